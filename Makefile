@@ -1,0 +1,37 @@
+# A thin front for Meson. Each target first installs the Debian packages that it lacks.
+BUILD ?= build
+PREFIX ?= /usr/local
+PYTHON ?= /usr/bin/python3
+
+.PHONY: all demo test lint format install clean
+
+all:
+	@scripts/install-packages build
+	@test -f $(BUILD)/build.ninja || meson setup $(BUILD) $(MESON_OPTIONS)
+	@ninja -C $(BUILD)
+
+demo:
+	@scripts/install-packages build demo
+	@$(MAKE) --no-print-directory all
+	@scripts/demo $(BUILD)/vpvr demo
+
+test:
+	@scripts/install-packages build demo test
+	@test -f $(BUILD)/build.ninja || meson setup $(BUILD) $(MESON_OPTIONS)
+	@test -d $(BUILD)/tests || meson setup --reconfigure $(BUILD)
+	meson test -C $(BUILD) --print-errorlogs
+	VPVR_BUILD=$(BUILD) $(PYTHON) -m pytest -q tests
+
+lint:
+	@scripts/install-packages build test lint
+	scripts/lint $(BUILD)-lint
+
+format:
+	git ls-files -z -co --exclude-standard '*.c' '*.h' | xargs -0 clang-format -i
+
+install: all
+	meson configure $(BUILD) --prefix '$(PREFIX)'
+	meson install -C $(BUILD) --destdir '$(DESTDIR)'
+
+clean:
+	rm -rf $(BUILD) $(BUILD)-lint demo

@@ -1,0 +1,84 @@
+/*
+ * The virtual PCI card. It knows no host: whoever embeds it passes on bus accesses, supplies
+ * DMA and an interrupt line, and advances its clock. The same accesses at the same card times
+ * give the same bytes. Callbacks run on the caller's thread, inside these functions.
+ */
+#ifndef VPVR_CARD_H
+#define VPVR_CARD_H
+
+#include <vpvr/common.h>
+#include <vpvr/signal.h>
+
+#define VPVR_BAR_SIZE 0x4000000u    /* BAR0 */
+#define VPVR_MEMORY_SIZE 0x2000000u /* its first half: encoder and decoder memory */
+#define VPVR_NEVER UINT64_MAX
+
+struct vpvr_card;
+
+struct vpvr_card_settings {
+    size_t size;
+    enum vpvr_board board;
+    enum vpvr_standard standard; /* of the tuner, and so of Linux's first settings */
+    /* Optional. Hears of each mistake of the driver once, as one line. */
+    void (*log)(void *opaque, const char *text);
+    void *log_opaque;
+};
+
+/* The slot that the card sits in. Each callback is optional. */
+struct vpvr_host {
+    size_t size;
+    void *opaque;
+    /* False unless the whole range is RAM; the card then reports a DMA error. */
+    bool (*dma_read)(void *opaque, uint32_t address, void *data, size_t length);
+    bool (*dma_write)(void *opaque, uint32_t address, const void *data, size_t length);
+    /* Called when the level of the interrupt line changes. */
+    void (*set_irq)(void *opaque, bool level);
+};
+
+VPVR_API struct vpvr_card *vpvr_card_new(const struct vpvr_card_settings *settings,
+                                         struct vpvr_error *error);
+VPVR_API void vpvr_card_free(struct vpvr_card *card);
+
+/* Each copies its struct. NULL unplugs. */
+VPVR_API void vpvr_card_set_host(struct vpvr_card *card, const struct vpvr_host *host);
+VPVR_API void vpvr_card_set_signal(struct vpvr_card *card, const struct vpvr_signal *signal);
+
+/*
+ * Moves card memory to VPVR_MEMORY_SIZE zeroed bytes of the caller's, which must outlive the
+ * card, and resets the card. The caller may then map that memory into its guest, except for
+ * the pages for which vpvr_card_traps() is true.
+ */
+VPVR_API void vpvr_card_use_memory(struct vpvr_card *card, uint8_t *memory);
+
+/* Whether accesses to the 4 KiB page around this offset in BAR0 must reach vpvr_card_write(). */
+VPVR_API bool vpvr_card_traps(const struct vpvr_card *card, uint32_t offset);
+
+/* A PCI reset: the state at power-on. The clock goes on. */
+VPVR_API void vpvr_card_reset(struct vpvr_card *card);
+
+/* PCI configuration space. `size` is 1, 2 or 4. */
+VPVR_API uint32_t vpvr_card_config_read(struct vpvr_card *card, uint32_t offset, uint32_t size);
+VPVR_API void vpvr_card_config_write(struct vpvr_card *card, uint32_t offset, uint32_t value,
+                                     uint32_t size);
+
+/* BAR0, as little-endian bytes. Memory takes any length; registers take whole aligned words. */
+VPVR_API void vpvr_card_read(struct vpvr_card *card, uint32_t offset, void *data, size_t length);
+VPVR_API void vpvr_card_write(struct vpvr_card *card, uint32_t offset, const void *data,
+                              size_t length);
+
+/* Card time, in nanoseconds since vpvr_card_new(). */
+VPVR_API uint64_t vpvr_card_now(const struct vpvr_card *card);
+
+/* The card time at which something next happens unprompted, or VPVR_NEVER. */
+VPVR_API uint64_t vpvr_card_next_event(const struct vpvr_card *card);
+
+/* Runs the card up to a card time. */
+VPVR_API void vpvr_card_advance(struct vpvr_card *card, uint64_t until);
+
+/*
+ * The same, for a host that must stay responsive: rather than wait for a codec or the signal,
+ * it stops short and returns false. Call it again in a millisecond or so.
+ */
+VPVR_API bool vpvr_card_try_advance(struct vpvr_card *card, uint64_t until);
+
+#endif

@@ -1,0 +1,58 @@
+/*
+ * Types shared by all of libvpvr.
+ *
+ * Conventions:
+ * - A function that can fail returns false or NULL and describes the cause in its last
+ *   argument, which may be NULL.
+ * - A struct whose first member is `size` may grow. Zero it and set `size` to its sizeof;
+ *   members that a later version adds then keep their defaults.
+ * - A handle may be used by one thread at a time. Separate handles share nothing.
+ * - Functions that free a handle accept NULL.
+ */
+#ifndef VPVR_COMMON_H
+#define VPVR_COMMON_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+#define VPVR_API extern "C" __attribute__((visibility("default")))
+#else
+#define VPVR_API __attribute__((visibility("default")))
+#endif
+
+/* One line for a person to read, with no newline. */
+struct vpvr_error {
+    char text[512];
+};
+
+enum vpvr_board {
+    VPVR_BOARD_PVR350,
+    VPVR_BOARD_PVR250,
+    VPVR_BOARD_PVR150,
+};
+
+enum vpvr_standard {
+    VPVR_STANDARD_NTSC, /* 720x480, 30000/1001 frames a second */
+    VPVR_STANDARD_PAL,  /* 720x576, 25 frames a second */
+};
+
+enum vpvr_chroma {
+    VPVR_CHROMA_420,
+    VPVR_CHROMA_422,
+};
+
+/* Y, Cb and Cr planes of 8 bits, in BT.601 video levels. It does not own its pixels. */
+struct vpvr_picture {
+    uint8_t *plane[3];
+    ptrdiff_t stride[3];
+    int32_t width;
+    int32_t height;
+    enum vpvr_chroma chroma;
+};
+
+/* Such as "0.1.0". */
+VPVR_API const char *vpvr_version(void);
+
+#endif

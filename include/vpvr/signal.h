@@ -1,0 +1,57 @@
+/* What is plugged into a card's input: any callbacks, a media file or the test signal. */
+#ifndef VPVR_SIGNAL_H
+#define VPVR_SIGNAL_H
+
+#include <vpvr/common.h>
+
+#define VPVR_SOUND_RATE 48000
+
+/* One frame's worth of signal. The card owns this struct, and later versions may extend it. */
+struct vpvr_signal_frame {
+    /* Set by the card. */
+    enum vpvr_standard standard;
+    int16_t *sound;     /* for the source to fill: left and right in turn, at VPVR_SOUND_RATE */
+    size_t sound_count; /* in pairs */
+
+    /* Set by the source, and valid until its next call. */
+    struct vpvr_picture picture; /* 4:2:0, in the standard's size, top field first */
+    bool interlaced;             /* the two fields show different moments */
+};
+
+struct vpvr_signal {
+    size_t size;
+    void *opaque;
+    /* Gives the next frame. False means no signal: the card records black and silence. */
+    bool (*read)(void *opaque, struct vpvr_signal_frame *frame);
+    /* Optional. A capture is about to begin on an idle input. */
+    void (*rewind)(void *opaque);
+    /* Optional. False if `read` would have to wait; see vpvr_card_try_advance(). */
+    bool (*ready)(void *opaque, enum vpvr_standard standard);
+};
+
+/* A ready-made signal. */
+struct vpvr_input;
+
+/*
+ * Opens any file that FFmpeg reads ("-" is standard input), fitted to the TV standard in size,
+ * rate and sound, and looped. A NULL path gives the test signal.
+ */
+VPVR_API struct vpvr_input *vpvr_input_open(const char *path, struct vpvr_error *error);
+VPVR_API void vpvr_input_close(struct vpvr_input *input);
+
+/* For vpvr_card_set_signal(). Valid until the input is closed. */
+VPVR_API const struct vpvr_signal *vpvr_input_signal(struct vpvr_input *input);
+
+/* Frames read since the last rewind. */
+VPVR_API uint64_t vpvr_input_frames(const struct vpvr_input *input);
+
+/* Whether the last frame has been read at least once since the last rewind. */
+VPVR_API bool vpvr_input_played_through(const struct vpvr_input *input);
+
+/* The source's width over its height, as it is meant to be shown. */
+VPVR_API double vpvr_input_aspect(const struct vpvr_input *input);
+
+/* What went wrong first while reading, such as a damaged stretch; NULL if nothing did. */
+VPVR_API const char *vpvr_input_problem(const struct vpvr_input *input);
+
+#endif

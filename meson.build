@@ -1,0 +1,68 @@
+project('vpvr', 'c',
+  version: '0.1.0',
+  license: 'MIT',
+  meson_version: '>= 1.0',
+  default_options: ['c_std=c11', 'buildtype=debugoptimized', 'warning_level=2'],
+)
+
+cc = meson.get_compiler('c')
+add_project_arguments(
+  '-D_GNU_SOURCE',
+  '-DVPVR_VERSION="@0@"'.format(meson.project_version()),
+  language: 'c',
+)
+strict = cc.get_supported_arguments(
+  '-Wshadow', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wwrite-strings', '-Wvla',
+  '-Wformat=2', '-Wundef', '-Wpointer-arith', '-Wimplicit-fallthrough', '-Wcast-qual',
+)
+
+includes = include_directories('include', 'src')
+library_deps = [
+  dependency('threads'),
+  cc.find_library('m'),
+  dependency('libavcodec', version: '>= 59.37'),
+  dependency('libavformat'),
+  dependency('libavutil'),
+  dependency('libswscale'),
+  dependency('libswresample'),
+  dependency('twolame'),
+]
+
+# Each floor adds its files to one of these, lowest floor first.
+library_sources = []
+program_sources = []
+program_deps = []
+foreach floor : ['base', 'chip', 'dsp', 'format', 'media', 'card', 'driver', 'attach', 'vm', 'cli']
+  subdir('src' / floor)
+endforeach
+
+# The program and the tests link the archive, which keeps the internal symbols.
+archive = static_library('vpvr-internal', library_sources,
+  c_args: strict,
+  include_directories: includes,
+  dependencies: library_deps,
+  gnu_symbol_visibility: 'hidden',
+  pic: true,
+)
+internal = declare_dependency(
+  link_with: archive,
+  include_directories: includes,
+  dependencies: library_deps,
+)
+libvpvr = shared_library('vpvr',
+  link_whole: archive,
+  dependencies: library_deps,
+  version: meson.project_version(),
+  install: true,
+)
+program = executable('vpvr', program_sources,
+  c_args: strict,
+  dependencies: [internal, program_deps],
+  install: true,
+)
+install_subdir('include/vpvr', install_dir: get_option('includedir'))
+
+cmocka = dependency('cmocka', required: false)
+if cmocka.found()
+  subdir('tests')
+endif

@@ -1,0 +1,23 @@
+/* A growing run of bytes. All zeros is an empty one. */
+#ifndef VPVR_BASE_BUFFER_H
+#define VPVR_BASE_BUFFER_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+struct vpvr_buffer {
+    uint8_t *data;
+    size_t length;
+    size_t capacity;
+};
+
+/* Adds `length` unset bytes and returns the first. Earlier pointers into it become stale. */
+__attribute__((returns_nonnull)) uint8_t *vpvr_buffer_extend(struct vpvr_buffer *buffer,
+                                                             size_t length);
+void vpvr_buffer_append(struct vpvr_buffer *buffer, const void *data, size_t length);
+void vpvr_buffer_fill(struct vpvr_buffer *buffer, uint8_t value, size_t length);
+/* Removes bytes from the front. */
+void vpvr_buffer_consume(struct vpvr_buffer *buffer, size_t length);
+void vpvr_buffer_free(struct vpvr_buffer *buffer);
+
+#endif

@@ -1,0 +1,44 @@
+#include "base/error.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+void vpvr_error_set(struct vpvr_error *error, const char *format, ...)
+{
+    if (!error)
+        return;
+    /* Through a copy, so that an argument may be the old text. */
+    struct vpvr_error next;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(next.text, sizeof next.text, format, arguments);
+    va_end(arguments);
+    *error = next;
+}
+
+void vpvr_out_of_memory(void)
+{
+    fputs("vpvr: out of memory\n", stderr);
+    abort();
+}
+
+void *vpvr_alloc(size_t size)
+{
+    void *memory = calloc(1, size ? size : 1);
+    if (!memory)
+        vpvr_out_of_memory();
+    return memory;
+}
+
+char *vpvr_format(const char *format, ...)
+{
+    char *text;
+    va_list arguments;
+    va_start(arguments, format);
+    const int length = vasprintf(&text, format, arguments);
+    va_end(arguments);
+    if (length < 0)
+        vpvr_out_of_memory();
+    return text;
+}

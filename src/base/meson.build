@@ -1,0 +1,8 @@
+library_sources += files(
+  'buffer.c',
+  'error.c',
+  'output_file.c',
+  'picture.c',
+  'version.c',
+  'worker.c',
+)

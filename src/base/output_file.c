@@ -1,0 +1,150 @@
+#include "base/output_file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/error.h"
+
+struct vpvr_output_file {
+    int descriptor;
+    int failure;    /* errno of the first write that failed */
+    char *name;     /* for messages */
+    char *created;  /* the file that we made, if any */
+    char *replaces; /* what that becomes when it is whole, if not itself */
+};
+
+static void release(struct vpvr_output_file *file)
+{
+    if (file->descriptor >= 0)
+        close(file->descriptor);
+    free(file->name);
+    free(file->created);
+    free(file->replaces);
+    free(file);
+}
+
+static int open_replacement(struct vpvr_output_file *file, const char *path, mode_t mode)
+{
+    /* The real path, so that a symbolic link stays one. */
+    file->replaces = realpath(path, NULL);
+    if (!file->replaces || access(file->replaces, W_OK) != 0)
+        return -1;
+    file->created = vpvr_format("%s.part-XXXXXX", file->replaces);
+    const int descriptor = mkostemp(file->created, O_CLOEXEC);
+    if (descriptor >= 0)
+        fchmod(descriptor, mode & 0777);
+    return descriptor;
+}
+
+struct vpvr_output_file *vpvr_output_file_open(const char *path, struct vpvr_error *error)
+{
+    struct vpvr_output_file *file = vpvr_alloc(sizeof *file);
+    const bool standard_output = strcmp(path, "-") == 0;
+    file->name = vpvr_format("%s", standard_output ? "standard output" : path);
+
+    struct stat status;
+    if (standard_output) {
+        file->descriptor = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 3);
+    } else if (stat(path, &status) != 0) {
+        file->created = vpvr_format("%s", path);
+        file->descriptor = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+    } else if (S_ISREG(status.st_mode) && status.st_size > 0) {
+        file->descriptor = open_replacement(file, path, status.st_mode);
+    } else {
+        file->descriptor = open(path, O_WRONLY | O_CLOEXEC);
+    }
+    if (file->descriptor >= 0)
+        return file;
+    vpvr_error_set(error, "cannot write %s: %s", file->name, strerror(errno));
+    release(file);
+    return NULL;
+}
+
+static bool check(const struct vpvr_output_file *file, struct vpvr_error *error)
+{
+    return !file->failure ||
+           vpvr_fail(error, "cannot write %s: %s", file->name, strerror(file->failure));
+}
+
+bool vpvr_output_file_write(struct vpvr_output_file *file, const void *data, size_t length,
+                            struct vpvr_error *error)
+{
+    for (size_t done = 0; done < length && !file->failure;) {
+        const ssize_t count = write(file->descriptor, (const uint8_t *)data + done, length - done);
+        if (count >= 0)
+            done += (size_t)count;
+        else if (errno != EINTR)
+            file->failure = errno;
+    }
+    return check(file, error);
+}
+
+int vpvr_output_file_descriptor(const struct vpvr_output_file *file)
+{
+    return file->descriptor;
+}
+
+bool vpvr_output_file_commit(struct vpvr_output_file *file, struct vpvr_error *error)
+{
+    if (close(file->descriptor) != 0 && !file->failure)
+        file->failure = errno;
+    file->descriptor = -1;
+    if (!file->failure && file->replaces && rename(file->created, file->replaces) != 0)
+        file->failure = errno;
+    if (!check(file, error)) {
+        vpvr_output_file_discard(file);
+        return false;
+    }
+    release(file);
+    return true;
+}
+
+void vpvr_output_file_salvage(struct vpvr_output_file *file, struct vpvr_error *error)
+{
+    struct stat status;
+    if (!file || !file->created || stat(file->created, &status) != 0 || status.st_size == 0) {
+        vpvr_output_file_discard(file);
+        return;
+    }
+    if (error)
+        vpvr_error_set(error, "%s; the first %jd bytes are in %s", error->text,
+                       (intmax_t)status.st_size, file->created);
+    release(file);
+}
+
+void vpvr_output_file_discard(struct vpvr_output_file *file)
+{
+    if (!file)
+        return;
+    if (file->created)
+        unlink(file->created);
+    release(file);
+}
+
+bool vpvr_write_file(const char *path, const void *data, size_t length, struct vpvr_error *error)
+{
+    struct vpvr_output_file *file = vpvr_output_file_open(path, error);
+    if (!file)
+        return false;
+    vpvr_output_file_write(file, data, length, NULL);
+    return vpvr_output_file_commit(file, error);
+}
+
+static bool identify(const char *path, int dash, struct stat *status)
+{
+    return path && (strcmp(path, "-") == 0 ? fstat(dash, status) : stat(path, status)) == 0 &&
+           S_ISREG(status->st_mode);
+}
+
+bool vpvr_check_distinct(const char *input, const char *output, struct vpvr_error *error)
+{
+    struct stat in, out;
+    if (identify(input, STDIN_FILENO, &in) && identify(output, STDOUT_FILENO, &out) &&
+        in.st_dev == out.st_dev && in.st_ino == out.st_ino)
+        return vpvr_fail(error, "the output %s is also the input; choose another name", output);
+    return true;
+}

@@ -1,0 +1,6 @@
+#include <vpvr/common.h>
+
+const char *vpvr_version(void)
+{
+    return VPVR_VERSION;
+}

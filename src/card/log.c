@@ -1,0 +1,48 @@
+#include "card/log.h"
+
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+/* One mistake repeated with other numbers is still one mistake. */
+#define LINES_OF_A_KIND 8
+
+static uint32_t hash(const char *text)
+{
+    uint32_t value = 2166136261u;
+    for (; *text; text++)
+        value = (value ^ (uint8_t)*text) * 16777619u;
+    return value;
+}
+
+static bool is_news(const struct vpvr_log *log, const char *format, uint32_t text_hash)
+{
+    uint32_t of_this_kind = 0;
+    for (uint32_t i = 0; i < log->count; i++) {
+        if (log->seen[i].text_hash == text_hash)
+            return false;
+        of_this_kind += log->seen[i].format == format;
+    }
+    return of_this_kind < LINES_OF_A_KIND;
+}
+
+void vpvr_log(struct vpvr_log *log, const char *format, ...)
+{
+    if (!log->write || log->count == VPVR_LOG_LIMIT)
+        return;
+    char text[320];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+
+    const uint32_t text_hash = hash(text);
+    if (!is_news(log, format, text_hash))
+        return;
+    log->seen[log->count].format = format;
+    log->seen[log->count].text_hash = text_hash;
+    log->count++;
+    log->write(log->opaque, text);
+    if (log->count == VPVR_LOG_LIMIT)
+        log->write(log->opaque, "too many mistakes; no more will be logged");
+}

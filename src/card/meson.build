@@ -1,0 +1,4 @@
+library_sources += files(
+  'log.c',
+)
+subdir('board')

@@ -1,0 +1,9 @@
+/* One function for each command, in a file of its name. argv[0] is the command's name. */
+#ifndef VPVR_CLI_COMMANDS_H
+#define VPVR_CLI_COMMANDS_H
+
+int cli_vm(int argc, char **argv);
+int cli_record(int argc, char **argv);
+int cli_firmware(int argc, char **argv);
+
+#endif

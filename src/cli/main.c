@@ -1,0 +1,60 @@
+#include <errno.h>
+#include <signal.h>
+#include <stdio.h>
+
+#include "cli/commands.h"
+#include "cli/options.h"
+
+static const struct command {
+    const char *name;
+    int (*run)(int argc, char **argv);
+    const char *summary;
+} commands[] = {
+    {"firmware", cli_firmware, "write stand-in firmware for Linux's driver"},
+};
+
+static void print_overview(FILE *to)
+{
+    fputs("Usage: vpvr COMMAND [ARGUMENT...]\n\n"
+          "A Hauppauge PVR card in software, and tools for its files.\n\nCommands:\n",
+          to);
+    for (size_t i = 0; i < VPVR_COUNT(commands); i++)
+        fprintf(to, "  %-10s%s\n", commands[i].name, commands[i].summary);
+    fputs("\n'vpvr COMMAND --help' gives a command's options, 'vpvr --version' the version.\n"
+          "\nExample:\n  vpvr vm -- sh -c 'head -c 4000000 /dev/video0 > out.mpg'\n",
+          to);
+}
+
+static int dispatch(int argc, char **argv)
+{
+    if (argc < 2) {
+        print_overview(stderr);
+        return CLI_WRONG_USAGE;
+    }
+    if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0) {
+        print_overview(stdout);
+        return CLI_DONE;
+    }
+    if (strcmp(argv[1], "--version") == 0) {
+        printf("vpvr %s\n", vpvr_version());
+        return CLI_DONE;
+    }
+    for (size_t i = 0; i < VPVR_COUNT(commands); i++)
+        if (strcmp(argv[1], commands[i].name) == 0)
+            return commands[i].run(argc - 1, argv + 1);
+    cli_wrong_usage("there is no command '%s'; see 'vpvr --help'", argv[1]);
+}
+
+int main(int argc, char **argv)
+{
+    /* A closed pipe or a size limit is then an error of the write, which says what it was. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+
+    const int status = dispatch(argc, argv);
+    if ((fflush(stdout) != 0 || ferror(stdout)) && status == CLI_DONE) {
+        cli_say("cannot write standard output: %s", strerror(errno));
+        return CLI_FAILED;
+    }
+    return status;
+}

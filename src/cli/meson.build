@@ -1,0 +1,5 @@
+program_sources += files(
+  'firmware.c',
+  'main.c',
+  'options.c',
+)

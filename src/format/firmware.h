@@ -1,0 +1,20 @@
+/* The files that Linux loads into a card, and our stand-ins for them. */
+#ifndef VPVR_FORMAT_FIRMWARE_H
+#define VPVR_FORMAT_FIRMWARE_H
+
+#include "base/buffer.h"
+
+enum vpvr_firmware_kind {
+    VPVR_FIRMWARE_ENCODER,
+    VPVR_FIRMWARE_DECODER,
+    VPVR_FIRMWARE_FIRST_PICTURE, /* a short stream that Linux plays once */
+    VPVR_FIRMWARE_KINDS
+};
+
+/* The name that Linux asks for. */
+const char *vpvr_firmware_name(enum vpvr_firmware_kind kind);
+
+/* Appends the stand-in, in the size that Linux wants. */
+void vpvr_firmware_build(enum vpvr_firmware_kind kind, struct vpvr_buffer *image);
+
+#endif

@@ -1,0 +1,15 @@
+support = static_library('test-support',
+  'support/random.c',
+  dependencies: [internal, cmocka],
+)
+
+# Each is one cmocka program.
+foreach source : [
+  'unit/test_output_file.c',
+]
+  name = source.replace('/test_', '-').replace('.c', '')
+  test(name,
+    executable(name, source, link_with: support, dependencies: [internal, cmocka]),
+    timeout: 300,
+  )
+endforeach

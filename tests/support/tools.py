@@ -1,0 +1,69 @@
+"""Runs vpvr, and FFmpeg as the judge of what it made."""
+
+import json
+import os
+import pathlib
+import subprocess
+
+import numpy as np
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+BUILD = ROOT / os.environ.get("VPVR_BUILD", "build")
+VPVR = BUILD / "vpvr"
+
+
+def vpvr(*args, status=0, timeout=300, **options):
+    if "input" not in options:
+        options.setdefault("stdin", subprocess.DEVNULL)
+    done = subprocess.run([VPVR, *map(str, args)], capture_output=True, timeout=timeout, **options)
+    assert done.returncode == status, done.stderr.decode(errors="replace")
+    return done
+
+
+def refusal(*args, status=1, **options):
+    """The one line with which vpvr turns these arguments down."""
+    lines = vpvr(*args, status=status, **options).stderr.decode().splitlines()
+    assert len(lines) == 1 and lines[0].startswith("vpvr: "), lines
+    return lines[0]
+
+
+def ffmpeg(*args, clean=True):
+    """FFmpeg's standard output. With `clean`, it must have no error to report."""
+    done = subprocess.run(
+        ["ffmpeg", "-nostdin", "-y", "-v", "error", *map(str, args)], capture_output=True
+    )
+    assert done.returncode == 0 and not (clean and done.stderr), done.stderr.decode()
+    return done.stdout
+
+
+def probe(path, section="streams", select=None):
+    """ffprobe's list of streams, frames or packets."""
+    chosen = ["-select_streams", select] if select else []
+    command = ["ffprobe", "-v", "quiet", "-of", "json", f"-show_{section}", *chosen, str(path)]
+    return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)[section]
+
+
+def planes(path, plane="y", filters="null", clean=True):
+    """One plane of every frame, as an array of frames, rows and columns."""
+    data = ffmpeg("-i", path, "-an", "-vf", f"{filters},extractplanes={plane}",
+                  "-fps_mode", "passthrough", "-f", "yuv4mpegpipe", "-", clean=clean)
+    header, body = data.split(b"\n", 1)
+    width, height = (int(word[1:]) for word in header.split()[1:3])
+    frames = np.frombuffer(body, np.uint8).reshape(-1, len(b"FRAME\n") + width * height)
+    return frames[:, len(b"FRAME\n"):].reshape(-1, height, width)
+
+
+def sound(path, clean=True):
+    """Pairs of samples at 48 kHz."""
+    data = ffmpeg("-i", path, "-vn", "-ac", 2, "-ar", 48000, "-f", "s16le", "-", clean=clean)
+    return np.frombuffer(data, "<i2").reshape(-1, 2)
+
+
+def psnr(a, b):
+    error = np.mean(np.square(np.asarray(a, np.float32) - np.asarray(b, np.float32)))
+    return 10 * np.log10(255**2 / max(error, 1e-10))
+
+
+def pitch(samples, rate=48000):
+    """The strongest frequency in one channel, in Hz."""
+    return np.abs(np.fft.rfft(samples - np.mean(samples))).argmax() * rate / len(samples)
