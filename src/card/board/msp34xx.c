@@ -1,0 +1,176 @@
+/* Micronas MSP4448G (NTSC boards) and MSP4418G (PAL boards): the sound processor. */
+#include "base/bytes.h"
+#include "card/board/chips.h"
+
+/* A message is one of these, then one or two words of 16 bits, high byte first. */
+enum {
+    CONTROL = 0x00,           /* value */
+    WRITE_DEMODULATOR = 0x10, /* register, value */
+    READ_DEMODULATOR = 0x11,  /* register */
+    WRITE_DSP = 0x12,
+    READ_DSP = 0x13,
+};
+
+enum {
+    DEMODULATOR_STANDARD = 0x20,
+    DEMODULATOR_RESULT = 0x7e,
+    DEMODULATOR_STATUS = 0x200,
+    DSP_VOLUME = 0x00,
+    DSP_REVISION = 0x1e,
+    DSP_PRODUCT = 0x1f,
+};
+
+enum {
+    SOUND_NONE = 0x00,
+    SOUND_DETECT = 0x01,
+    SOUND_BG_NICAM = 0x08,
+    SOUND_BTSC = 0x20,
+};
+
+enum {
+    CONTROL_RESET = 0x8000,
+    STATUS_STEREO = 0x0040,
+    VOLUME_0_DB = 0x7300,
+    REVISION_44XXG = 0x0117,
+};
+
+static const struct {
+    uint16_t product;
+    uint16_t broadcast;
+} standards[] = {
+    [VPVR_STANDARD_NTSC] = {48 << 8 | 2, SOUND_BTSC},
+    [VPVR_STANDARD_PAL] = {18 << 8 | 2, SOUND_BG_NICAM},
+};
+
+static void msp_power_on(void *opaque, const struct vpvr_chip_setup *setup)
+{
+    struct vpvr_msp34xx *chip = opaque;
+    chip->standard = setup->standard;
+    chip->demodulator[DEMODULATOR_STANDARD] = SOUND_DETECT;
+    chip->dsp[DSP_VOLUME] = VOLUME_0_DB;
+}
+
+/* Detection takes no time. */
+static uint16_t sound_standard(const struct vpvr_msp34xx *chip)
+{
+    const uint16_t chosen = chip->demodulator[DEMODULATOR_STANDARD];
+    return chosen == SOUND_DETECT ? standards[chip->standard].broadcast : chosen;
+}
+
+static uint16_t read_demodulator(const struct vpvr_msp34xx *chip, uint32_t reg)
+{
+    if (reg == DEMODULATOR_RESULT)
+        return sound_standard(chip);
+    if (reg == DEMODULATOR_STATUS)
+        return sound_standard(chip) == SOUND_NONE ? 0 : STATUS_STEREO;
+    return reg < VPVR_MSP_REGISTERS ? chip->demodulator[reg] : 0;
+}
+
+static uint16_t read_dsp(const struct vpvr_msp34xx *chip, uint32_t reg)
+{
+    if (reg == DSP_REVISION)
+        return REVISION_44XXG;
+    if (reg == DSP_PRODUCT)
+        return standards[chip->standard].product;
+    return reg < VPVR_MSP_REGISTERS ? chip->dsp[reg] : 0;
+}
+
+static void store(uint16_t *bank, const uint8_t *message, struct vpvr_log *log)
+{
+    const uint32_t reg = vpvr_get_be16(message + 1);
+    if (reg < VPVR_MSP_REGISTERS)
+        bank[reg] = (uint16_t)vpvr_get_be16(message + 3);
+    else
+        vpvr_log(log, "MSP34xx: there is no register 0x%04x to write; send the high byte first",
+                 reg);
+}
+
+static void obey(struct vpvr_msp34xx *chip, struct vpvr_log *log)
+{
+    const uint32_t word = vpvr_get_be16(chip->message + 1);
+    switch (chip->message[0]) {
+    case CONTROL:
+        if (word & CONTROL_RESET) {
+            memset(chip->demodulator, 0, sizeof chip->demodulator);
+            memset(chip->dsp, 0, sizeof chip->dsp);
+        }
+        break;
+    case WRITE_DEMODULATOR:
+        store(chip->demodulator, chip->message, log);
+        break;
+    case WRITE_DSP:
+        store(chip->dsp, chip->message, log);
+        break;
+    case READ_DEMODULATOR:
+        chip->answer = read_demodulator(chip, word);
+        break;
+    case READ_DSP:
+        chip->answer = read_dsp(chip, word);
+        break;
+    }
+}
+
+/* With the subaddress itself; 0 if the chip has no such subaddress. */
+static uint32_t full_length(uint8_t subaddress)
+{
+    switch (subaddress) {
+    case CONTROL:
+    case READ_DEMODULATOR:
+    case READ_DSP:
+        return 3;
+    case WRITE_DEMODULATOR:
+    case WRITE_DSP:
+        return 5;
+    default:
+        return 0;
+    }
+}
+
+static void msp_start(void *opaque)
+{
+    struct vpvr_msp34xx *chip = opaque;
+    chip->message_length = 0;
+    chip->low_byte_next = false;
+}
+
+static bool msp_write(void *opaque, uint8_t byte, struct vpvr_log *log)
+{
+    struct vpvr_msp34xx *chip = opaque;
+    const uint8_t subaddress = chip->message_length ? chip->message[0] : byte;
+    const uint32_t length = full_length(subaddress);
+    if (!length) {
+        vpvr_log(log, "MSP34xx: a message starts with 0x00 or 0x10 to 0x13, not 0x%02x", byte);
+        return false;
+    }
+    if (chip->message_length == length) {
+        vpvr_log(log, "MSP34xx: a message that starts with 0x%02x has only %u bytes", subaddress,
+                 length);
+        return false;
+    }
+    chip->message[chip->message_length++] = byte;
+    if (chip->message_length == length)
+        obey(chip, log);
+    return true;
+}
+
+static uint8_t msp_read(void *opaque)
+{
+    struct vpvr_msp34xx *chip = opaque;
+    const uint8_t byte = (uint8_t)(chip->low_byte_next ? chip->answer : chip->answer >> 8);
+    chip->low_byte_next = !chip->low_byte_next;
+    return byte;
+}
+
+static void msp_stop(void *opaque, struct vpvr_log *log)
+{
+    const struct vpvr_msp34xx *chip = opaque;
+    const uint32_t length = full_length(chip->message[0]);
+    if (chip->message_length && chip->message_length < length)
+        vpvr_log(log, "MSP34xx: a message that starts with 0x%02x needs %u bytes, but had %u",
+                 chip->message[0], length, chip->message_length);
+}
+
+const struct vpvr_chip_model vpvr_msp34xx_model = {
+    .power_on = msp_power_on,
+    .i2c = {.start = msp_start, .write = msp_write, .read = msp_read, .stop = msp_stop},
+};
