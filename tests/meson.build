@@ -1,10 +1,12 @@
 support = static_library('test-support',
+  'support/i2c_master.c',
   'support/random.c',
   dependencies: [internal, cmocka],
 )
 
 # Each is one cmocka program.
 foreach source : [
+  'card/test_board.c',
   'unit/test_output_file.c',
 ]
   name = source.replace('/test_', '-').replace('.c', '')
