@@ -1,4 +1,5 @@
 support = static_library('test-support',
+  'support/clips.c',
   'support/i2c_master.c',
   'support/random.c',
   dependencies: [internal, cmocka],
@@ -7,6 +8,8 @@ support = static_library('test-support',
 # Each is one cmocka program.
 foreach source : [
   'card/test_board.c',
+  'unit/test_input.c',
+  'unit/test_input_fitting.c',
   'unit/test_output_file.c',
 ]
   name = source.replace('/test_', '-').replace('.c', '')

@@ -6,8 +6,9 @@
 #include "base/buffer.h"
 
 #define PAIR_TIME (VPVR_READER_SECOND / VPVR_SOUND_RATE)
-#define MAX_JITTER (VPVR_SOUND_RATE / 50) /* smaller errors in time stamps are not worth a click \
-                                           */
+#define MAX_JITTER                                                                \
+    (VPVR_SOUND_RATE / 50) /* smaller errors in time stamps are not worth a click \
+                            */
 #define MAX_REJOIN (10 * VPVR_SOUND_RATE)
 
 struct vpvr_sound_fitter {

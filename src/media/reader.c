@@ -15,6 +15,7 @@
 #define MAX_STEP_BACK (VPVR_READER_SECOND / 4)
 #define MAX_BROADCAST_PAUSE (10 * VPVR_READER_SECOND) /* in formats that can be joined with cat */
 #define MAX_PAUSE (600 * VPVR_READER_SECOND)
+#define MAX_DOUBT (VPVR_READER_SECOND * 7 / 10) /* MPEG has a true time stamp this often */
 #define DEFAULT_FRAME_LENGTH (VPVR_READER_SECOND / 25)
 #define DISPLAY_MATRIX_SIZE (9 * sizeof(int32_t))
 
@@ -23,7 +24,8 @@ struct track {
     AVCodecContext *decoder; /* NULL if there is no such track */
     AVFifo *queue;           /* of AVPacket pointers */
     size_t queued_bytes;
-    int64_t next_start;
+    struct vpvr_span last; /* of the last frame */
+    int64_t doubted;       /* for how long its time stamps have been overruled */
     bool flushed;
 };
 
@@ -308,6 +310,24 @@ static int64_t describe_picture(AVFormatContext *format, AVStream *stream, AVFra
     return length > 0 ? VPVR_MIN(length, MAX_PAUSE) : DEFAULT_FRAME_LENGTH;
 }
 
+static bool is_joinable(const struct vpvr_reader *reader)
+{
+    return reader->format->iformat->flags & AVFMT_TS_DISCONT;
+}
+
+static int64_t find_start(const struct vpvr_reader *reader, struct track *track,
+                          const AVFrame *frame)
+{
+    const struct vpvr_span last = track->last;
+    const int64_t expected = last.start + last.length;
+    const int64_t start = to_time(frame->best_effort_timestamp, track->stream->time_base, expected);
+    /* Between an MPEG stream's true stamps FFmpeg guesses, and at times a few frames too early. */
+    const bool doubtful = is_joinable(reader) && last.length && start <= last.start &&
+                          start >= last.start - MAX_STEP_BACK;
+    track->doubted = doubtful ? track->doubted + last.length : 0;
+    return doubtful && track->doubted <= MAX_DOUBT ? expected : start;
+}
+
 enum vpvr_read_result vpvr_reader_read(struct vpvr_reader *reader, enum vpvr_track which,
                                        AVFrame *frame, struct vpvr_span *span)
 {
@@ -334,21 +354,19 @@ enum vpvr_read_result vpvr_reader_read(struct vpvr_reader *reader, enum vpvr_tra
     if (frame->decode_error_flags || (frame->flags & AV_FRAME_FLAG_CORRUPT))
         note_damage(reader);
 
-    span->start =
-        to_time(frame->best_effort_timestamp, track->stream->time_base, track->next_start);
+    span->start = find_start(reader, track, frame);
     if (which == VPVR_TRACK_VIDEO)
         span->length = describe_picture(reader->format, track->stream, frame);
     else
         span->length = frame->nb_samples * VPVR_READER_SECOND / VPVR_MAX(frame->sample_rate, 1);
-    track->next_start = span->start + span->length;
+    track->last = *span;
     return VPVR_READ_FRAME;
 }
 
 bool vpvr_reader_is_jump(const struct vpvr_reader *reader, struct vpvr_span before, int64_t start)
 {
-    const bool joinable = reader->format->iformat->flags & AVFMT_TS_DISCONT;
-    return start < before.start - MAX_STEP_BACK ||
-           start > before.start + before.length + (joinable ? MAX_BROADCAST_PAUSE : MAX_PAUSE);
+    const int64_t max_pause = is_joinable(reader) ? MAX_BROADCAST_PAUSE : MAX_PAUSE;
+    return start < before.start - MAX_STEP_BACK || start > before.start + before.length + max_pause;
 }
 
 bool vpvr_reader_video_is_near(const struct vpvr_reader *reader, int64_t time)

@@ -40,7 +40,7 @@ bool vpvr_reader_is_pipe(const struct vpvr_reader *reader);
  * Replaces `frame` with a track's next one, skipping damage. A picture carries the file's pixel
  * aspect and display matrix. The caller keeps the tracks roughly in step.
  */
-enum vpvr_read_result vpvr_reader_read(struct vpvr_reader *reader, enum vpvr_track track,
+enum vpvr_read_result vpvr_reader_read(struct vpvr_reader *reader, enum vpvr_track which,
                                        AVFrame *frame, struct vpvr_span *span);
 
 /* Whether a frame at `start`, after one at `before`, is a break in the clock and not a pause. */

@@ -1,0 +1,113 @@
+#include "clips.h"
+
+#include <stdio.h>
+#include <unistd.h>
+
+#include "base/picture.h"
+#include "test.h"
+
+static char folder[] = "/tmp/vpvr-test-XXXXXX";
+
+int enter_scratch_folder(void **state)
+{
+    (void)state;
+    return mkdtemp(folder) ? chdir(folder) : -1;
+}
+
+int leave_scratch_folder(void **state)
+{
+    (void)state;
+    shell("rm -r %s", folder);
+    return 0;
+}
+
+VPVR_PRINTF(1, 0) static struct vpvr_buffer run(const char *format, va_list arguments)
+{
+    char *command;
+    require(vasprintf(&command, format, arguments) >= 0);
+    FILE *pipe = popen(command, "r");
+    require(pipe);
+    struct vpvr_buffer output = {0};
+    uint8_t block[65536];
+    for (size_t length; (length = fread(block, 1, sizeof block, pipe)) > 0;)
+        vpvr_buffer_append(&output, block, length);
+    if (pclose(pipe) != 0)
+        fail_msg("failed: %s", command);
+    free(command);
+    return output;
+}
+
+void shell(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    struct vpvr_buffer output = run(format, arguments);
+    va_end(arguments);
+    vpvr_buffer_free(&output);
+}
+
+struct vpvr_buffer shell_output(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const struct vpvr_buffer output = run(format, arguments);
+    va_end(arguments);
+    return output;
+}
+
+struct take take_open(const char *path, enum vpvr_standard standard)
+{
+    struct vpvr_error error;
+    const struct take take = {.input = vpvr_input_open(path, &error), .standard = standard};
+    if (!take.input)
+        fail_msg("%s", error.text);
+    return take;
+}
+
+bool take_frame(struct take *take)
+{
+    const uint64_t end = take->ticks + vpvr_frame_ticks(take->standard);
+    int16_t sound[2 * VPVR_MAX_FRAME_SOUND];
+    struct vpvr_signal_frame frame = {
+        .standard = take->standard,
+        .sound = sound,
+        .sound_count = vpvr_ticks_to_sound(end) - vpvr_ticks_to_sound(take->ticks),
+    };
+    const struct vpvr_signal *signal = vpvr_input_signal(take->input);
+    if (!signal->read(signal->opaque, &frame))
+        return false;
+    assert_int_equal(frame.picture.width, VPVR_TV_WIDTH);
+    assert_int_equal(frame.picture.height, vpvr_tv_height(take->standard));
+    for (int32_t p = 0; p < 3; p++)
+        for (int32_t row = 0; row < vpvr_plane_height(&frame.picture, p); row++)
+            vpvr_buffer_append(&take->pictures, vpvr_picture_row(&frame.picture, p, row),
+                               vpvr_plane_width(&frame.picture, p));
+    vpvr_buffer_append(&take->sound, sound, frame.sound_count * 2 * sizeof *sound);
+    take->interlaced = frame.interlaced;
+    take->ticks = end;
+    take->frames++;
+    return true;
+}
+
+struct take take_whole(const char *path, enum vpvr_standard standard)
+{
+    struct take take = take_open(path, standard);
+    while (!vpvr_input_played_through(take.input))
+        require(take_frame(&take) && take.frames <= 500);
+    assert_int_equal(vpvr_input_frames(take.input), take.frames);
+    return take;
+}
+
+void take_rewind(struct take *take)
+{
+    const struct vpvr_signal *signal = vpvr_input_signal(take->input);
+    signal->rewind(signal->opaque);
+    take->frames = take->pictures.length = take->sound.length = 0;
+}
+
+void take_close(struct take *take)
+{
+    vpvr_input_close(take->input);
+    vpvr_buffer_free(&take->pictures);
+    vpvr_buffer_free(&take->sound);
+}
