@@ -23,7 +23,7 @@ struct vpvr_signal {
     void *opaque;
     /* Gives the next frame. False means no signal: the card records black and silence. */
     bool (*read)(void *opaque, struct vpvr_signal_frame *frame);
-    /* Optional. A capture is about to begin on an idle input. */
+    /* Optional. The driver initialises the input, as it does before a capture. */
     void (*rewind)(void *opaque);
     /* Optional. False if `read` would have to wait; see vpvr_card_try_advance(). */
     bool (*ready)(void *opaque, enum vpvr_standard standard);

@@ -4,7 +4,6 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-/* One mistake repeated with other numbers is still one mistake. */
 #define LINES_OF_A_KIND 8
 
 static uint32_t hash(const char *text)
@@ -15,18 +14,18 @@ static uint32_t hash(const char *text)
     return value;
 }
 
-static bool is_news(const struct vpvr_log *log, const char *format, uint32_t text_hash)
+static bool is_news(const struct vpvr_log *log, const void *kind, uint32_t text_hash)
 {
     uint32_t of_this_kind = 0;
     for (uint32_t i = 0; i < log->count; i++) {
         if (log->seen[i].text_hash == text_hash)
             return false;
-        of_this_kind += log->seen[i].format == format;
+        of_this_kind += log->seen[i].kind == kind;
     }
     return of_this_kind < LINES_OF_A_KIND;
 }
 
-void vpvr_log(struct vpvr_log *log, const char *format, ...)
+void vpvr_log_kind(struct vpvr_log *log, const void *kind, const char *format, ...)
 {
     if (!log->write || log->count == VPVR_LOG_LIMIT)
         return;
@@ -37,9 +36,10 @@ void vpvr_log(struct vpvr_log *log, const char *format, ...)
     va_end(arguments);
 
     const uint32_t text_hash = hash(text);
-    if (!is_news(log, format, text_hash))
+    kind = kind ? kind : format;
+    if (!is_news(log, kind, text_hash))
         return;
-    log->seen[log->count].format = format;
+    log->seen[log->count].kind = kind;
     log->seen[log->count].text_hash = text_hash;
     log->count++;
     log->write(log->opaque, text);

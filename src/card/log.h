@@ -12,12 +12,17 @@ struct vpvr_log {
     void (*write)(void *opaque, const char *text);
     void *opaque;
     struct {
-        const char *format;
+        const void *kind;
         uint32_t text_hash;
     } seen[VPVR_LOG_LIMIT];
     uint32_t count;
 };
 
-VPVR_PRINTF(2, 3) void vpvr_log(struct vpvr_log *log, const char *format, ...);
+/* Lines with the same `kind` are one mistake with other numbers, and only the first few show. */
+VPVR_PRINTF(3, 4)
+void vpvr_log_kind(struct vpvr_log *log, const void *kind, const char *format, ...);
+
+/* The format is the kind. */
+#define vpvr_log(log, ...) vpvr_log_kind(log, NULL, __VA_ARGS__)
 
 #endif

@@ -1,0 +1,5 @@
+library_sources += files(
+  'commands.c',
+  'encoder.c',
+  'registers.c',
+)

@@ -1,3 +1,5 @@
 library_sources += files(
   'firmware.c',
+  'mux.c',
+  'pes.c',
 )

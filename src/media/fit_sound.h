@@ -5,9 +5,8 @@
 #ifndef VPVR_MEDIA_FIT_SOUND_H
 #define VPVR_MEDIA_FIT_SOUND_H
 
+#include "chip/standard.h"
 #include "media/reader.h"
-
-#define VPVR_PAIR_SIZE (2 * sizeof(int16_t))
 
 struct vpvr_sound_fitter;
 

@@ -1,0 +1,52 @@
+#include "card/display/display.h"
+#include "card/encoder/encoder.h"
+#include "card/state.h"
+
+/* Each is idle when it is called. One that cannot go on yet does nothing and returns false. */
+static bool (*const handlers[VPVR_TIMERS])(struct vpvr_card *card) = {
+    [VPVR_TIMER_DMA] = vpvr_dma_run,
+    [VPVR_TIMER_MAILBOX] = vpvr_mailbox_expire,
+    [VPVR_TIMER_REQUEST] = vpvr_request_expire,
+    [VPVR_TIMER_INPUT] = vpvr_encoder_take_frame,
+    [VPVR_TIMER_FIELD] = vpvr_display_next_field,
+};
+
+static enum vpvr_timer earliest(const struct vpvr_clock *clock)
+{
+    enum vpvr_timer first = 0;
+    for (enum vpvr_timer timer = 1; timer < VPVR_TIMERS; timer++)
+        if (clock->due[timer] < clock->due[first])
+            first = timer;
+    return first;
+}
+
+uint64_t vpvr_card_now(const struct vpvr_card *card)
+{
+    return card->clock.now;
+}
+
+uint64_t vpvr_card_next_event(const struct vpvr_card *card)
+{
+    return card->clock.due[earliest(&card->clock)];
+}
+
+bool vpvr_clock_run(struct vpvr_card *card, uint64_t until, bool may_wait)
+{
+    struct vpvr_clock *clock = &card->clock;
+    clock->may_wait = may_wait;
+    until = VPVR_MAX(until, clock->now);
+    for (;;) {
+        const enum vpvr_timer timer = earliest(clock);
+        const uint64_t due = clock->due[timer];
+        if (due > until || due == VPVR_NEVER)
+            break;
+        clock->now = VPVR_MAX(clock->now, due);
+        clock->due[timer] = VPVR_NEVER;
+        if (!handlers[timer](card)) {
+            clock->due[timer] = due;
+            return false;
+        }
+    }
+    clock->now = until;
+    return true;
+}

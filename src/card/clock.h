@@ -1,0 +1,26 @@
+/* Card time, and the things that wait for it. */
+#ifndef VPVR_CARD_CLOCK_H
+#define VPVR_CARD_CLOCK_H
+
+#include <vpvr/card.h>
+
+/* Of those that are due together, the first runs first. */
+enum vpvr_timer {
+    VPVR_TIMER_DMA,
+    VPVR_TIMER_MAILBOX,
+    VPVR_TIMER_REQUEST,
+    VPVR_TIMER_INPUT,
+    VPVR_TIMER_FIELD,
+    VPVR_TIMERS
+};
+
+struct vpvr_clock {
+    uint64_t now;
+    uint64_t due[VPVR_TIMERS]; /* VPVR_NEVER while idle */
+    bool may_wait;             /* a timer may wait for a codec or the signal */
+};
+
+/* Runs the timers due up to a time. False if it stopped at one that would have had to wait. */
+bool vpvr_clock_run(struct vpvr_card *card, uint64_t until, bool may_wait);
+
+#endif

@@ -1,0 +1,187 @@
+/* Starts and stops the streams, and hands each frame of the input to those that run. */
+#include <stdlib.h>
+
+#include "base/error.h"
+#include "card/encoder/state.h"
+
+#define MPEG VPVR_BIT(VPVR_STREAM_MPEG)
+/* Frames before the first one. Streams that a driver starts in a row then begin together. */
+#define SETTLING_FRAMES 3
+
+void vpvr_encoder_boot(struct vpvr_card *card)
+{
+    card->encoder = vpvr_alloc(sizeof *card->encoder);
+    vpvr_encoder_settings_reset(&card->encoder->settings, card->standard);
+}
+
+static void stop_at_once(struct vpvr_card *card, uint32_t streams)
+{
+    struct vpvr_encoder *encoder = card->encoder;
+    encoder->streams &= ~streams;
+    if (streams & MPEG) {
+        vpvr_mpeg_free(encoder->mpeg);
+        encoder->mpeg = NULL;
+        encoder->frames_to_stop = 0;
+    }
+    vpvr_requests_drop(card, streams);
+    if (!encoder->streams && !encoder->mpeg)
+        card->clock.due[VPVR_TIMER_INPUT] = VPVR_NEVER;
+}
+
+void vpvr_encoder_halt(struct vpvr_card *card)
+{
+    stop_at_once(card, UINT32_MAX);
+    vpvr_front_end_free(&card->encoder->front_end);
+    free(card->encoder);
+    card->encoder = NULL;
+}
+
+static void schedule_frame(struct vpvr_card *card, uint32_t frames)
+{
+    struct vpvr_encoder *encoder = card->encoder;
+    encoder->ticks += frames * vpvr_frame_ticks(encoder->standard);
+    card->clock.due[VPVR_TIMER_INPUT] = encoder->epoch + vpvr_ticks_to_ns(encoder->ticks);
+}
+
+static void start_input(struct vpvr_card *card)
+{
+    struct vpvr_encoder *encoder = card->encoder;
+    encoder->standard = encoder->settings.video.standard;
+    encoder->epoch = card->clock.now;
+    encoder->ticks = 0;
+    encoder->pts =
+        (uint64_t)encoder->settings.first_scr + vpvr_mpeg_delay(&encoder->settings.video);
+    encoder->frames_to_skip = 0;
+    schedule_frame(card, SETTLING_FRAMES);
+}
+
+static void distribute_frame(struct vpvr_card *card)
+{
+    struct vpvr_encoder *encoder = card->encoder;
+    const struct vpvr_signal_frame *frame = vpvr_front_end_read(card);
+    if (encoder->paused)
+        return;
+    const bool skipped = encoder->frames_to_skip > 0;
+    encoder->frames_to_skip = skipped ? encoder->frames_to_skip - 1 : encoder->settings.frame_drop;
+    if (encoder->streams & MPEG) {
+        if (!skipped)
+            vpvr_mpeg_put_picture(encoder->mpeg, frame);
+        vpvr_mpeg_put_sound(encoder->mpeg, frame);
+    }
+    encoder->pts += vpvr_frame_ticks(encoder->standard);
+}
+
+static void follow_stop_order(struct vpvr_encoder *encoder)
+{
+    if (encoder->frames_to_stop && (--encoder->frames_to_stop == 0 || encoder->paused ||
+                                    vpvr_mpeg_between_gops(encoder->mpeg))) {
+        encoder->frames_to_stop = 0;
+        encoder->streams &= ~MPEG;
+        vpvr_mpeg_end(encoder->mpeg);
+    }
+}
+
+bool vpvr_encoder_take_frame(struct vpvr_card *card)
+{
+    struct vpvr_encoder *encoder = card->encoder;
+    /* The signal waits for a slow host, where a real card would lose frames. */
+    if (vpvr_requests_backed_up(&encoder->requests)) {
+        schedule_frame(card, 1);
+        return true;
+    }
+    if (!encoder->mpeg || vpvr_mpeg_between_gops(encoder->mpeg))
+        encoder->standard = encoder->settings.video.standard;
+    if (!card->clock.may_wait && ((encoder->streams && !vpvr_front_end_ready(card)) ||
+                                  (encoder->mpeg && !vpvr_mpeg_ready(encoder->mpeg))))
+        return false;
+
+    if (encoder->mpeg && !vpvr_mpeg_deliver(encoder->mpeg)) {
+        vpvr_mpeg_free(encoder->mpeg);
+        encoder->mpeg = NULL;
+    }
+    follow_stop_order(encoder);
+    if (encoder->streams)
+        distribute_frame(card);
+    if (encoder->streams || encoder->mpeg)
+        schedule_frame(card, 1);
+    return true;
+}
+
+/* The streams that a type and subtype name; none if the call is refused. */
+static uint32_t streams_of(struct vpvr_card *card, const struct vpvr_call *call,
+                           uint32_t type_index)
+{
+    if (!vpvr_parameter_within(card, call, type_index, 0, VPVR_CAPTURE_TYPE_VBI))
+        return 0;
+    return call->parameter[type_index] == VPVR_CAPTURE_TYPE_MPEG ? MPEG : 0;
+}
+
+static void start_capture(struct vpvr_card *card, struct vpvr_call *call)
+{
+    struct vpvr_encoder *encoder = card->encoder;
+    /* A stream that is only running out its GOP starts afresh. */
+    const uint32_t running = encoder->streams & ~(encoder->frames_to_stop ? MPEG : 0);
+    const uint32_t streams = streams_of(card, call, 0) & ~running;
+    if (!streams)
+        return;
+    stop_at_once(card, streams);
+    if (!encoder->streams && !encoder->mpeg)
+        start_input(card);
+    encoder->streams |= streams;
+    if (streams & MPEG) {
+        encoder->frames_to_skip = 0;
+        encoder->mpeg = vpvr_mpeg_new(card);
+    }
+}
+
+static void stop_capture(struct vpvr_card *card, struct vpvr_call *call)
+{
+    struct vpvr_encoder *encoder = card->encoder;
+    if (!vpvr_parameter_within(card, call, 0, 0, 1))
+        return;
+    const uint32_t streams = streams_of(card, call, 1);
+    if (call->parameter[0]) {
+        stop_at_once(card, streams);
+    } else if (streams & MPEG) {
+        /* The limit matters when frames are being dropped: Linux waits only two seconds. */
+        if (encoder->streams & MPEG && !encoder->frames_to_stop)
+            encoder->frames_to_stop = VPVR_MAX_GOP;
+    } else {
+        encoder->streams &= ~streams;
+    }
+}
+
+static void pause_encoder(struct vpvr_card *card, struct vpvr_call *call)
+{
+    if (vpvr_parameter_within(card, call, 0, 0, 1))
+        card->encoder->paused = !call->parameter[0];
+}
+
+static void initialize_input(struct vpvr_card *card, struct vpvr_call *call)
+{
+    (void)call;
+    if (!card->encoder->streams && card->signal.rewind)
+        card->signal.rewind(card->signal.opaque);
+}
+
+static void refresh_input(struct vpvr_card *card, struct vpvr_call *call)
+{
+    (void)call;
+    vpvr_event_fire(card, &card->encoder->refresh_event, 0);
+}
+
+static void set_event_notification(struct vpvr_card *card, struct vpvr_call *call)
+{
+    if (vpvr_parameter_within(card, call, 0, 0, 0))
+        vpvr_event_subscribe(card, &card->encoder->refresh_event, call);
+}
+
+const struct vpvr_handler vpvr_capture_handlers[] = {
+    {VPVR_ENC_START_CAPTURE, start_capture},
+    {VPVR_ENC_STOP_CAPTURE, stop_capture},
+    {VPVR_ENC_PAUSE_ENCODER, pause_encoder},
+    {VPVR_ENC_INITIALIZE_INPUT, initialize_input},
+    {VPVR_ENC_REFRESH_INPUT, refresh_input},
+    {VPVR_ENC_SET_EVENT_NOTIFICATION, set_event_notification},
+    {0},
+};

@@ -1,0 +1,83 @@
+#include "base/picture.h"
+#include "card/encoder/state.h"
+
+void vpvr_front_end_free(struct vpvr_front_end *front_end)
+{
+    vpvr_picture_free(&front_end->plain);
+    vpvr_picture_free(&front_end->scaled);
+    vpvr_scaler_free(&front_end->scaler);
+}
+
+bool vpvr_front_end_ready(const struct vpvr_card *card)
+{
+    return !card->signal.ready || card->signal.ready(card->signal.opaque, card->encoder->standard);
+}
+
+static void show_colour(struct vpvr_front_end *front_end, uint8_t y, uint8_t cb, uint8_t cr)
+{
+    vpvr_picture_alloc(&front_end->plain, VPVR_TV_WIDTH, vpvr_tv_height(front_end->frame.standard),
+                       VPVR_CHROMA_420);
+    vpvr_picture_fill(&front_end->plain, y, cb, cr);
+    front_end->frame.picture = front_end->plain;
+}
+
+static bool read_signal(struct vpvr_card *card, struct vpvr_signal_frame *frame)
+{
+    if (!card->signal.read || !card->signal.read(card->signal.opaque, frame))
+        return false;
+    const struct vpvr_picture *picture = &frame->picture;
+    if (picture->width == VPVR_TV_WIDTH && picture->height == vpvr_tv_height(frame->standard) &&
+        picture->chroma == VPVR_CHROMA_420)
+        return true;
+    vpvr_log(&card->log, "the signal's picture must be 4:2:0 and %dx%d, not %dx%d", VPVR_TV_WIDTH,
+             vpvr_tv_height(frame->standard), picture->width, picture->height);
+    return false;
+}
+
+const struct vpvr_signal_frame *vpvr_front_end_read(struct vpvr_card *card)
+{
+    struct vpvr_encoder *encoder = card->encoder;
+    struct vpvr_front_end *front_end = &encoder->front_end;
+    struct vpvr_signal_frame *frame = &front_end->frame;
+    const uint64_t end = encoder->pts + vpvr_frame_ticks(encoder->standard);
+    *frame = (struct vpvr_signal_frame){
+        .standard = encoder->standard,
+        .sound = front_end->sound,
+        .sound_count = vpvr_ticks_to_sound(end) - vpvr_ticks_to_sound(encoder->pts),
+    };
+    const bool present = read_signal(card, frame);
+    const uint32_t mute = encoder->settings.video_mute;
+    if (mute & 1)
+        show_colour(front_end, mute >> 24, mute >> 16 & 0xff, mute >> 8 & 0xff);
+    else if (!present)
+        show_colour(front_end, VPVR_BLACK, VPVR_NO_COLOUR, VPVR_NO_COLOUR);
+    if (!present || encoder->settings.audio_mute)
+        memset(front_end->sound, 0, sizeof front_end->sound);
+    return frame;
+}
+
+const struct vpvr_picture *vpvr_front_end_picture(struct vpvr_card *card,
+                                                  const struct vpvr_video_format *format)
+{
+    struct vpvr_front_end *front_end = &card->encoder->front_end;
+    const struct vpvr_picture *full = &front_end->frame.picture;
+    const int32_t height = (int32_t)format->height;
+    if ((int32_t)format->width == full->width && height == full->height)
+        return full;
+
+    struct vpvr_picture *scaled = &front_end->scaled;
+    vpvr_picture_alloc(scaled, (int32_t)format->width, height, VPVR_CHROMA_420);
+    if (!front_end->frame.interlaced) {
+        vpvr_scale(&front_end->scaler, scaled, full);
+    } else if (format->mpeg1 || height <= full->height / 2 || height % 4) {
+        const struct vpvr_picture top = vpvr_picture_field(full, 0);
+        vpvr_scale(&front_end->scaler, scaled, &top);
+    } else {
+        for (int32_t field = 0; field < 2; field++) {
+            const struct vpvr_picture to = vpvr_picture_field(scaled, field);
+            const struct vpvr_picture from = vpvr_picture_field(full, field);
+            vpvr_scale(&front_end->scaler, &to, &from);
+        }
+    }
+    return scaled;
+}

@@ -1,0 +1,31 @@
+/* The video input module: from the signal to the picture and sound that get captured. */
+#ifndef VPVR_CARD_ENCODER_FRONT_END_H
+#define VPVR_CARD_ENCODER_FRONT_END_H
+
+#include <vpvr/card.h>
+
+#include "chip/encoder.h"
+#include "chip/standard.h"
+#include "media/scaler.h"
+
+/* All zeros is a new one. */
+struct vpvr_front_end {
+    struct vpvr_signal_frame frame;
+    int16_t sound[2 * VPVR_MAX_FRAME_SOUND];
+    struct vpvr_picture plain; /* one colour, for a muted or missing signal */
+    struct vpvr_picture scaled;
+    struct vpvr_scaler scaler;
+};
+
+void vpvr_front_end_free(struct vpvr_front_end *front_end);
+
+bool vpvr_front_end_ready(const struct vpvr_card *card);
+
+/* Takes the next frame from the signal. It lasts until the next call. */
+const struct vpvr_signal_frame *vpvr_front_end_read(struct vpvr_card *card);
+
+/* That frame's picture in the size of a format. It lasts until the next call of either. */
+const struct vpvr_picture *vpvr_front_end_picture(struct vpvr_card *card,
+                                                  const struct vpvr_video_format *format);
+
+#endif

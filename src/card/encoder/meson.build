@@ -1,0 +1,9 @@
+library_sources += files(
+  'capture.c',
+  'coder.c',
+  'front_end.c',
+  'index.c',
+  'mpeg.c',
+  'requests.c',
+  'settings.c',
+)

@@ -1,0 +1,35 @@
+/* One MPEG capture: from the input's frames to the multiplexed stream in the request queue. */
+#ifndef VPVR_CARD_ENCODER_MPEG_H
+#define VPVR_CARD_ENCODER_MPEG_H
+
+#include <vpvr/card.h>
+
+#include "chip/encoder.h"
+
+struct vpvr_mpeg;
+
+/* From the first SCR to the first PTS. */
+uint32_t vpvr_mpeg_delay(const struct vpvr_video_format *format);
+
+struct vpvr_mpeg *vpvr_mpeg_new(struct vpvr_card *card);
+void vpvr_mpeg_free(struct vpvr_mpeg *mpeg);
+
+/* Whether the next picture starts a GOP, and so takes up new settings. */
+bool vpvr_mpeg_between_gops(const struct vpvr_mpeg *mpeg);
+
+/* Each takes the front end's current frame. */
+void vpvr_mpeg_put_picture(struct vpvr_mpeg *mpeg, const struct vpvr_signal_frame *frame);
+void vpvr_mpeg_put_sound(struct vpvr_mpeg *mpeg, const struct vpvr_signal_frame *frame);
+
+/* No more frames will come. */
+void vpvr_mpeg_end(struct vpvr_mpeg *mpeg);
+
+/*
+ * Once in each frame's time, before any put: passes on what the coder has had long enough.
+ * False once the whole stream is queued.
+ */
+bool vpvr_mpeg_deliver(struct vpvr_mpeg *mpeg);
+/* Whether that can run without waiting. */
+bool vpvr_mpeg_ready(const struct vpvr_mpeg *mpeg);
+
+#endif

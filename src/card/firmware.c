@@ -1,0 +1,127 @@
+#include "card/decoder/decoder.h"
+#include "card/encoder/encoder.h"
+#include "card/state.h"
+
+/*
+ * Marks both ends of an image that has run or was never there. Looking for the marks, rather
+ * than watching the upload, works when memory is mapped into the guest and for any image.
+ */
+#define SPENT 0xdeadc0deu
+#define LAST_WORD (VPVR_IMAGE_SIZE - 4)
+
+#define ENCODER_VERSION 0x02060039u
+#define DECODER_VERSION 0x02020023u
+
+static enum vpvr_unit unit_count(const struct vpvr_card *card)
+{
+    return vpvr_is_cx23415(card) ? VPVR_UNITS : VPVR_UNIT_DECODER;
+}
+
+static void spend_image(struct vpvr_card *card, enum vpvr_unit unit)
+{
+    uint8_t *image = card->memory + vpvr_unit_memory(unit);
+    vpvr_put_le32(image, SPENT);
+    vpvr_put_le32(image + LAST_WORD, SPENT);
+}
+
+void vpvr_firmware_reset(struct vpvr_card *card)
+{
+    for (enum vpvr_unit unit = 0; unit < VPVR_UNITS; unit++) {
+        card->firmware[unit].state = VPVR_FIRMWARE_HELD;
+        vpvr_mailbox_remove(card, unit);
+        spend_image(card, unit);
+    }
+}
+
+void vpvr_firmware_halt(struct vpvr_card *card, enum vpvr_unit unit)
+{
+    if (card->firmware[unit].state != VPVR_FIRMWARE_RUNNING)
+        return;
+    card->firmware[unit].state = VPVR_FIRMWARE_DEAD;
+    spend_image(card, unit);
+    if (unit == VPVR_UNIT_ENCODER)
+        vpvr_encoder_halt(card);
+    else
+        vpvr_decoder_halt(card);
+}
+
+static const char *obstacle(const struct vpvr_card *card, enum vpvr_unit unit)
+{
+    const uint8_t *image = card->memory + vpvr_unit_memory(unit);
+    const bool memory_ready =
+        unit == VPVR_UNIT_ENCODER
+            ? VPVR_REG(card, ENC_SDRAM_REFRESH) && VPVR_REG(card, ENC_SDRAM_PRECHARGE)
+            : VPVR_REG(card, DEC_SDRAM_REFRESH) && VPVR_REG(card, DEC_SDRAM_PRECHARGE);
+    if (!memory_ready)
+        return "its SDRAM pre-charge and refresh registers were never set";
+    if (vpvr_get_le32(image) == SPENT)
+        return "no image was uploaded since it last stopped";
+    if (vpvr_get_le32(image + LAST_WORD) == SPENT)
+        return "the uploaded image is shorter than 256 KiB";
+    return NULL;
+}
+
+static void boot(struct vpvr_card *card, enum vpvr_unit unit)
+{
+    const char *cause = obstacle(card, unit);
+    card->firmware[unit].state = cause ? VPVR_FIRMWARE_DEAD : VPVR_FIRMWARE_RUNNING;
+    if (cause) {
+        vpvr_log(&card->log, "the %s's firmware cannot start: %s", vpvr_unit_name(unit), cause);
+        return;
+    }
+    vpvr_mailbox_install(card, unit);
+    if (unit == VPVR_UNIT_ENCODER)
+        vpvr_encoder_boot(card);
+    else
+        vpvr_decoder_boot(card);
+}
+
+static bool processors_run(const struct vpvr_card *card)
+{
+    const uint32_t vpu_stop = VPVR_VPU_STOP | (vpvr_is_cx23415(card) ? 0 : VPVR_VPU_STOP_CX23416);
+    return !(VPVR_REG(card, SPU_CONTROL) & VPVR_SPU_STOP) &&
+           (VPVR_REG(card, VPU_CONTROL) & vpu_stop) != vpu_stop;
+}
+
+void vpvr_firmware_follow_processors(struct vpvr_card *card)
+{
+    const bool run = processors_run(card);
+    for (enum vpvr_unit unit = 0; unit < unit_count(card); unit++) {
+        const bool held = card->firmware[unit].state == VPVR_FIRMWARE_HELD;
+        if (run && held) {
+            boot(card, unit);
+        } else if (!run && !held) {
+            vpvr_firmware_halt(card, unit);
+            vpvr_mailbox_remove(card, unit);
+            card->firmware[unit].state = VPVR_FIRMWARE_HELD;
+        }
+    }
+}
+
+/* Its answer is that it completes. */
+static void ping(struct vpvr_card *card, struct vpvr_call *call)
+{
+    (void)card;
+    (void)call;
+}
+
+static void halt(struct vpvr_card *card, struct vpvr_call *call)
+{
+    vpvr_firmware_halt(card, vpvr_command_unit(call->code));
+}
+
+static void get_version(struct vpvr_card *card, struct vpvr_call *call)
+{
+    (void)card;
+    call->result[0] = call->code == VPVR_ENC_GET_VERSION ? ENCODER_VERSION : DECODER_VERSION;
+}
+
+const struct vpvr_handler vpvr_firmware_handlers[] = {
+    {VPVR_ENC_PING_FW, ping},
+    {VPVR_ENC_HALT_FW, halt},
+    {VPVR_ENC_GET_VERSION, get_version},
+    {VPVR_DEC_PING_FW, ping},
+    {VPVR_DEC_HALT_FW, halt},
+    {VPVR_DEC_GET_VERSION, get_version},
+    {0},
+};

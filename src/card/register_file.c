@@ -1,0 +1,81 @@
+#include "card/register_file.h"
+
+#include "card/board/board.h"
+#include "card/display/display.h"
+#include "card/state.h"
+
+#define PENDING_FLAG VPVR_BIT(6)
+
+void vpvr_registers_reset(struct vpvr_card *card)
+{
+    memset(card->registers, 0, sizeof card->registers);
+    for (const struct vpvr_register *row = vpvr_registers; row->name; row++)
+        card->registers[row->offset / 4] = row->reset;
+    if (!vpvr_is_cx23415(card))
+        VPVR_REG(card, DMA_ENABLE) = 0;
+}
+
+uint32_t vpvr_register_read(struct vpvr_card *card, uint32_t offset)
+{
+    switch (offset) {
+    case VPVR_REG_I2C_GET_CLOCK:
+        return vpvr_pcb_level(card->pcb, VPVR_I2C_CLOCK);
+    case VPVR_REG_I2C_GET_DATA:
+        return vpvr_pcb_level(card->pcb, VPVR_I2C_DATA);
+    case VPVR_REG_GPIO_IN:
+        return VPVR_REG(card, GPIO_OUT) & VPVR_REG(card, GPIO_DIRECTION);
+    case VPVR_REG_IRQ_PENDING:
+        return (VPVR_REG(card, IRQ_PENDING) & ~PENDING_FLAG) | (card->irq_level ? PENDING_FLAG : 0);
+    default:
+        return card->display ? vpvr_display_read(card, offset) : card->registers[offset / 4];
+    }
+}
+
+/* False if the register simply keeps what is written. */
+static bool write_action(struct vpvr_card *card, uint32_t offset, uint32_t value)
+{
+    switch (offset) {
+    case VPVR_REG_DMA_CONTROL:
+        vpvr_dma_control(card, value);
+        return true;
+    case VPVR_REG_IRQ_STATUS:
+        vpvr_irq_clear(card, value);
+        return true;
+    case VPVR_REG_IRQ_FORCE:
+        vpvr_irq_raise(card, value);
+        return true;
+    default:
+        return false;
+    }
+}
+
+void vpvr_register_write(struct vpvr_card *card, uint32_t offset, uint32_t value)
+{
+    if (write_action(card, offset, value))
+        return;
+    card->registers[offset / 4] = value;
+    switch (offset) {
+    case VPVR_REG_IRQ_MASK:
+        vpvr_irq_update(card);
+        break;
+    case VPVR_REG_I2C_SET_CLOCK:
+        vpvr_pcb_pull(card->pcb, VPVR_I2C_CLOCK, value & 1);
+        break;
+    case VPVR_REG_I2C_SET_DATA:
+        vpvr_pcb_pull(card->pcb, VPVR_I2C_DATA, value & 1);
+        break;
+    case VPVR_REG_SPU_CONTROL:
+    case VPVR_REG_VPU_CONTROL:
+        vpvr_firmware_follow_processors(card);
+        break;
+    case VPVR_REG_RESET_BLOCKS:
+        if (value == UINT32_MAX) {
+            vpvr_dma_reset(card);
+            vpvr_irq_clear(card, UINT32_MAX);
+        }
+        break;
+    default:
+        if (card->display)
+            vpvr_display_written(card, offset);
+    }
+}

@@ -1,0 +1,106 @@
+/* The values and limits of the encoder's parameters. */
+#ifndef VPVR_CHIP_ENCODER_H
+#define VPVR_CHIP_ENCODER_H
+
+#include <vpvr/common.h>
+
+#define VPVR_MIN_PICTURE_SIDE 2
+#define VPVR_MIN_BIT_RATE 64000
+#define VPVR_MAX_BIT_RATE 27000000
+#define VPVR_RATE_UNIT 400 /* of the peak and mux rates */
+#define VPVR_MAX_GOP 34
+#define VPVR_MAX_B_FRAMES 16
+#define VPVR_MAX_INDEX_ENTRIES 400
+#define VPVR_INDEX_ENTRY_SIZE 24
+
+enum vpvr_capture_type {
+    VPVR_CAPTURE_TYPE_MPEG,
+    VPVR_CAPTURE_TYPE_RAW,
+    VPVR_CAPTURE_TYPE_PASSTHROUGH,
+    VPVR_CAPTURE_TYPE_VBI,
+};
+
+/* The subtype of a raw capture. */
+enum {
+    VPVR_RAW_YUV = 1,
+    VPVR_RAW_PCM = 2,
+    VPVR_RAW_VBI = 4,
+    VPVR_RAW_TO_DECODER = 8,
+};
+
+/* What a request offers; the first three are the first word of mailbox 9. */
+enum vpvr_stream {
+    VPVR_STREAM_MPEG,
+    VPVR_STREAM_YUV,
+    VPVR_STREAM_PCM,
+    VPVR_STREAM_VBI,
+    VPVR_STREAM_PASSTHROUGH,
+};
+
+enum vpvr_aspect_code {
+    VPVR_ASPECT_SQUARE = 1,
+    VPVR_ASPECT_4_3,
+    VPVR_ASPECT_16_9,
+    VPVR_ASPECT_221_100,
+};
+
+/* As MPEG codes them. */
+enum vpvr_picture_type {
+    VPVR_PICTURE_I = 1,
+    VPVR_PICTURE_P,
+    VPVR_PICTURE_B,
+};
+
+/* Every member is a word, so that two of these compare with memcmp(). */
+struct vpvr_video_format {
+    enum vpvr_standard standard;
+    uint32_t width;
+    uint32_t height;
+    uint32_t bit_rate;
+    uint32_t peak_rate;
+    uint32_t constant_rate;
+    uint32_t gop_size;
+    uint32_t b_frames;
+    uint32_t closed_gop;
+    enum vpvr_aspect_code aspect;
+    uint32_t mpeg1;
+    uint32_t bottom_field_first;
+    uint32_t field_motion; /* search each field: twice the time, and of use only if they differ */
+};
+
+enum vpvr_audio_mode {
+    VPVR_AUDIO_STEREO,
+    VPVR_AUDIO_JOINT,
+    VPVR_AUDIO_DUAL,
+    VPVR_AUDIO_MONO,
+};
+
+/* The word of ENC_SET_AUDIO_PROPERTIES, unpacked. */
+struct vpvr_audio_format {
+    uint32_t sample_rate;
+    uint32_t bit_rate;
+    enum vpvr_audio_mode mode;
+    uint32_t emphasis;
+    bool crc;
+    bool copyright;
+    bool original;
+};
+
+/* Of both card and driver. */
+struct vpvr_video_format vpvr_default_video_format(enum vpvr_standard standard);
+struct vpvr_audio_format vpvr_default_audio_format(void);
+
+bool vpvr_audio_format_unpack(uint32_t word, struct vpvr_audio_format *format,
+                              struct vpvr_error *error);
+bool vpvr_audio_format_pack(const struct vpvr_audio_format *format, uint32_t *word,
+                            struct vpvr_error *error);
+/* Makes it one of the pairs of mode and rate that Layer II allows. False if it was already. */
+bool vpvr_audio_format_mend(struct vpvr_audio_format *format);
+
+/* The limits that card and driver share. Each error gives the allowed values. */
+bool vpvr_check_picture_size(uint32_t width, uint32_t height, uint32_t max_height,
+                             struct vpvr_error *error);
+bool vpvr_check_bit_rate(uint64_t rate, uint64_t peak, struct vpvr_error *error);
+bool vpvr_check_gop(uint32_t size, uint32_t b_frames, struct vpvr_error *error);
+
+#endif
