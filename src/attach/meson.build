@@ -1,0 +1,6 @@
+library_sources += files(
+  'card_memory.c',
+  'guest_ram.c',
+  'pacer.c',
+  'proxy.c',
+)

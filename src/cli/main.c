@@ -10,6 +10,7 @@ static const struct command {
     int (*run)(int argc, char **argv);
     const char *summary;
 } commands[] = {
+    {"vm", cli_vm, "run a command in a Linux guest that has the card"},
     {"firmware", cli_firmware, "write stand-in firmware for Linux's driver"},
 };
 

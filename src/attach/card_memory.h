@@ -1,0 +1,18 @@
+/* Card memory in a file that another process can map. */
+#ifndef VPVR_ATTACH_CARD_MEMORY_H
+#define VPVR_ATTACH_CARD_MEMORY_H
+
+#include <vpvr/card.h>
+
+struct vpvr_card_memory {
+    int descriptor;
+    uint8_t *bytes; /* VPVR_MEMORY_SIZE of them */
+};
+
+/* Moves the card's memory, which resets the card. NULL if the host cannot; the card still works. */
+struct vpvr_card_memory *vpvr_card_memory_share(struct vpvr_card *card);
+
+/* Only after the card has been freed. */
+void vpvr_card_memory_free(struct vpvr_card_memory *memory);
+
+#endif

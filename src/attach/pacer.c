@@ -1,0 +1,43 @@
+#include "attach/pacer.h"
+
+#include <time.h>
+
+#include "base/util.h"
+
+/* Less than a field, so that catching up never runs two vertical syncs together. */
+#define LONGEST_LAG (10 * VPVR_MS)
+#define STALL_RETRY VPVR_MS
+
+uint64_t vpvr_wall_time(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * VPVR_SECOND + (uint64_t)now.tv_nsec;
+}
+
+void vpvr_pacer_start(struct vpvr_pacer *pacer, struct vpvr_card *card)
+{
+    *pacer = (struct vpvr_pacer){.card = card, .origin = vpvr_wall_time() - vpvr_card_now(card)};
+}
+
+void vpvr_pacer_run(struct vpvr_pacer *pacer)
+{
+    uint64_t target = vpvr_wall_time() - pacer->origin;
+    const uint64_t due = VPVR_MAX(vpvr_card_next_event(pacer->card), vpvr_card_now(pacer->card));
+    if (target > due && target - due > LONGEST_LAG) {
+        pacer->origin += target - due - LONGEST_LAG;
+        target = due + LONGEST_LAG;
+    }
+    pacer->stalled = !vpvr_card_try_advance(pacer->card, target);
+}
+
+uint64_t vpvr_pacer_delay(const struct vpvr_pacer *pacer)
+{
+    if (pacer->stalled)
+        return STALL_RETRY;
+    const uint64_t due = vpvr_card_next_event(pacer->card);
+    if (due == VPVR_NEVER)
+        return VPVR_NEVER;
+    const uint64_t now = vpvr_wall_time() - pacer->origin;
+    return due > now ? due - now : 0;
+}

@@ -1,0 +1,27 @@
+/*
+ * Makes card time follow the wall clock. When the host falls behind, card time slips: the
+ * guest sees a slow card, never lost frames or a burst of them.
+ */
+#ifndef VPVR_ATTACH_PACER_H
+#define VPVR_ATTACH_PACER_H
+
+#include <vpvr/card.h>
+
+struct vpvr_pacer {
+    struct vpvr_card *card;
+    uint64_t origin; /* the wall time that counts as card time 0 */
+    bool stalled;    /* the card is waiting for a codec or the signal */
+};
+
+/* Monotonic, in nanoseconds. */
+uint64_t vpvr_wall_time(void);
+
+void vpvr_pacer_start(struct vpvr_pacer *pacer, struct vpvr_card *card);
+
+/* Brings the card up to now. Call it before each access, and when the delay has passed. */
+void vpvr_pacer_run(struct vpvr_pacer *pacer);
+
+/* Nanoseconds for which the card may be left alone, or VPVR_NEVER. */
+uint64_t vpvr_pacer_delay(const struct vpvr_pacer *pacer);
+
+#endif

@@ -1,0 +1,73 @@
+/*
+ * Makes card memory real RAM. Where BARs overlap, QEMU lets the one mapped last win, so this
+ * stacks three layers: the card's BAR0, an ivshmem device's view of the same memory, and the
+ * proxy's trap windows. Should BAR0 ever come out on top again, the card is merely slower.
+ */
+#include <fcntl.h>
+#include <linux/pci_regs.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "vm/guest/guest.h"
+
+#define DEVICE "/sys/bus/pci/devices/0000:00:%02x.0/"
+
+static int open_config(enum vpvr_slot slot)
+{
+    char path[64];
+    snprintf(path, sizeof path, DEVICE "config", slot);
+    return open(path, O_RDWR | O_CLOEXEC);
+}
+
+static bool put(int config, off_t offset, uint32_t value)
+{
+    return pwrite(config, &value, sizeof value, offset) == sizeof value;
+}
+
+static bool decode_memory(int config, bool on)
+{
+    uint16_t command;
+    if (pread(config, &command, sizeof command, PCI_COMMAND) != sizeof command)
+        return false;
+    command = on ? command | PCI_COMMAND_MEMORY : command & ~PCI_COMMAND_MEMORY;
+    return pwrite(config, &command, sizeof command, PCI_COMMAND) == sizeof command;
+}
+
+static bool stack_layers(int card, int memory)
+{
+    uint32_t base;
+    if (pread(card, &base, sizeof base, PCI_BASE_ADDRESS_0) != sizeof base)
+        return false;
+    base &= (uint32_t)PCI_BASE_ADDRESS_MEM_MASK;
+    bool stacked = base && decode_memory(card, true) && decode_memory(memory, false) &&
+                   put(memory, PCI_BASE_ADDRESS_2, base) && put(memory, PCI_BASE_ADDRESS_3, 0) &&
+                   decode_memory(memory, true);
+    off_t window = PCI_BASE_ADDRESS_1;
+    for (char **trap = vpvr_guest_read_list(VPVR_GUEST_TRAPS); stacked && *trap; trap++) {
+        stacked = put(card, window, base + (uint32_t)strtoul(*trap, NULL, 10));
+        window += sizeof base;
+    }
+    return stacked;
+}
+
+void vpvr_guest_map_card_memory(void)
+{
+    const int memory = open_config(VPVR_SLOT_CARD_MEMORY);
+    if (memory < 0)
+        return;
+    const int card = open_config(VPVR_SLOT_CARD);
+    if (card < 0)
+        vpvr_guest_die("cannot find the card on the PCI bus");
+    if (!stack_layers(card, memory))
+        decode_memory(memory, false);
+    close(card);
+    close(memory);
+}
+
+bool vpvr_guest_card_has_driver(void)
+{
+    char path[64];
+    snprintf(path, sizeof path, DEVICE "driver", VPVR_SLOT_CARD);
+    return access(path, F_OK) == 0;
+}

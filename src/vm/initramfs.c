@@ -1,0 +1,77 @@
+#include "vm/initramfs.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/error.h"
+#include "format/firmware.h"
+#include "vm/cpio.h"
+#include "vm/files.h"
+#include "vm/guest/protocol.h"
+
+/* The program in guest/, embedded by the build. */
+extern const uint8_t vpvr_guest_init[];
+extern const uint32_t vpvr_guest_init_size;
+
+static void add_firmware(struct vpvr_buffer *archive)
+{
+    vpvr_cpio_folder(archive, "/lib/firmware");
+    for (enum vpvr_firmware_kind kind = 0; kind < VPVR_FIRMWARE_KINDS; kind++) {
+        struct vpvr_buffer image = {0};
+        vpvr_firmware_build(kind, &image);
+        char *path = vpvr_format("/lib/firmware/%s", vpvr_firmware_name(kind));
+        vpvr_cpio_file(archive, path, image.data, image.length);
+        free(path);
+        vpvr_buffer_free(&image);
+    }
+}
+
+static bool is_same_file(int one, int other)
+{
+    struct stat a, b;
+    return fstat(one, &a) == 0 && fstat(other, &b) == 0 && a.st_dev == b.st_dev &&
+           a.st_ino == b.st_ino;
+}
+
+static void add_settings(struct vpvr_buffer *archive, const struct vpvr_vm_job *job,
+                         const char *folder)
+{
+    const mode_t mask = umask(0);
+    umask(mask);
+    const bool merged = is_same_file(job->stdio[STDOUT_FILENO], job->stdio[STDERR_FILENO]);
+    char *settings[VPVR_SETTINGS + 1] = {
+        [VPVR_SETTING_FOLDER] = vpvr_format("%s", folder),
+        [VPVR_SETTING_UMASK] = vpvr_format("%u", mask),
+        [VPVR_SETTING_MERGED] = vpvr_format("%d", merged),
+    };
+    vpvr_cpio_list(archive, VPVR_GUEST_SETTINGS, settings);
+    for (size_t i = 0; i < VPVR_SETTINGS; i++)
+        free(settings[i]);
+}
+
+int vpvr_initramfs_build(const struct vpvr_vm_job *job, const char *folder,
+                         const struct vpvr_string_list *traps, struct vpvr_error *error)
+{
+    /* It follows the kernel's archive, which has made the folders. */
+    struct vpvr_buffer archive = {0};
+    vpvr_cpio_program(&archive, VPVR_GUEST_INIT, vpvr_guest_init, vpvr_guest_init_size);
+    vpvr_cpio_list(&archive, VPVR_GUEST_ARGUMENTS, job->command);
+    vpvr_cpio_list(&archive, VPVR_GUEST_ENVIRONMENT, environ);
+    vpvr_cpio_list(&archive, VPVR_GUEST_TRAPS, traps->items);
+    add_settings(&archive, job, folder);
+    add_firmware(&archive);
+    vpvr_cpio_end(&archive);
+
+    const struct vpvr_buffer *modules = &job->kernel->modules;
+    int file = memfd_create("vpvr-initramfs", MFD_CLOEXEC);
+    if (file < 0 || !vpvr_write_all(file, modules->data, modules->length) ||
+        !vpvr_write_all(file, archive.data, archive.length)) {
+        vpvr_error_set(error, "cannot make the guest's initramfs: %s", strerror(errno));
+        vpvr_close(&file);
+    }
+    vpvr_buffer_free(&archive);
+    return file;
+}

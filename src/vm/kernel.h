@@ -1,0 +1,25 @@
+/* A kernel made ready to boot, by way of the user's cache folder. */
+#ifndef VPVR_VM_KERNEL_H
+#define VPVR_VM_KERNEL_H
+
+#include <vpvr/common.h>
+
+#include "base/buffer.h"
+
+struct vpvr_kernel {
+    int image;                  /* an open file for QEMU's -kernel */
+    struct vpvr_buffer modules; /* a cpio archive */
+};
+
+struct vpvr_kernel_request {
+    const char *path; /* a .deb, an unpacked one or a build tree; NULL for Debian's generic one */
+    int cancel;       /* -1, or a descriptor that ends the work by becoming readable */
+    void (*announce)(const char *text); /* optional; hears of slow steps */
+};
+
+/* It serves any number of runs. */
+struct vpvr_kernel *vpvr_kernel_open(const struct vpvr_kernel_request *request,
+                                     struct vpvr_error *error);
+void vpvr_kernel_free(struct vpvr_kernel *kernel);
+
+#endif

@@ -1,0 +1,53 @@
+/* Runs a command in a Linux guest that has the card. */
+#ifndef VPVR_VM_VM_H
+#define VPVR_VM_VM_H
+
+#include "attach/card_memory.h"
+#include "vm/kernel.h"
+
+struct vpvr_vm_job {
+    struct vpvr_card *card;
+    const struct vpvr_card_memory *memory; /* optional; makes the card's memory much faster */
+    const struct vpvr_kernel *kernel;
+    const char *qemu;   /* from vpvr_vm_find_qemu() */
+    const char *append; /* optional: more of the kernel's command line */
+    bool fbcon;         /* lets the kernel's console take the card's framebuffer */
+
+    char *const *command; /* ends with NULL; it gets our environment and umask */
+    const char *folder;   /* the writable, current folder; NULL for ours */
+    int stdio[3];         /* they stay open, and their flags are left alone */
+
+    uint64_t timeout; /* nanoseconds from QEMU's start; 0 for none */
+    /*
+     * -1, or a descriptor that ends the run by becoming readable. One byte is read from it,
+     * and sent to the command as a signal.
+     */
+    int cancel;
+
+    /* Optional. Receives all of the kernel's log, in pieces, as it is written. */
+    void (*kernel_log)(void *opaque, const char *text, size_t length);
+    void *opaque;
+};
+
+enum vpvr_vm_end {
+    VPVR_VM_EXITED,
+    VPVR_VM_TIMED_OUT,
+    VPVR_VM_CANCELLED,
+    VPVR_VM_CRASHED, /* the guest's kernel */
+    VPVR_VM_FAILED,  /* we or QEMU */
+};
+
+struct vpvr_vm_outcome {
+    enum vpvr_vm_end end;
+    int status;              /* after EXITED: as a shell gives it */
+    struct vpvr_error error; /* after TIMED_OUT, CRASHED and FAILED */
+    char crash_report[8192]; /* after CRASHED: the kernel's own lines */
+};
+
+/* The path of this program, or of the default for NULL, to free(). */
+char *vpvr_vm_find_qemu(const char *name, struct vpvr_error *error);
+
+/* When it returns, QEMU is gone and the card is unplugged. */
+void vpvr_vm_run(const struct vpvr_vm_job *job, struct vpvr_vm_outcome *outcome);
+
+#endif
