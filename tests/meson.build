@@ -1,4 +1,5 @@
 support = static_library('test-support',
+  'support/bench.c',
   'support/clips.c',
   'support/i2c_master.c',
   'support/random.c',
@@ -8,6 +9,9 @@ support = static_library('test-support',
 # Each is one cmocka program.
 foreach source : [
   'card/test_board.c',
+  'card/test_capture.c',
+  'card/test_core.c',
+  'card/test_dma.c',
   'unit/test_input.c',
   'unit/test_input_fitting.c',
   'unit/test_output_file.c',

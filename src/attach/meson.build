@@ -3,4 +3,5 @@ library_sources += files(
   'guest_ram.c',
   'pacer.c',
   'proxy.c',
+  'slot.c',
 )

@@ -11,6 +11,7 @@ static const struct command {
     const char *summary;
 } commands[] = {
     {"vm", cli_vm, "run a command in a Linux guest that has the card"},
+    {"record", cli_record, "record a video file through the card, with no guest"},
     {"firmware", cli_firmware, "write stand-in firmware for Linux's driver"},
 };
 

@@ -1,7 +1,11 @@
 program_sources += files(
   'firmware.c',
+  'host.c',
+  'interrupt.c',
   'main.c',
   'options.c',
+  'progress.c',
+  'record.c',
   'rig.c',
   'vm.c',
 )

@@ -1,0 +1,8 @@
+library_sources += files(
+  'boot.c',
+  'call.c',
+  'capture.c',
+  'capture_plan.c',
+  'driver.c',
+  'transfer.c',
+)

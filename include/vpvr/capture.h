@@ -1,0 +1,46 @@
+/* Records through the driver library. */
+#ifndef VPVR_CAPTURE_H
+#define VPVR_CAPTURE_H
+
+#include <vpvr/driver.h>
+
+enum vpvr_capture_setting {
+    VPVR_CAPTURE_WIDTH,          /* default 720 */
+    VPVR_CAPTURE_HEIGHT,         /* default 480 or 576 */
+    VPVR_CAPTURE_BIT_RATE,       /* in bits a second; default 6000000 */
+    VPVR_CAPTURE_PEAK_RATE,      /* default: a third above the bit rate */
+    VPVR_CAPTURE_CONSTANT_RATE,  /* 0 or 1 */
+    VPVR_CAPTURE_GOP_SIZE,       /* default: about half a second, to suit the B frames */
+    VPVR_CAPTURE_B_FRAMES,       /* default: up to 2, to suit the GOP size */
+    VPVR_CAPTURE_CLOSED_GOP,     /* 0 or 1 */
+    VPVR_CAPTURE_ASPECT,         /* 1 square pixels, 2 4:3 (default), 3 16:9, 4 2.21:1 */
+    VPVR_CAPTURE_AUDIO_BIT_RATE, /* default 224000; 32, 48, 56 and 80 kb/s are mono */
+};
+
+struct vpvr_capture;
+
+VPVR_API struct vpvr_capture *vpvr_capture_new(struct vpvr_driver *driver,
+                                               enum vpvr_standard standard);
+/* Stops at once, if it still runs. */
+VPVR_API void vpvr_capture_free(struct vpvr_capture *capture);
+
+/* For the next start, which checks the settings together. */
+VPVR_API void vpvr_capture_set(struct vpvr_capture *capture, enum vpvr_capture_setting setting,
+                               uint32_t value);
+/* The same check alone. Its error gives the allowed values. */
+VPVR_API bool vpvr_capture_check(const struct vpvr_capture *capture, struct vpvr_error *error);
+
+VPVR_API bool vpvr_capture_start(struct vpvr_capture *capture, struct vpvr_error *error);
+
+/*
+ * Waits up to `timeout` nanoseconds for the next piece of the stream, which lasts until the
+ * next call. Its size is 0 if there was none.
+ */
+VPVR_API bool vpvr_capture_read(struct vpvr_capture *capture, uint64_t timeout,
+                                const uint8_t **data, size_t *size, struct vpvr_error *error);
+
+/* Takes no more frames. Go on reading until vpvr_capture_ended(), for those in the chip. */
+VPVR_API bool vpvr_capture_finish(struct vpvr_capture *capture, struct vpvr_error *error);
+VPVR_API bool vpvr_capture_ended(const struct vpvr_capture *capture);
+
+#endif

@@ -1,0 +1,115 @@
+#include <stdlib.h>
+
+#include "base/bytes.h"
+#include "driver/capture_plan.h"
+#include "driver/driver.h"
+
+#define STOP_AT_GOP_END 0
+#define STOP_AT_ONCE 1
+#define PAUSE 0
+#define RESUME 1
+/* Longer than any gap between buffers, even with frames being dropped. */
+#define SILENCE_LIMIT (20 * VPVR_SECOND)
+
+struct vpvr_capture {
+    struct vpvr_driver *driver;
+    struct vpvr_capture_wishes wishes;
+    bool running;
+    uint64_t silence;
+};
+
+struct vpvr_capture *vpvr_capture_new(struct vpvr_driver *driver, enum vpvr_standard standard)
+{
+    struct vpvr_capture *capture = vpvr_alloc(sizeof *capture);
+    capture->driver = driver;
+    capture->wishes.standard = standard;
+    return capture;
+}
+
+void vpvr_capture_free(struct vpvr_capture *capture)
+{
+    if (capture && capture->running)
+        VPVR_SEND(capture->driver, NULL, ENC_STOP_CAPTURE, STOP_AT_ONCE, VPVR_CAPTURE_TYPE_MPEG);
+    free(capture);
+}
+
+void vpvr_capture_set(struct vpvr_capture *capture, enum vpvr_capture_setting setting,
+                      uint32_t value)
+{
+    if (setting >= VPVR_CAPTURE_SETTINGS) {
+        capture->wishes.unknown = true;
+        return;
+    }
+    capture->wishes.given[setting] = true;
+    capture->wishes.value[setting] = value;
+}
+
+bool vpvr_capture_check(const struct vpvr_capture *capture, struct vpvr_error *error)
+{
+    struct vpvr_capture_plan plan;
+    return vpvr_capture_plan_make(&plan, &capture->wishes, error);
+}
+
+bool vpvr_capture_start(struct vpvr_capture *capture, struct vpvr_error *error)
+{
+    struct vpvr_driver *driver = capture->driver;
+    struct vpvr_capture_plan plan;
+    if (capture->running)
+        return vpvr_fail(error, "the capture is already running");
+    capture->silence = 0;
+    capture->running = vpvr_capture_plan_make(&plan, &capture->wishes, error) &&
+                       vpvr_capture_plan_send(&plan, driver, error) &&
+                       VPVR_SEND(driver, error, ENC_INITIALIZE_INPUT, 0) &&
+                       VPVR_SEND(driver, error, ENC_PAUSE_ENCODER, RESUME) &&
+                       VPVR_SEND(driver, error, ENC_START_CAPTURE, VPVR_CAPTURE_TYPE_MPEG);
+    return capture->running;
+}
+
+static bool fetch(struct vpvr_capture *capture, const uint8_t **data, size_t *size,
+                  struct vpvr_error *error)
+{
+    struct vpvr_driver *driver = capture->driver;
+    uint32_t notice[3];
+    vpvr_driver_read_notice(driver, VPVR_UNIT_ENCODER, VPVR_MAILBOX_REQUEST, notice,
+                            VPVR_COUNT(notice));
+    if (notice[0] != VPVR_STREAM_MPEG || notice[2] > VPVR_HOST_INBOX_SIZE)
+        return vpvr_fail(error, "the card offers %u bytes of stream %u, which we did not ask for",
+                         notice[2], notice[0]);
+    const uint32_t whole_words = vpvr_round_up(notice[2], 4);
+    if (!vpvr_driver_fetch(driver, VPVR_HOST_INBOX, notice[1], whole_words, error))
+        return false;
+    uint8_t *inbox = driver->bus.dma_memory + VPVR_HOST_INBOX;
+    vpvr_swap_words(inbox, inbox, whole_words);
+    *data = inbox;
+    *size = notice[2];
+    return true;
+}
+
+bool vpvr_capture_read(struct vpvr_capture *capture, uint64_t timeout, const uint8_t **data,
+                       size_t *size, struct vpvr_error *error)
+{
+    *data = NULL;
+    *size = 0;
+    if (!capture->running)
+        return true;
+    const uint32_t came =
+        vpvr_driver_await(capture->driver, VPVR_IRQ_CAPTURE | VPVR_IRQ_END_OF_STREAM, timeout);
+    capture->running = !(came & VPVR_IRQ_END_OF_STREAM);
+    capture->silence = came ? 0 : capture->silence + VPVR_MIN(timeout, SILENCE_LIMIT);
+    if (capture->silence >= SILENCE_LIMIT)
+        return vpvr_fail(error, "the encoder has stopped delivering data");
+    return !(came & VPVR_IRQ_CAPTURE) || fetch(capture, data, size, error);
+}
+
+bool vpvr_capture_finish(struct vpvr_capture *capture, struct vpvr_error *error)
+{
+    /* Paused, the encoder ends its GOP where it is. */
+    return VPVR_SEND(capture->driver, error, ENC_PAUSE_ENCODER, PAUSE) &&
+           VPVR_SEND(capture->driver, error, ENC_STOP_CAPTURE, STOP_AT_GOP_END,
+                     VPVR_CAPTURE_TYPE_MPEG);
+}
+
+bool vpvr_capture_ended(const struct vpvr_capture *capture)
+{
+    return !capture->running;
+}
