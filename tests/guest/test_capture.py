@@ -1,0 +1,104 @@
+"""Linux's ivtv driver finds the board and records from it."""
+
+import re
+
+import numpy as np
+import pytest
+from guest import boot, whole_pictures
+from tools import ffmpeg, pitch, planes, probe, psnr, sound
+
+TONE = 700
+STANDARDS = {
+    "ntsc": {"height": 480, "rate": "30000/1001", "sound_chip": "MSP4448G"},
+    "pal": {"height": 576, "rate": "25/1", "sound_chip": "MSP4418G"},
+}
+STEPS = {
+    "standard": "v4l2-ctl --get-standard",
+    "first": "head -c 1000000 /dev/video0",
+    "settings": """v4l2-ctl --set-fmt-video=width=480,height=320 \
+        -c video_bitrate_mode=1,video_bitrate=2000000,video_b_frames=1,video_gop_size=8""",
+    "second": "head -c 600000 /dev/video0",
+}
+MODULE_STEPS = {
+    "alsa": "modprobe ivtv-alsa; cat /proc/asound/cards; rmmod ivtv-alsa",
+    "framebuffer": "modprobe ivtvfb; cat /sys/class/graphics/fb0/name; rmmod ivtvfb",
+    "reload": "rmmod ivtv saa7115; test ! -e /dev/video0; modprobe ivtv; ls /sys/module",
+    "third": "head -c 300000 /dev/video0",
+}
+
+
+@pytest.fixture(scope="module")
+def guests(tmp_path_factory):
+    booted = {}
+    for standard, facts in STANDARDS.items():
+        folder = tmp_path_factory.mktemp(standard)
+        ffmpeg("-f", "lavfi", "-i", f"testsrc2=s=720x{facts['height']}:r={facts['rate']}",
+               "-f", "lavfi", "-i", f"sine={TONE}:r=48000", "-t", 1, "-aspect", "4:3",
+               "-c:v", "ffv1", "-c:a", "pcm_s16le", folder / "clip.mkv")
+        steps = {**STEPS, **MODULE_STEPS} if standard == "ntsc" else STEPS
+        booted[standard] = boot(folder, steps, "--standard", standard, "--input", "clip.mkv")
+    return booted
+
+
+@pytest.fixture(params=STANDARDS)
+def standard(request):
+    return request.param
+
+
+@pytest.fixture
+def guest(guests, standard):
+    return guests[standard]
+
+
+def test_linux_names_the_board_and_its_chips(guest, standard):
+    for name in ["Initialized card: Hauppauge WinTV PVR-350", "tveeprom: Hauppauge model 48",
+                 "saa7115 found", "saa712[79] found", STANDARDS[standard]["sound_chip"],
+                 r"tda988\S+ found", "tuner-simple .* type set to", "Encoder revision",
+                 "Decoder revision"]:
+        assert re.search(name, guest.log), name
+    assert standard.upper() in guest.text("standard")
+
+
+def test_neither_side_complains(guest):
+    assert guest.driver_warnings() == []
+    assert guest.remarks == []
+
+
+def test_capture_is_the_input(guest, standard):
+    capture = whole_pictures(guest.output("first"))
+    (video,) = probe(capture, select="v")
+    assert (video["codec_name"], video["width"]) == ("mpeg2video", 720)
+    assert video["height"] == STANDARDS[standard]["height"]
+    assert video["r_frame_rate"] == STANDARDS[standard]["rate"]
+    assert pitch(sound(capture, clean=False)[:, 0]) == pytest.approx(TONE, abs=5)
+
+    # The clip loops, and the capture may begin anywhere in it. No frame may be lost.
+    source, frames = planes(guest.folder / "clip.mkv"), planes(capture, clean=False)[:-3]
+    start = np.argmax([psnr(frame, frames[0]) for frame in source])
+    assert len(frames) > 20
+    assert min(psnr(frame, source[(start + i) % len(source)])
+               for i, frame in enumerate(frames)) > 32
+
+
+def test_settings_show_in_a_second_capture(guest):
+    guest.output("settings")
+    capture = whole_pictures(guest.output("second"))
+    (video,) = probe(capture, select="v")
+    assert (video["width"], video["height"]) == (480, 320)
+
+    frames = probe(capture, "frames", "v")
+    types = "".join(frame["pict_type"] for frame in frames)
+    assert "BB" not in types and "B" in types
+    assert {len(gop) + 1 for gop in types.split("I")[2:-1]} == {8}
+
+    numerator, denominator = map(int, video["r_frame_rate"].split("/"))
+    bits = 8 * sum(int(frame["pkt_size"]) for frame in frames)
+    assert bits / len(frames) * numerator / denominator == pytest.approx(2e6, rel=0.15)
+
+
+def test_modules_come_and_go(guests):
+    guest = guests["ntsc"]
+    assert "CX2341" in guest.text("alsa")
+    assert "cx23415 TV out" in guest.text("framebuffer")
+    assert {"ivtv", "saa7115"} <= set(guest.text("reload").split())
+    assert planes(whole_pictures(guest.output("third")), clean=False).shape[1:] == (480, 720)

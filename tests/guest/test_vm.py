@@ -1,0 +1,163 @@
+"""`vpvr vm` as a way to run a command: what passes through, and how a run ends."""
+
+import os
+import pathlib
+import random
+import select
+import signal
+import struct
+import subprocess
+
+import pytest
+from guest import OPTIONS, TIMEOUT
+from tools import VPVR, refusal, vpvr
+
+# Without its I2C chips, the card is probed in no time.
+QUICK = [*OPTIONS, "--append", "ivtv.cardtype=-1"]
+ARGUMENTS = ["", "two words", "it's \"so\"", "$HOME `x` \\", "line\nbreak", "--help", "é\udcff"]
+DATA = random.Random(1).randbytes(3_000_000)
+SCRIPT = r"""
+printf '%s\0' "$@" >arguments
+printf '%s\0' "$PWD" "$ODD" "$(umask)" "$(cat ../neighbour)" >surroundings
+cat /sys/module/ivtv/parameters/debug >debug
+for place in .. / /usr /lib /run /dev/shm "$TMPDIR"; do
+    if touch "$place/new" 2>/dev/null; then echo "$place"; fi
+done >writable
+tee copy /dev/stderr
+sleep 1000 &
+exit 42
+"""
+
+
+@pytest.fixture(scope="module")
+def passage(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("passage") / "a, \"b\" 'c',readonly=on"
+    folder.mkdir()
+    (folder.parent / "neighbour").write_text("visible")
+    done = vpvr("vm", *OPTIONS, "--append", "ivtv.debug=1", "--", "sh", "-c", SCRIPT, "sh",
+                *ARGUMENTS, input=DATA, status=42, cwd=folder, umask=0o027,
+                env={**os.environ, "ODD": "a=b\nc"})
+    return folder, done
+
+
+def strings(path):
+    return os.fsdecode(path.read_bytes()).split("\0")[:-1]
+
+
+def test_streams_are_exact(passage):
+    folder, done = passage
+    assert done.stdout == DATA
+    assert done.stderr == DATA
+    assert (folder / "copy").read_bytes() == DATA
+
+
+def test_arguments_and_surroundings_pass(passage):
+    folder, _ = passage
+    assert strings(folder / "arguments") == ARGUMENTS
+    assert strings(folder / "surroundings") == [str(folder), "a=b\nc", "0027", "visible"]
+    assert (folder / "debug").read_text() == "1\n"
+
+
+def test_only_scratch_space_is_writable(passage):
+    folder, _ = passage
+    assert (folder / "writable").read_text().split() == ["/run", "/dev/shm", "/run/tmp"]
+    assert not (folder.parent / "new").exists()
+
+
+@pytest.fixture
+def start():
+    """Starts a script, with an input that stays idle, and waits until it runs."""
+    started = []
+
+    def start(script):
+        process = subprocess.Popen(
+            [VPVR, "vm", *QUICK, "--", "sh", "-c", script], bufsize=0,
+            stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+        started.append(process)
+        assert process.stdout.readline() == b"ready\n", process.stderr.read()
+        return process
+
+    yield start
+    for process in started:
+        process.kill()
+        process.communicate()
+
+
+def test_closed_output_breaks_the_commands_pipe(start):
+    process = start("exec yes ready")
+    process.stdout.close()
+    assert process.wait(TIMEOUT) == 128 + signal.SIGPIPE
+    process.stdout = None
+
+
+def test_interrupt_reaches_the_command(start):
+    process = start("trap 'echo tidy; exit' INT; echo ready; while :; do sleep 0.1; done")
+    process.send_signal(signal.SIGINT)
+    assert process.wait(TIMEOUT) == 128 + signal.SIGINT
+    assert process.stdout.read() == b"tidy\n"
+
+
+def test_qemu_dies_with_a_killed_vpvr(start):
+    process = start("echo ready; sleep 1000")
+    found = subprocess.run(["pgrep", "-P", str(process.pid)], capture_output=True, check=True)
+    qemu = os.pidfd_open(int(found.stdout))
+    process.kill()
+    assert select.select([qemu], [], [], TIMEOUT)[0]
+    os.close(qemu)
+
+
+def test_kernel_crash_is_shown():
+    done = vpvr("vm", *QUICK, "--", "sh", "-c", "echo c >/proc/sysrq-trigger", status=125)
+    lines = done.stderr.decode().splitlines()
+    assert any("Call Trace" in line for line in lines)
+    assert lines[-1] == "vpvr: the guest's kernel crashed: sysrq triggered crash"
+
+
+def test_missing_command():
+    done = vpvr("vm", *QUICK, "--", "no-such-command", status=127)
+    assert done.stderr.endswith(b"vpvr: cannot run no-such-command: No such file or directory\n")
+
+
+def test_timeout():
+    assert "timed out" in refusal("vm", *OPTIONS, "--timeout", "0.5", "--", "sleep", 99, status=124)
+
+
+def test_bad_module_option():
+    line = refusal("vm", *OPTIONS, "--append", "ivtv.debug=much", "--", "true", status=125)
+    assert "cannot load ivtv.ko with debug=much" in line
+
+
+@pytest.mark.parametrize("options, cause", [
+    (["--qemu", "/no/qemu"], "/no/qemu"),
+    (["--qemu", "false"], "QEMU ended with status 1"),
+    (["--kernel", "missing"], "cannot read the kernel missing"),
+    (["--kernel", "."], "holds no kernel"),
+    (["--kernel", "/etc/passwd"], "is not a kernel"),
+    (["--input", "missing.mp4"], "missing.mp4"),
+    (["--dmesg", "no/log"], "cannot write no/log"),
+])
+def test_own_failures(options, cause):
+    assert cause in refusal("vm", *OPTIONS, *options, "--", "true", status=125)
+
+
+@pytest.mark.parametrize("arguments", [[], ["--timeout", "soon", "--", "true"]])
+def test_wrong_usage(arguments):
+    refusal("vm", *arguments, status=2)
+
+
+def test_kernel_without_ivtv(monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", os.path.abspath("cache"))
+    header = bytearray(0x400)
+    header[0x202:0x206] = b"HdrS"
+    struct.pack_into("<H", header, 0x20E, 0x100)
+    header[0x300:0x305] = b"6.1.0"
+    image = pathlib.Path("tree/arch/x86/boot/bzImage")
+    image.parent.mkdir(parents=True)
+    image.write_bytes(header)
+    pathlib.Path("tree/.config").write_text("CONFIG_VIRTIO_PCI=y\n")
+
+    line = refusal("vm", "--kernel", "tree", "--", "true", status=125)
+    assert "lacks ivtv (CONFIG_VIDEO_IVTV)" in line and "CONFIG_9P_FS" in line
+    assert "CONFIG_VIRTIO_PCI" not in line
+    assert os.listdir("cache/vpvr") == ["lock"]
