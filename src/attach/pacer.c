@@ -4,8 +4,8 @@
 
 #include "base/util.h"
 
-/* Less than a field, so that catching up never runs two vertical syncs together. */
-#define LONGEST_LAG (10 * VPVR_MS)
+/* Short, because Linux expects to see one of a frame's first lines after a vertical sync. */
+#define LONGEST_LAG (2 * VPVR_MS)
 #define STALL_RETRY VPVR_MS
 
 uint64_t vpvr_wall_time(void)

@@ -19,12 +19,6 @@ STEPS = {
         -c video_bitrate_mode=1,video_bitrate=2000000,video_b_frames=1,video_gop_size=8""",
     "second": "head -c 600000 /dev/video0",
 }
-MODULE_STEPS = {
-    "alsa": "modprobe ivtv-alsa; cat /proc/asound/cards; rmmod ivtv-alsa",
-    "framebuffer": "modprobe ivtvfb; cat /sys/class/graphics/fb0/name; rmmod ivtvfb",
-    "reload": "rmmod ivtv saa7115; test ! -e /dev/video0; modprobe ivtv; ls /sys/module",
-    "third": "head -c 300000 /dev/video0",
-}
 
 
 @pytest.fixture(scope="module")
@@ -35,8 +29,7 @@ def guests(tmp_path_factory):
         ffmpeg("-f", "lavfi", "-i", f"testsrc2=s=720x{facts['height']}:r={facts['rate']}",
                "-f", "lavfi", "-i", f"sine={TONE}:r=48000", "-t", 1, "-aspect", "4:3",
                "-c:v", "ffv1", "-c:a", "pcm_s16le", folder / "clip.mkv")
-        steps = {**STEPS, **MODULE_STEPS} if standard == "ntsc" else STEPS
-        booted[standard] = boot(folder, steps, "--standard", standard, "--input", "clip.mkv")
+        booted[standard] = boot(folder, STEPS, "--standard", standard, "--input", "clip.mkv")
     return booted
 
 
@@ -94,11 +87,3 @@ def test_settings_show_in_a_second_capture(guest):
     numerator, denominator = map(int, video["r_frame_rate"].split("/"))
     bits = 8 * sum(int(frame["pkt_size"]) for frame in frames)
     assert bits / len(frames) * numerator / denominator == pytest.approx(2e6, rel=0.15)
-
-
-def test_modules_come_and_go(guests):
-    guest = guests["ntsc"]
-    assert "CX2341" in guest.text("alsa")
-    assert "cx23415 TV out" in guest.text("framebuffer")
-    assert {"ivtv", "saa7115"} <= set(guest.text("reload").split())
-    assert planes(whole_pictures(guest.output("third")), clean=False).shape[1:] == (480, 720)

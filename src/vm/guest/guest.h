@@ -15,6 +15,7 @@ __attribute__((returns_nonnull)) VPVR_PRINTF(1, 2) char *vpvr_guest_format(const
 /* The strings in one of the host's files, followed by NULL. */
 char **vpvr_guest_read_list(const char *path);
 bool vpvr_guest_write(int descriptor, const void *data, size_t length);
+bool vpvr_guest_write_text(const char *path, const char *text);
 void vpvr_guest_pause(void);
 
 /* mounts.c */
@@ -23,11 +24,13 @@ void vpvr_guest_mount_host(const char *folder);
 
 /* modules.c */
 void vpvr_guest_load_modules(void);
-_Noreturn void vpvr_guest_modprobe(char **arguments);
+/* What this program does when the kernel or modprobe starts it. Returns its status. */
+int vpvr_guest_module_helper(char **arguments);
 
 /* card.c */
 void vpvr_guest_map_card_memory(void);
 bool vpvr_guest_card_has_driver(void);
+bool vpvr_guest_probe_card_again(void);
 
 /* streams.c */
 int vpvr_guest_open_port(enum vpvr_port port);

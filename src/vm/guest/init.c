@@ -125,7 +125,7 @@ int main(int argc, char **argv)
 {
     (void)argc;
     if (getpid() != 1)
-        vpvr_guest_modprobe(argv);
+        return vpvr_guest_module_helper(argv);
     signal(SIGPIPE, SIG_IGN);
 
     char **settings = vpvr_guest_read_list(VPVR_GUEST_SETTINGS);

@@ -4,21 +4,24 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 #include "vm/guest/guest.h"
 
 #define COMMAND_LINE_SIZE 4096
+#define MODULE_HELPER "/proc/sys/kernel/modprobe"
+#define IVTV_USERS "/sys/module/ivtv/refcnt"
+#define SOUND_CARD_TRIES 300
 
-static void set_module_helper(const char *line)
-{
-    const int setting = open("/proc/sys/kernel/modprobe", O_WRONLY | O_CLOEXEC);
-    if (setting >= 0) {
-        vpvr_guest_write(setting, line, strlen(line));
-        close(setting);
-    }
-}
+/*
+ * ivtv asks for ivtv-alsa as it probes, and makes a sound card only then. That module would
+ * stand in the way of `rmmod ivtv`, so we refuse it, and probe again when the user loads it.
+ */
+#define ADD_SOUND "--add-sound"
+static const char modprobe_rules[] = "install ivtv_alsa /sbin/modprobe --ignore-install ivtv_alsa "
+                                     "$CMDLINE_OPTS && " VPVR_GUEST_INIT " " ADD_SOUND "\n";
 
 /* Spaces inside double quotes do not end a word. */
 static size_t word_length(const char *text)
@@ -77,23 +80,45 @@ void vpvr_guest_load_modules(void)
     fclose(file);
 
     /* The list has all that ivtv asks for, and starting modprobe for each would take seconds. */
-    set_module_helper("\n");
+    vpvr_guest_write_text(MODULE_HELPER, "\n");
     for (char **path = vpvr_guest_read_list(VPVR_GUEST_MODULES); *path; path++)
         load_module(*path, command_line);
-    set_module_helper(VPVR_GUEST_INIT "\n");
+    vpvr_guest_write_text(MODULE_HELPER, VPVR_GUEST_INIT "\n");
+    mkdir("/run/modprobe.d", 0755);
+    vpvr_guest_write_text("/run/modprobe.d/vpvr.conf", modprobe_rules);
 }
 
-/*
- * The kernel calls us as "init -q -- NAME". ivtv asks for ivtv-alsa unprompted, which would
- * then stand in the way of rmmod, so that one is left to the user.
- */
-void vpvr_guest_modprobe(char **arguments)
+static bool add_sound_card(void)
+{
+    /* A built-in ivtv never asks for a sound card. */
+    if (access(IVTV_USERS, F_OK) != 0)
+        return true;
+    /* Taking the card from ivtv is safe only if ivtv-alsa is the one user of that module. */
+    if (strcmp(vpvr_guest_read_list(IVTV_USERS)[0], "1\n") != 0) {
+        fputs("vpvr: ivtv-alsa gets no sound card while the card is open or has ivtvfb\n", stderr);
+        return false;
+    }
+    if (!vpvr_guest_probe_card_again())
+        return false;
+    for (int tries = 0; tries < SOUND_CARD_TRIES; tries++) {
+        if (access("/dev/snd/controlC0", F_OK) == 0)
+            return true;
+        vpvr_guest_pause();
+    }
+    return false;
+}
+
+/* The kernel's arguments are those of modprobe: -q -- NAME. */
+int vpvr_guest_module_helper(char **arguments)
 {
     static char name[] = "modprobe";
-    for (char **argument = arguments; *argument; argument++)
+    for (char **argument = arguments; *argument; argument++) {
+        if (strcmp(*argument, ADD_SOUND) == 0)
+            return add_sound_card() ? EXIT_SUCCESS : EXIT_FAILURE;
         if (strcmp(*argument, "ivtv-alsa") == 0)
-            _exit(EXIT_FAILURE);
+            return EXIT_FAILURE;
+    }
     arguments[0] = name;
     execvp(name, arguments);
-    _exit(EXIT_FAILURE);
+    return EXIT_FAILURE;
 }

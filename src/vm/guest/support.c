@@ -21,7 +21,9 @@ void vpvr_guest_die(const char *format, ...)
 
     /* Until /dev is mounted, standard error is the way to the console. */
     const int log = open("/dev/kmsg", O_WRONLY | O_CLOEXEC);
-    dprintf(log < 0 ? STDERR_FILENO : log, "<2>" VPVR_GUEST_FAILURE "%s: %s\n", text, cause);
+    char line[sizeof text + 128];
+    snprintf(line, sizeof line, "<2>" VPVR_GUEST_FAILURE "%s: %s\n", text, cause);
+    vpvr_guest_write(log < 0 ? STDERR_FILENO : log, line, strlen(line));
     reboot(RB_AUTOBOOT);
     _exit(EXIT_FAILURE);
 }
@@ -68,6 +70,16 @@ bool vpvr_guest_write(int descriptor, const void *data, size_t length)
         done += (size_t)count;
     }
     return true;
+}
+
+bool vpvr_guest_write_text(const char *path, const char *text)
+{
+    const int file = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0644);
+    if (file < 0)
+        return false;
+    const bool written = vpvr_guest_write(file, text, strlen(text));
+    close(file);
+    return written;
 }
 
 void vpvr_guest_pause(void)
