@@ -18,11 +18,14 @@
 #define TSC_SAMPLE_MICROSECONDS 20000
 #define TSC_SAMPLE_TRIES 8
 
-/* A crash must end QEMU. The rest spares an emulated processor needless work. */
+/*
+ * A crash must end QEMU. Without preemption, a thread that is busy on the slow I2C bus makes
+ * ivtv miss a vertical sync, and warn. The rest spares an emulated processor needless work.
+ */
 #define KERNEL_OPTIONS                                                                    \
     "rdinit=" VPVR_GUEST_INIT " console=ttyS0,115200 oops=panic panic=-1 reboot=t "       \
     "no_timer_check mitigations=off cryptomgr.notests init_on_alloc=0 printk.devkmsg=on " \
-    "ivtvfb.force_pat=1"
+    "preempt=full ivtvfb.force_pat=1"
 
 char *vpvr_vm_find_qemu(const char *name, struct vpvr_error *error)
 {

@@ -57,6 +57,8 @@ const struct vpvr_handler vpvr_playback_handlers[] = {
     {VPVR_DEC_SCHED_DMA_FROM_HOST, schedule_dma},
     {VPVR_DEC_SET_STANDARD, set_standard},
     {VPVR_DEC_SET_DECODER_SOURCE, acknowledge},
+    {VPVR_DEC_SET_AUDIO_MODE, acknowledge},
+    {VPVR_OSD_SET_FRAMEBUFFER_WINDOW, acknowledge},
     {VPVR_OSD_SET_GLOBAL_ALPHA, acknowledge},
     {VPVR_OSD_SET_CHROMA_KEY, acknowledge},
     {0},
