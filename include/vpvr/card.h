@@ -35,6 +35,25 @@ struct vpvr_host {
     void (*set_irq)(void *opaque, bool level);
 };
 
+/* One frame of the TV output. The card owns it, and later versions may extend it. */
+struct vpvr_tv_frame {
+    enum vpvr_standard standard;
+    struct vpvr_picture picture; /* 4:2:2, in the standard's size, both fields woven */
+    bool bottom_field_first;
+    const int16_t *sound; /* left and right in turn, at VPVR_SOUND_RATE */
+    size_t sound_count;   /* in pairs */
+};
+
+/* What is plugged into a PVR-350's output. Without one the card spends no time on drawing. */
+struct vpvr_tv {
+    size_t size;
+    void *opaque;
+    /* At the end of each frame, which lasts only for the call. */
+    void (*show)(void *opaque, const struct vpvr_tv_frame *frame);
+    /* Optional. False if `show` would have to wait; see vpvr_card_try_advance(). */
+    bool (*ready)(void *opaque);
+};
+
 VPVR_API struct vpvr_card *vpvr_card_new(const struct vpvr_card_settings *settings,
                                          struct vpvr_error *error);
 VPVR_API void vpvr_card_free(struct vpvr_card *card);
@@ -42,6 +61,13 @@ VPVR_API void vpvr_card_free(struct vpvr_card *card);
 /* Each copies its struct. NULL unplugs. */
 VPVR_API void vpvr_card_set_host(struct vpvr_card *card, const struct vpvr_host *host);
 VPVR_API void vpvr_card_set_signal(struct vpvr_card *card, const struct vpvr_signal *signal);
+VPVR_API void vpvr_card_set_tv(struct vpvr_card *card, const struct vpvr_tv *tv);
+
+/*
+ * Draws a whole frame of the TV output as things stand, without sound and in no card time. It
+ * lasts until the next call into the card. NULL if the board has no TV output.
+ */
+VPVR_API const struct vpvr_tv_frame *vpvr_card_snapshot(struct vpvr_card *card);
 
 /*
  * Moves card memory to VPVR_MEMORY_SIZE zeroed bytes of the caller's, which must outlive the

@@ -52,6 +52,13 @@ struct vpvr_picture {
     enum vpvr_chroma chroma;
 };
 
+struct vpvr_rectangle {
+    int32_t x;
+    int32_t y;
+    int32_t width;
+    int32_t height;
+};
+
 /* Such as "0.1.0". */
 VPVR_API const char *vpvr_version(void);
 

@@ -94,6 +94,11 @@ void vpvr_card_set_signal(struct vpvr_card *card, const struct vpvr_signal *sign
     vpvr_copy_sized(&card->signal, sizeof card->signal, signal);
 }
 
+void vpvr_card_set_tv(struct vpvr_card *card, const struct vpvr_tv *tv)
+{
+    vpvr_copy_sized(&card->tv, sizeof card->tv, tv);
+}
+
 static bool enter(struct vpvr_card *card)
 {
     if (card->busy) {

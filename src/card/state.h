@@ -19,6 +19,7 @@ struct vpvr_card {
     enum vpvr_standard standard;
     struct vpvr_host host;
     struct vpvr_signal signal;
+    struct vpvr_tv tv;
     struct vpvr_log log;
 
     uint8_t *memory; /* may be mapped into the guest, so it can change at any moment */
@@ -35,6 +36,7 @@ struct vpvr_card {
     struct vpvr_encoder *encoder; /* while its firmware runs */
     struct vpvr_decoder *decoder; /* likewise */
     struct vpvr_display *display; /* on a CX23415 */
+    struct vpvr_osd *osd;         /* likewise */
 };
 
 /* A register, to read or assign with no side effect. */

@@ -44,6 +44,9 @@ static inline const char *vpvr_unit_name(enum vpvr_unit unit)
 #define VPVR_HEARTBEAT 0x100u /* two words, equal while the decoder is well */
 #define VPVR_HORIZONTAL_FILTERS 0x25d8u
 #define VPVR_VERTICAL_FILTERS 0x3358u
+#define VPVR_YUV_BUFFER_SIZE 0x97e00u
+#define VPVR_YUV_BUFFER_CHROMA 0x65400u
+#define VPVR_YUV_BUFFERS 0x1a8600u /* four in a row */
 #define VPVR_OSD_BASE 0x510000u
 #define VPVR_OSD_SIZE 0x1a0400u
 

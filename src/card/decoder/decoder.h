@@ -13,4 +13,14 @@ void vpvr_decoder_halt(struct vpvr_card *card);
 
 void vpvr_decoder_dma_ended(struct vpvr_card *card, const struct vpvr_dma_outcome *outcome);
 
+/* Stays hung until the firmware is reloaded. Does nothing unless it runs. */
+void vpvr_decoder_hang(struct vpvr_card *card);
+
+/*
+ * As each field (0 or 1) starts, before its vsync interrupt, while card->decoder exists: moves
+ * playback on and gives the field's sound. It may wait unless vpvr_decoder_ready() is true.
+ */
+void vpvr_decoder_start_field(struct vpvr_card *card, uint32_t field, int16_t *sound, size_t count);
+bool vpvr_decoder_ready(const struct vpvr_card *card);
+
 #endif

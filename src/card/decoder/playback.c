@@ -26,6 +26,26 @@ void vpvr_decoder_dma_ended(struct vpvr_card *card, const struct vpvr_dma_outcom
     card->decoder->dma_status = outcome->status;
 }
 
+void vpvr_decoder_hang(struct vpvr_card *card)
+{
+    if (!card->decoder)
+        return;
+    vpvr_put_le32(card->memory + VPVR_DECODER_MEMORY + VPVR_HEARTBEAT, 1);
+    vpvr_firmware_halt(card, VPVR_UNIT_DECODER);
+}
+
+void vpvr_decoder_start_field(struct vpvr_card *card, uint32_t field, int16_t *sound, size_t count)
+{
+    (void)card;
+    (void)field;
+    memset(sound, 0, count * 4);
+}
+
+bool vpvr_decoder_ready(const struct vpvr_card *card)
+{
+    return card->decoder != NULL;
+}
+
 static void acknowledge(struct vpvr_card *card, struct vpvr_call *call)
 {
     (void)card;

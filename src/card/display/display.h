@@ -13,6 +13,39 @@ void vpvr_display_written(struct vpvr_card *card, uint32_t offset);
 
 bool vpvr_display_next_field(struct vpvr_card *card);
 
+/* The rest is for the decoder's firmware, and works by setting registers. */
+
+/* When it boots: enabled, black, full-screen 1:1, our filters loaded, and the OSD off. */
+void vpvr_display_boot(struct vpvr_card *card);
+
 void vpvr_display_set_standard(struct vpvr_card *card, enum vpvr_standard standard);
+/* Of the frame being scanned. */
+enum vpvr_standard vpvr_display_standard(const struct vpvr_card *card);
+
+enum vpvr_shown_lines {
+    VPVR_SHOW_INTERLACED,  /* each TV field from its own field of the picture */
+    VPVR_SHOW_PROGRESSIVE, /* both from the whole picture */
+    VPVR_SHOW_TOP_FIELD,   /* both from one field */
+    VPVR_SHOW_BOTTOM_FIELD,
+};
+
+/* An HM12 picture in decoder memory, with its chroma VPVR_YUV_BUFFER_CHROMA bytes on. */
+struct vpvr_shown_picture {
+    uint32_t offset;
+    uint32_t width;  /* 1 to 720 */
+    uint32_t height; /* 1 to 576 */
+    enum vpvr_shown_lines lines;
+    bool bottom_field_first; /* only a label, which the TV frames pass on */
+    bool first;              /* of a playback: set the scaler even if the shape is the same */
+};
+
+/*
+ * Shows it from the current field on, filling the window of OSD_SET_FRAMEBUFFER_WINDOW (at
+ * first the whole screen). The scaler's registers are rewritten only when the shape changes.
+ */
+void vpvr_display_show(struct vpvr_card *card, const struct vpvr_shown_picture *picture);
+
+/* Switches the video off to black, or on. */
+void vpvr_display_blank(struct vpvr_card *card, bool blank);
 
 #endif
