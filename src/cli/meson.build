@@ -7,5 +7,6 @@ program_sources += files(
   'progress.c',
   'record.c',
   'rig.c',
+  'rig_tv.c',
   'vm.c',
 )

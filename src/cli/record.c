@@ -108,7 +108,7 @@ static bool has_enough(const struct recording *job)
 {
     const struct vpvr_input *input = job->host.rig.input;
     const uint64_t frames = vpvr_input_frames(input);
-    if (frames && cli_interrupted())
+    if (frames && (cli_interrupted() || cli_rig_failed(&job->host.rig)))
         return true;
     return job->frames ? frames >= job->frames : vpvr_input_played_through(input);
 }
@@ -154,6 +154,7 @@ int cli_record(int argc, char **argv)
     struct vpvr_error error;
     parse(&job, argc, argv);
     if (!vpvr_check_distinct(job.host.rig.given.input, job.given.output, &error) ||
+        !cli_rig_check_output(&job.host.rig, job.given.output, &error) ||
         !cli_host_open(&job.host, &error))
         return cli_report(&error);
 

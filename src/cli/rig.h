@@ -12,6 +12,8 @@ struct cli_rig {
         const char *board;
         const char *standard;
         const char *input;
+        const char *tv_out;
+        const char *screenshot;
     } given;
     struct cli_option options[16];
 
@@ -19,6 +21,17 @@ struct cli_rig {
     enum vpvr_standard standard; /* a command may set its own default before opening */
     struct vpvr_input *input;
     struct vpvr_card *card;
+
+    bool tv_held;   /* while true, --tv-out skips frames */
+    bool abandoned; /* the command failed: unless frames were recorded, write no outputs */
+    struct {
+        struct vpvr_movie *movie;
+        struct vpvr_movie *screenshot;
+        uint64_t recorded; /* frames */
+        bool failed;
+        void (*watcher)(void *opaque, const struct vpvr_tv_frame *frame);
+        void *watcher_opaque;
+    } tv;
 };
 
 /* For cli_syntax.card_options. */
@@ -26,6 +39,20 @@ const struct cli_option *cli_rig_options(struct cli_rig *rig);
 
 /* Exits on wrong usage. After a failure there is nothing to close. */
 bool cli_rig_open(struct cli_rig *rig, struct vpvr_error *error);
+
+/* Fail if --tv-out or --screenshot names a file that the command itself reads, or writes. */
+bool cli_rig_check_input(const struct cli_rig *rig, const char *path, struct vpvr_error *error);
+bool cli_rig_check_output(const struct cli_rig *rig, const char *path, struct vpvr_error *error);
+
+/* Passes on every TV frame, held or not. NULL stops. Unwatched and unrecorded, none is drawn. */
+void cli_rig_watch(struct cli_rig *rig, void (*show)(void *, const struct vpvr_tv_frame *),
+                   void *opaque);
+
+/* Whether --tv-out has failed, so that the command may as well end. Closing tells the cause. */
+static inline bool cli_rig_failed(const struct cli_rig *rig)
+{
+    return rig->tv.failed;
+}
 
 /* Frees the card and finishes its outputs. False if one of them failed. */
 bool cli_rig_close(struct cli_rig *rig, struct vpvr_error *error);

@@ -1,4 +1,4 @@
-/* Writes frames to the kind of file that its name asks for. */
+/* Writes frames to the kind of file that its name asks for, on a thread of its own. */
 #ifndef VPVR_MEDIA_MOVIE_H
 #define VPVR_MEDIA_MOVIE_H
 
@@ -7,16 +7,31 @@
 struct vpvr_movie;
 
 /*
- * ".y4m" and "-" give YUV4MPEG2, a picture's extension gives the last frame, and any other that
- * FFmpeg knows gives video with sound. The first frame sets the size, chroma and rate.
+ * ".y4m" and "-" give YUV4MPEG2; ".yuv", ".i420" and ".nv12" bare pixels; a picture's extension
+ * the last frame; and any other that FFmpeg knows video with sound.
+ *
+ * The first frame that is not black and silent sets the size, chroma, rate and field order, and
+ * whether there is sound. Frames of another shape or rate are converted.
  */
 struct vpvr_movie *vpvr_movie_open(const char *path, struct vpvr_error *error);
 
-/* Takes any size, 4:2:0 or 4:2:2. After one failure all later ones fail, and so does the close. */
+/* Whether a file of this name could be a movie. It touches no file. */
+bool vpvr_movie_check_name(const char *path, struct vpvr_error *error);
+
+/* False if vpvr_movie_put() would have to wait for the disk or a codec. */
+bool vpvr_movie_ready(struct vpvr_movie *movie);
+
+/*
+ * Takes any size, 4:2:0 or 4:2:2. A failure shows a few frames late; after it all calls fail,
+ * and so does the close.
+ */
 bool vpvr_movie_put(struct vpvr_movie *movie, const struct vpvr_tv_frame *frame,
                     struct vpvr_error *error);
 
-/* Both free the handle. A discarded movie leaves an older file of its name as it was. */
+/*
+ * Both free the handle. A movie that failed or was discarded leaves an older file of its name as
+ * it was. To close one without frames is a failure.
+ */
 bool vpvr_movie_close(struct vpvr_movie *movie, struct vpvr_error *error);
 void vpvr_movie_discard(struct vpvr_movie *movie);
 
