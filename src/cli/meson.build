@@ -8,5 +8,8 @@ program_sources += files(
   'record.c',
   'rig.c',
   'rig_tv.c',
+  'script.c',
+  'script_parse.c',
+  'script_run.c',
   'vm.c',
 )

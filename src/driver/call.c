@@ -42,21 +42,23 @@ static bool completes(struct vpvr_driver *driver, uint32_t box)
     return false;
 }
 
-static bool fail_call(struct vpvr_error *error, uint32_t code, const char *cause)
+static enum vpvr_answer fail_call(struct vpvr_error *error, uint32_t code, const char *cause)
 {
     const struct vpvr_command *command = vpvr_command_of(code);
     char number[24];
     snprintf(number, sizeof number, "command 0x%02x", code);
-    return vpvr_fail(error, "%s failed: the %s %s", command ? command->name : number,
-                     vpvr_unit_name(vpvr_command_unit(code)), cause);
+    vpvr_error_set(error, "%s failed: the %s %s", command ? command->name : number,
+                   vpvr_unit_name(vpvr_command_unit(code)), cause);
+    return VPVR_ANSWER_NONE;
 }
 
-bool vpvr_driver_call(struct vpvr_driver *driver, uint32_t command, const uint32_t *parameters,
-                      size_t count, uint32_t *results, struct vpvr_error *error)
+enum vpvr_answer vpvr_driver_ask(struct vpvr_driver *driver, uint32_t command,
+                                 const uint32_t *parameters, size_t count, uint32_t *results,
+                                 struct vpvr_error *error)
 {
     const enum vpvr_unit unit = vpvr_command_unit(command);
     if (count > VPVR_CALL_WORDS)
-        return vpvr_fail(error, "a call takes at most %d parameters", VPVR_CALL_WORDS);
+        return fail_call(error, command, "takes at most 16 parameters");
     if (!driver->mailboxes[unit])
         return fail_call(error, command, "is only on the CX23415 of a PVR-350");
     const int32_t mailbox = find_free(driver, unit);
@@ -78,6 +80,14 @@ bool vpvr_driver_call(struct vpvr_driver *driver, uint32_t command, const uint32
     vpvr_driver_write(driver, box + VPVR_MAILBOX_FLAGS, 0);
     if (!answered)
         return fail_call(error, command, "does not answer; its firmware is not running");
-    return status != VPVR_UNDEFINED_COMMAND ||
-           fail_call(error, command, "says that the command is undefined");
+    if (status != VPVR_UNDEFINED_COMMAND)
+        return VPVR_ANSWER_DONE;
+    fail_call(error, command, "says that the command is undefined");
+    return VPVR_ANSWER_UNDEFINED;
+}
+
+bool vpvr_driver_call(struct vpvr_driver *driver, uint32_t command, const uint32_t *parameters,
+                      size_t count, uint32_t *results, struct vpvr_error *error)
+{
+    return vpvr_driver_ask(driver, command, parameters, count, results, error) == VPVR_ANSWER_DONE;
 }

@@ -34,6 +34,17 @@ static inline bool vpvr_driver_has_decoder(const struct vpvr_driver *driver)
     vpvr_driver_call(driver, VPVR_##name, (const uint32_t[]){__VA_ARGS__}, \
                      VPVR_COUNT(((const uint32_t[]){__VA_ARGS__})), NULL, error)
 
+enum vpvr_answer {
+    VPVR_ANSWER_NONE,
+    VPVR_ANSWER_UNDEFINED,
+    VPVR_ANSWER_DONE,
+};
+
+/* vpvr_driver_call(), for those who must know whether a failed call has results. */
+enum vpvr_answer vpvr_driver_ask(struct vpvr_driver *driver, uint32_t command,
+                                 const uint32_t *parameters, size_t count, uint32_t *results,
+                                 struct vpvr_error *error);
+
 void vpvr_driver_sleep(struct vpvr_driver *driver, uint64_t duration);
 
 /* Waits for any of these interrupts. Clears and returns those that came; 0 after the time-out. */

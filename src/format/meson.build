@@ -2,4 +2,5 @@ library_sources += files(
   'firmware.c',
   'mux.c',
   'pes.c',
+  'text.c',
 )

@@ -1,0 +1,92 @@
+#include "cli/script.h"
+
+#include "chip/standard.h"
+#include "cli/commands.h"
+#include "cli/interrupt.h"
+#include "driver/driver.h"
+
+#define STATUS_SIGNAL 128 /* as the shell has it */
+
+static const char *parse(struct cli_rig *rig, int argc, char **argv)
+{
+    const struct cli_syntax syntax = {
+        .command = "script",
+        .usage = "FILE [OPTION...]",
+        .about =
+            "Runs one statement a line on a card whose firmware is booted. - reads standard\n"
+            "input. An address is an offset in BAR0 or a register's name; # starts a comment.\n"
+            "\n"
+            "  write ADDRESS VALUE        write 32 bits\n"
+            "  read ADDRESS               print a word\n"
+            "  call COMMAND [ARG...]      make a mailbox call and print its 16 results\n"
+            "  load ADDRESS FILE          copy a file to card memory\n"
+            "  save ADDRESS LENGTH FILE   copy card memory to a file\n"
+            "  wait 40ms                  advance the clock (ns, us, ms or s)\n"
+            "  frame FILE                 save the next whole TV frame",
+        .example = "echo 'call ENC_GET_VERSION' | vpvr script -",
+        .options = (const struct cli_option[]){{0}},
+        .card_options = cli_rig_options(rig),
+        .min_operands = 1,
+        .max_operands = 1,
+    };
+    const char *path = cli_parse(&syntax, argc, argv).values[0];
+    if (strcmp(path, "-") == 0 && rig->given.input && strcmp(rig->given.input, "-") == 0)
+        cli_wrong_usage("the script and --input cannot both come from standard input");
+    return path;
+}
+
+/* The rig's outputs must not replace what the script reads, nor mix with what it prints. */
+static bool check_files(const struct cli_script *script, const struct cli_rig *rig,
+                        struct vpvr_error *error)
+{
+    for (size_t i = 0; i < script->count; i++) {
+        const struct cli_statement *statement = &script->statements[i];
+        const bool prints = statement->verb == CLI_READ || statement->verb == CLI_CALL;
+        struct vpvr_error cause;
+        if ((prints && !cli_rig_check_output(rig, "-", &cause)) ||
+            (statement->verb == CLI_LOAD && !cli_rig_check_input(rig, statement->file, &cause)))
+            return vpvr_fail(error, "%s: line %u: %s", script->name, statement->line, cause.text);
+    }
+    return cli_rig_check_input(rig, script->path, error);
+}
+
+/* The firmware boots in NTSC, and a new standard waits for the next frame. */
+static bool set_tv_standard(struct cli_host *host, struct vpvr_error *error)
+{
+    if (host->rig.standard != VPVR_STANDARD_PAL || !vpvr_driver_has_decoder(host->driver))
+        return true;
+    if (!VPVR_SEND(host->driver, error, DEC_SET_STANDARD, true))
+        return false;
+    host->rig.tv_held = true;
+    vpvr_driver_sleep(host->driver, vpvr_ticks_to_ns(vpvr_frame_ticks(VPVR_STANDARD_NTSC)) + 1);
+    host->rig.tv_held = false;
+    return true;
+}
+
+static int run(const struct cli_script *script, struct cli_host *host)
+{
+    struct vpvr_error error;
+    if (!check_files(script, &host->rig, &error) || !cli_host_open(host, &error))
+        return cli_report(&error);
+    cli_catch_interrupts(host->rig.input);
+    const bool ready = set_tv_standard(host, &error);
+    const bool all_well = ready && cli_script_run(script, host);
+    cli_catch_interrupts(NULL);
+
+    const int status = cli_host_close(host, ready, &error);
+    if (cli_interrupted())
+        return STATUS_SIGNAL + cli_interrupted();
+    return all_well ? status : CLI_FAILED;
+}
+
+int cli_script(int argc, char **argv)
+{
+    struct cli_host host = {0};
+    struct cli_script script = {0};
+    struct vpvr_error error;
+    const char *path = parse(&host.rig, argc, argv);
+    const int status =
+        cli_script_read(&script, path, &error) ? run(&script, &host) : cli_report(&error);
+    cli_script_free(&script);
+    return status;
+}

@@ -1,0 +1,274 @@
+/* From a script's text to its statements. */
+#include <ctype.h>
+#include <errno.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <strings.h>
+
+#include "base/error.h"
+#include "chip/registers.h"
+#include "cli/script.h"
+#include "format/text.h"
+
+#define LONGEST_SCRIPT (64u << 20)
+#define LONGEST_WAIT 1000000 /* seconds; a double still holds each nanosecond */
+#define READ_SIZE 65536
+/* A call's, and one to tell that there are too many. */
+#define MAX_WORDS (2 + VPVR_CALL_WORDS + 1)
+/* What a web page or a word processor leaves in place of a space. */
+#define NO_BREAK_SPACE "\xc2\xa0"
+
+static const struct form {
+    const char *verb;
+    const char *operands;
+    size_t min_operands;
+    size_t max_operands;
+} forms[] = {
+    [CLI_WRITE] = {"write", "an address and a value", 2, 2},
+    [CLI_READ] = {"read", "an address", 1, 1},
+    [CLI_CALL] = {"call", "a command and up to 16 arguments", 1, 1 + VPVR_CALL_WORDS},
+    [CLI_LOAD] = {"load", "an address and a file (quote a name with spaces)", 2, 2},
+    [CLI_SAVE] = {"save", "an address, a length and a file (quote a name with spaces)", 3, 3},
+    [CLI_WAIT] = {"wait", "a time such as 40ms", 1, 2},
+    [CLI_FRAME] = {"frame", "a file (quote a name with spaces)", 1, 1},
+};
+
+struct words {
+    const char *word[MAX_WORDS];
+    size_t count;
+};
+
+static size_t space_at(const char *text)
+{
+    if (strncmp(text, NO_BREAK_SPACE, strlen(NO_BREAK_SPACE)) == 0)
+        return strlen(NO_BREAK_SPACE);
+    return isspace((unsigned char)*text) ? 1 : 0;
+}
+
+static bool ends_word(const char *text)
+{
+    return !*text || *text == '#' || space_at(text);
+}
+
+/* Cuts the line up in place. */
+static bool split(char *at, struct words *words, struct vpvr_error *error)
+{
+    while (words->count < MAX_WORDS) {
+        while (space_at(at))
+            at += space_at(at);
+        if (ends_word(at))
+            break;
+        if (*at == '"' || *at == '\'') {
+            char *closing = strchr(at + 1, *at);
+            if (!closing)
+                return vpvr_fail(error, "the quote %c is not closed", *at);
+            words->word[words->count++] = at + 1;
+            *closing = '\0';
+            at = closing + 1;
+            continue;
+        }
+        words->word[words->count++] = at;
+        while (!ends_word(at))
+            at++;
+        const size_t gap = space_at(at);
+        *at = '\0';
+        at += gap;
+    }
+    return true;
+}
+
+static bool looks_numeric(const char *word)
+{
+    return isdigit((unsigned char)word[*word == '-' || *word == '+']);
+}
+
+/* A leading zero does not make it octal. */
+static bool parse_number(const char *word, uint32_t *number, struct vpvr_error *error)
+{
+    const bool hex = strncasecmp(word + (*word == '-' || *word == '+'), "0x", 2) == 0;
+    char *end;
+    const long long value = strtoll(word, &end, hex ? 16 : 10);
+    if (!looks_numeric(word) || *end)
+        return vpvr_fail(error, "'%.60s' is not a number; write it in decimal or with 0x", word);
+    if (value < INT32_MIN || value > UINT32_MAX)
+        return vpvr_fail(error, "%.60s does not fit in 32 bits", word);
+    *number = (uint32_t)value;
+    return true;
+}
+
+static bool parse_address(const char *word, uint32_t *address, struct vpvr_error *error)
+{
+    if (!looks_numeric(word)) {
+        const struct vpvr_register *named = vpvr_register_named(word);
+        if (!named)
+            return vpvr_fail(error, "'%.60s' is neither a register nor a number", word);
+        *address = VPVR_REGISTERS + named->offset;
+        return true;
+    }
+    if (!parse_number(word, address, error))
+        return false;
+    return *address <= VPVR_BAR_SIZE - 4 ||
+           vpvr_fail(error, "%.60s is outside BAR0, whose last word is at 0x%08x", word,
+                     VPVR_BAR_SIZE - 4);
+}
+
+/* Any number will do: whether it is defined is for the card to say. */
+static bool parse_command(const char *word, uint32_t *command, struct vpvr_error *error)
+{
+    if (looks_numeric(word))
+        return parse_number(word, command, error);
+    const int32_t code = vpvr_command_named(word);
+    *command = (uint32_t)code;
+    return code >= 0 || vpvr_fail(error, "there is no command '%.60s'", word);
+}
+
+/* The unit may be a word of its own. */
+static bool parse_time(const char *word, const char *next, uint64_t *duration,
+                       struct vpvr_error *error)
+{
+    static const struct {
+        const char *name;
+        uint64_t length;
+    } units[] = {{"ns", 1}, {"us", VPVR_US}, {"µs", VPVR_US}, {"ms", VPVR_MS}, {"s", VPVR_SECOND}};
+    char *end;
+    const double count = strtod(word, &end);
+    const bool is_count = isdigit((unsigned char)word[*word == '.']) && !(next && *end);
+    for (size_t i = 0; is_count && i < VPVR_COUNT(units); i++) {
+        if (strcasecmp(next ? next : end, units[i].name) != 0)
+            continue;
+        const double nanoseconds = count * (double)units[i].length;
+        if (nanoseconds > LONGEST_WAIT * (double)VPVR_SECOND)
+            return vpvr_fail(error, "a wait lasts at most %d s", LONGEST_WAIT);
+        *duration = (uint64_t)llround(nanoseconds);
+        return true;
+    }
+    return vpvr_fail(error, "'%.60s%s%.60s' is not a time such as 40ms or 1.5s (ns, us, ms or s)",
+                     word, next ? " " : "", next ? next : "");
+}
+
+static bool parse_values(struct cli_statement *statement, const char *const *words, size_t count,
+                         struct vpvr_error *error)
+{
+    statement->value_count = (uint32_t)count;
+    for (size_t i = 0; i < count; i++)
+        if (!parse_number(words[i], &statement->values[i], error))
+            return false;
+    return true;
+}
+
+static bool parse_file(struct cli_statement *statement, const char *word, struct vpvr_error *error)
+{
+    statement->file = word;
+    return *word || vpvr_fail(error, "the file's name is empty");
+}
+
+static bool parse_operands(struct cli_statement *statement, const char *const *operands,
+                           size_t count, struct vpvr_error *error)
+{
+    switch (statement->verb) {
+    case CLI_WRITE:
+    case CLI_READ:
+        return parse_address(operands[0], &statement->address, error) &&
+               parse_values(statement, operands + 1, count - 1, error);
+    case CLI_CALL:
+        return parse_command(operands[0], &statement->command, error) &&
+               parse_values(statement, operands + 1, count - 1, error);
+    case CLI_LOAD:
+    case CLI_SAVE:
+        return parse_address(operands[0], &statement->address, error) &&
+               parse_values(statement, operands + 1, count - 2, error) &&
+               parse_file(statement, operands[count - 1], error);
+    case CLI_WAIT:
+        return parse_time(operands[0], operands[1], &statement->duration, error);
+    case CLI_FRAME:
+        return parse_file(statement, operands[0], error);
+    }
+    return false;
+}
+
+static bool parse_statement(struct cli_statement *statement, const struct words *words,
+                            struct vpvr_error *error)
+{
+    const size_t count = words->count - 1;
+    for (size_t verb = 0; verb < VPVR_COUNT(forms); verb++) {
+        const struct form *form = &forms[verb];
+        if (strcasecmp(words->word[0], form->verb) != 0)
+            continue;
+        if (count < form->min_operands || count > form->max_operands)
+            return vpvr_fail(error, "%s takes %s", form->verb, form->operands);
+        statement->verb = (enum cli_verb)verb;
+        return parse_operands(statement, words->word + 1, count, error);
+    }
+    return vpvr_fail(error, "'%.60s' is none of write, read, call, load, save, wait and frame",
+                     words->word[0]);
+}
+
+static bool parse_lines(struct cli_script *script, struct vpvr_error *error)
+{
+    struct vpvr_buffer list = {0};
+    char *rest = script->text;
+    char *line;
+    for (uint32_t number = 1; (line = vpvr_text_next_line(&rest)); number++) {
+        struct words words = {0};
+        struct cli_statement statement = {.line = number};
+        struct vpvr_error cause;
+        if (!split(line, &words, &cause) ||
+            (words.count && !parse_statement(&statement, &words, &cause))) {
+            vpvr_buffer_free(&list);
+            return vpvr_fail(error, "%s: line %u: %s", script->name, number, cause.text);
+        }
+        if (words.count)
+            vpvr_buffer_append(&list, &statement, sizeof statement);
+    }
+    script->statements = (void *)list.data;
+    script->count = list.length / sizeof *script->statements;
+    return true;
+}
+
+bool cli_script_read_file(const char *path, size_t limit, struct vpvr_buffer *contents,
+                          struct vpvr_error *error)
+{
+    const bool standard_input = strcmp(path, "-") == 0;
+    FILE *file = standard_input ? stdin : fopen(path, "rbe");
+    while (file && contents->length <= limit && !feof(file) && !ferror(file)) {
+        const size_t wanted = VPVR_MIN(READ_SIZE, limit + 1 - contents->length);
+        const size_t got = fread(vpvr_buffer_extend(contents, wanted), 1, wanted, file);
+        contents->length -= wanted - got;
+    }
+    const bool failed = !file || ferror(file);
+    if (failed)
+        vpvr_error_set(error, "cannot read %s: %s", standard_input ? "standard input" : path,
+                       strerror(errno));
+    if (file && !standard_input)
+        fclose(file);
+    return !failed;
+}
+
+static bool decode(struct cli_script *script, const struct vpvr_buffer *contents,
+                   struct vpvr_error *error)
+{
+    script->text = vpvr_text_decode(contents->data, contents->length);
+    if (!script->text)
+        return vpvr_fail(error, "%s is not a text file", script->name);
+    return contents->length <= LONGEST_SCRIPT ||
+           vpvr_fail(error, "%s is longer than %u MiB", script->name, LONGEST_SCRIPT >> 20);
+}
+
+bool cli_script_read(struct cli_script *script, const char *path, struct vpvr_error *error)
+{
+    script->path = path;
+    script->name = strcmp(path, "-") == 0 ? "standard input" : path;
+    struct vpvr_buffer contents = {0};
+    const bool decoded = cli_script_read_file(path, LONGEST_SCRIPT, &contents, error) &&
+                         decode(script, &contents, error);
+    vpvr_buffer_free(&contents);
+    return decoded && parse_lines(script, error);
+}
+
+void cli_script_free(struct cli_script *script)
+{
+    free(script->statements);
+    free(script->text);
+    *script = (struct cli_script){0};
+}

@@ -1,0 +1,224 @@
+/* Runs statements. All but `frame` see only the driver library and its bus. */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/output_file.h"
+#include "chip/standard.h"
+#include "cli/interrupt.h"
+#include "cli/script.h"
+#include "driver/driver.h"
+#include "media/movie.h"
+
+/* How often a long wait looks for Ctrl-C. */
+#define WAIT_STEP (100 * VPVR_MS)
+#define FRAME_TIMEOUT VPVR_SECOND
+/* Frames begin and end on whole nanoseconds, so their lengths differ by this. */
+#define ROUNDING 1
+
+struct runner {
+    const struct cli_script *script;
+    struct cli_rig *rig;
+    struct vpvr_driver *driver;
+
+    /* For `frame`. */
+    bool watching;
+    uint64_t watching_since;
+    struct vpvr_movie *awaiting_frame;
+};
+
+static bool must_end(const struct runner *runner)
+{
+    return cli_interrupted() || cli_rig_failed(runner->rig);
+}
+
+/* At once, so that results and messages come in order. */
+static void print_words(const uint32_t *words, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        printf("0x%08x%c", words[i], i + 1 < count ? ' ' : '\n');
+    fflush(stdout);
+}
+
+static bool run_call(const struct runner *runner, const struct cli_statement *statement,
+                     struct vpvr_error *error)
+{
+    uint32_t results[VPVR_CALL_WORDS];
+    const enum vpvr_answer answer =
+        vpvr_driver_ask(runner->driver, statement->command, statement->values,
+                        statement->value_count, results, error);
+    if (answer != VPVR_ANSWER_NONE)
+        print_words(results, VPVR_CALL_WORDS);
+    return answer == VPVR_ANSWER_DONE;
+}
+
+static uint32_t memory_end(const struct runner *runner)
+{
+    return vpvr_driver_has_decoder(runner->driver) ? VPVR_MEMORY_SIZE : VPVR_DECODER_MEMORY;
+}
+
+static bool check_in_memory(const struct runner *runner, uint32_t address, size_t length,
+                            const char *what, struct vpvr_error *error)
+{
+    const uint32_t end = memory_end(runner);
+    if (address < end && length <= end - address)
+        return true;
+    return vpvr_fail(error, "%s at 0x%08x does not fit in card memory, which ends at 0x%08x", what,
+                     address, end);
+}
+
+/* The bus takes only whole aligned words, so these are the ones around a run of bytes. */
+struct word_run {
+    uint32_t address;
+    size_t length;
+    uint8_t *data;
+};
+
+static struct word_run words_around(uint32_t address, size_t length)
+{
+    const size_t whole = vpvr_round_up(address % 4 + length, 4);
+    return (struct word_run){address - address % 4, whole, vpvr_alloc(VPVR_MAX(whole, 1))};
+}
+
+static void write_bytes(const struct vpvr_bus *bus, uint32_t address,
+                        const struct vpvr_buffer *bytes)
+{
+    if (!bytes->length)
+        return;
+    const struct word_run run = words_around(address, bytes->length);
+    const uint32_t last = (uint32_t)run.length - 4;
+    bus->read(bus->opaque, run.address, run.data, 4);
+    bus->read(bus->opaque, run.address + last, run.data + last, 4);
+    memcpy(run.data + address % 4, bytes->data, bytes->length);
+    bus->write(bus->opaque, run.address, run.data, run.length);
+    free(run.data);
+}
+
+static bool run_load(const struct runner *runner, const struct cli_statement *statement,
+                     struct vpvr_error *error)
+{
+    struct vpvr_buffer bytes = {0};
+    const bool fits =
+        cli_script_read_file(statement->file, memory_end(runner), &bytes, error) &&
+        check_in_memory(runner, statement->address, bytes.length, statement->file, error);
+    if (fits)
+        write_bytes(&runner->driver->bus, statement->address, &bytes);
+    vpvr_buffer_free(&bytes);
+    return fits;
+}
+
+static bool may_write(const struct runner *runner, const char *path, struct vpvr_error *error)
+{
+    return vpvr_check_distinct(runner->script->path, path, error) &&
+           vpvr_check_distinct(runner->rig->given.input, path, error) &&
+           cli_rig_check_output(runner->rig, path, error);
+}
+
+static bool run_save(const struct runner *runner, const struct cli_statement *statement,
+                     struct vpvr_error *error)
+{
+    const uint32_t address = statement->address, length = statement->values[0];
+    char what[32];
+    snprintf(what, sizeof what, "a length of %u", length);
+    if (!check_in_memory(runner, address, length, what, error) ||
+        !may_write(runner, statement->file, error))
+        return false;
+    const struct vpvr_bus *bus = &runner->driver->bus;
+    const struct word_run run = words_around(address, length);
+    bus->read(bus->opaque, run.address, run.data, run.length);
+    const bool saved = vpvr_write_file(statement->file, run.data + address % 4, length, error);
+    free(run.data);
+    return saved;
+}
+
+static void run_wait(const struct runner *runner, uint64_t duration)
+{
+    while (duration && !must_end(runner)) {
+        const uint64_t step = VPVR_MIN(duration, WAIT_STEP);
+        vpvr_driver_sleep(runner->driver, step);
+        duration -= step;
+    }
+}
+
+static void take_frame(void *opaque, const struct vpvr_tv_frame *frame)
+{
+    struct runner *runner = opaque;
+    const uint64_t watched = vpvr_card_now(runner->rig->card) - runner->watching_since;
+    const uint64_t length = vpvr_ticks_to_ns(vpvr_frame_ticks(frame->standard));
+    if (runner->awaiting_frame && watched > length + ROUNDING) {
+        vpvr_movie_put(runner->awaiting_frame, frame, NULL);
+        runner->awaiting_frame = NULL;
+    }
+}
+
+/* One watch lasts through a row of `frame` statements, which so get one frame after another. */
+static void set_watching(struct runner *runner, bool watching)
+{
+    if (watching == runner->watching)
+        return;
+    runner->watching = watching;
+    runner->watching_since = vpvr_card_now(runner->rig->card);
+    cli_rig_watch(runner->rig, watching ? take_frame : NULL, runner);
+}
+
+static bool run_frame(struct runner *runner, const char *path, struct vpvr_error *error)
+{
+    if (!vpvr_driver_has_decoder(runner->driver))
+        return vpvr_fail(error, "cannot write %s: only the pvr350 has a TV output", path);
+    struct vpvr_movie *movie = may_write(runner, path, error) ? vpvr_movie_open(path, error) : NULL;
+    if (!movie)
+        return false;
+
+    /* From event to event, so that the clock stops where the frame ends. */
+    const struct vpvr_card *card = runner->rig->card;
+    const uint64_t deadline = vpvr_card_now(card) + FRAME_TIMEOUT;
+    runner->awaiting_frame = movie;
+    while (runner->awaiting_frame && vpvr_card_now(card) < deadline)
+        vpvr_driver_sleep(runner->driver,
+                          VPVR_MIN(vpvr_card_next_event(card), deadline) - vpvr_card_now(card));
+    runner->awaiting_frame = NULL;
+    return vpvr_movie_close(movie, error);
+}
+
+static bool run_statement(struct runner *runner, const struct cli_statement *statement,
+                          struct vpvr_error *error)
+{
+    set_watching(runner, statement->verb == CLI_FRAME);
+    switch (statement->verb) {
+    case CLI_WRITE:
+        vpvr_driver_write(runner->driver, statement->address, statement->values[0]);
+        return true;
+    case CLI_READ:
+        print_words(&(uint32_t){vpvr_driver_read(runner->driver, statement->address)}, 1);
+        return true;
+    case CLI_CALL:
+        return run_call(runner, statement, error);
+    case CLI_LOAD:
+        return run_load(runner, statement, error);
+    case CLI_SAVE:
+        return run_save(runner, statement, error);
+    case CLI_WAIT:
+        run_wait(runner, statement->duration);
+        return true;
+    case CLI_FRAME:
+        return run_frame(runner, statement->file, error);
+    }
+    return false;
+}
+
+bool cli_script_run(const struct cli_script *script, struct cli_host *host)
+{
+    struct runner runner = {.script = script, .rig = &host->rig, .driver = host->driver};
+    bool all_well = true;
+    for (size_t i = 0; i < script->count && !must_end(&runner); i++) {
+        const struct cli_statement *statement = &script->statements[i];
+        struct vpvr_error error;
+        const bool well = run_statement(&runner, statement, &error);
+        if (cli_interrupted())
+            cli_say("%s: line %u: interrupted", script->name, statement->line);
+        else if (!well)
+            cli_say("%s: line %u: %s", script->name, statement->line, error.text);
+        all_well &= well;
+    }
+    set_watching(&runner, false);
+    return all_well;
+}
