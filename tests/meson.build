@@ -14,6 +14,7 @@ foreach source : [
   'card/test_dma.c',
   'unit/test_input.c',
   'unit/test_input_fitting.c',
+  'unit/test_movie.c',
   'unit/test_output_file.c',
 ]
   name = source.replace('/test_', '-').replace('.c', '')

@@ -72,12 +72,6 @@ static bool choose_kind(struct vpvr_movie *movie, const char *path, struct vpvr_
                      path);
 }
 
-bool vpvr_movie_check_name(const char *path, struct vpvr_error *error)
-{
-    struct vpvr_movie movie = {0};
-    return choose_kind(&movie, path, error);
-}
-
 static void write_slot(void *context, uint64_t job)
 {
     struct vpvr_movie *movie = context;

@@ -15,9 +15,6 @@ struct vpvr_movie;
  */
 struct vpvr_movie *vpvr_movie_open(const char *path, struct vpvr_error *error);
 
-/* Whether a file of this name could be a movie. It touches no file. */
-bool vpvr_movie_check_name(const char *path, struct vpvr_error *error);
-
 /* False if vpvr_movie_put() would have to wait for the disk or a codec. */
 bool vpvr_movie_ready(struct vpvr_movie *movie);
 

@@ -70,6 +70,9 @@ static void describe_video(AVCodecContext *context, enum vpvr_codec_use use,
         context->color_range = AVCOL_RANGE_MPEG;
         context->colorspace = AVCOL_SPC_SMPTE170M;
     }
+    /* H.264 has odd sizes only in 4:4:4. */
+    if (context->pix_fmt == AV_PIX_FMT_YUV420P && (format->width | format->height) % 2 && formats)
+        context->pix_fmt = avcodec_find_best_pix_fmt_of_list(formats, AV_PIX_FMT_YUV444P, 0, NULL);
     context->width = format->width;
     context->height = format->height;
     context->sample_aspect_ratio = vpvr_movie_pixel_aspect(format);
