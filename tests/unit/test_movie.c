@@ -4,6 +4,7 @@
 
 #include "../support/test.h"
 #include "base/picture.h"
+#include "base/util.h"
 #include "chip/standard.h"
 #include "media/movie.h"
 
