@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "card/board/board.h"
 #include "card/display/display.h"
+#include "card/osd/osd.h"
 #include "card/register_file.h"
 #include "card/state.h"
 
@@ -15,6 +16,8 @@ static void power_off(struct vpvr_card *card)
         vpvr_firmware_halt(card, unit);
     vpvr_display_free(card->display);
     card->display = NULL;
+    vpvr_osd_free(card->osd);
+    card->osd = NULL;
     vpvr_pcb_free(card->pcb);
 }
 
@@ -28,8 +31,10 @@ static void power_on(struct vpvr_card *card)
     vpvr_firmware_reset(card);
     vpvr_irq_update(card);
     card->pcb = vpvr_pcb_new(card->board, card->standard, &card->log);
-    if (vpvr_is_cx23415(card))
+    if (vpvr_is_cx23415(card)) {
+        card->osd = vpvr_osd_new();
         card->display = vpvr_display_new(card);
+    }
 }
 
 struct vpvr_card *vpvr_card_new(const struct vpvr_card_settings *given, struct vpvr_error *error)

@@ -2,6 +2,7 @@
 
 #include "card/board/board.h"
 #include "card/display/display.h"
+#include "card/osd/osd.h"
 #include "card/state.h"
 
 #define PENDING_FLAG VPVR_BIT(6)
@@ -77,5 +78,7 @@ void vpvr_register_write(struct vpvr_card *card, uint32_t offset, uint32_t value
     default:
         if (card->display)
             vpvr_display_written(card, offset);
+        if (card->osd)
+            vpvr_osd_written(card, offset);
     }
 }

@@ -4,5 +4,7 @@ library_sources += files(
   'capture.c',
   'capture_plan.c',
   'driver.c',
+  'osd.c',
+  'palette.c',
   'transfer.c',
 )

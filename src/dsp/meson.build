@@ -1,3 +1,5 @@
 library_sources += files(
+  'blit.c',
   'hm12.c',
+  'osd.c',
 )

@@ -79,7 +79,5 @@ const struct vpvr_handler vpvr_playback_handlers[] = {
     {VPVR_DEC_SET_DECODER_SOURCE, acknowledge},
     {VPVR_DEC_SET_AUDIO_MODE, acknowledge},
     {VPVR_OSD_SET_FRAMEBUFFER_WINDOW, acknowledge},
-    {VPVR_OSD_SET_GLOBAL_ALPHA, acknowledge},
-    {VPVR_OSD_SET_CHROMA_KEY, acknowledge},
     {0},
 };

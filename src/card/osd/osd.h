@@ -2,7 +2,10 @@
 #ifndef VPVR_CARD_OSD_H
 #define VPVR_CARD_OSD_H
 
-#include <vpvr/card.h>
+#include "card/mailbox.h"
+
+extern const struct vpvr_handler vpvr_osd_handlers[];
+extern const struct vpvr_handler vpvr_blitter_handlers[];
 
 /* For card->osd. */
 struct vpvr_osd *vpvr_osd_new(void);

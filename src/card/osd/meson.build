@@ -1,0 +1,6 @@
+library_sources += files(
+  'blitter.c',
+  'commands.c',
+  'draw.c',
+  'osd.c',
+)

@@ -1,0 +1,147 @@
+/* The OSD's registers: their first values, their meaning, and the values that are mistakes. */
+#include <stdlib.h>
+
+#include "base/error.h"
+#include "card/osd/state.h"
+#include "chip/standard.h"
+
+#define PAL_TIMING VPVR_BIT(2) /* in DISPLAY_MODE */
+
+/* OSD_LEFT_SHIFT reads as a negative number of 11 bits. */
+#define LEAST_SHIFT_VALUE 0x770u
+#define SHIFT_MODULUS 0x800u
+
+struct vpvr_osd *vpvr_osd_new(void)
+{
+    return vpvr_alloc(sizeof(struct vpvr_osd));
+}
+
+void vpvr_osd_free(struct vpvr_osd *osd)
+{
+    free(osd);
+}
+
+static uint32_t usual_field_offsets(bool pal)
+{
+    return pal ? 0x01500017 : 0x011e0017;
+}
+
+void vpvr_osd_boot(struct vpvr_card *card)
+{
+    struct vpvr_osd *osd = card->osd;
+    const bool pal = VPVR_REG(card, DISPLAY_MODE) & PAL_TIMING;
+    *osd = (struct vpvr_osd){
+        .standard = pal ? VPVR_STANDARD_PAL : VPVR_STANDARD_NTSC,
+        .stride = VPVR_TV_WIDTH,
+    };
+    for (uint32_t grey = 0; grey < VPVR_OSD_COLOURS; grey++)
+        osd->palette[grey] = VPVR_OSD_OPAQUE << 24 | grey * 0x010101;
+
+    VPVR_REG(card, DISPLAY_MODE) &= ~VPVR_OSD_SWITCH;
+    VPVR_REG(card, OSD_LEFT_SHIFT) = 0;
+    VPVR_REG(card, OSD_FIELD_OFFSETS) = usual_field_offsets(pal);
+    VPVR_REG(card, OSD_MODE) =
+        VPVR_OSD_FIXED_BITS | VPVR_OSD_GLOBAL_ALPHA | 1 << VPVR_OSD_DEPTH_SHIFT | VPVR_OSD_INDEXED;
+    VPVR_REG(card, OSD_TOP_LEFT) = 0;
+    VPVR_REG(card, OSD_BOTTOM_RIGHT) = vpvr_osd_pair(VPVR_TV_WIDTH, vpvr_tv_height(osd->standard));
+    VPVR_REG(card, OSD_INDEX) = 0;
+    VPVR_REG(card, OSD_STRIDE) = VPVR_TV_WIDTH / 4;
+    VPVR_REG(card, OSD_LINES) = VPVR_TV_MAX_HEIGHT;
+    VPVR_REG(card, OSD_KEY) = 0;
+    VPVR_REG(card, OSD_ALPHA) = VPVR_OSD_OPAQUE;
+    VPVR_REG(card, OSD_FILTER) = 0;
+}
+
+void vpvr_osd_set_standard(struct vpvr_card *card, enum vpvr_standard standard)
+{
+    const uint32_t old_height = vpvr_tv_height(card->osd->standard);
+    const uint32_t height = vpvr_tv_height(standard);
+    const uint32_t corner = VPVR_REG(card, OSD_BOTTOM_RIGHT);
+    if (vpvr_osd_high(corner) >= VPVR_MIN(old_height, height) &&
+        vpvr_osd_high(corner) <= old_height)
+        VPVR_REG(card, OSD_BOTTOM_RIGHT) = vpvr_osd_pair(vpvr_osd_low(corner), height);
+    VPVR_REG(card, OSD_FIELD_OFFSETS) = usual_field_offsets(standard == VPVR_STANDARD_PAL);
+    card->osd->standard = standard;
+}
+
+uint32_t vpvr_osd_step(const struct vpvr_card *card)
+{
+    return VPVR_BIT((VPVR_REG(card, OSD_MODE) & VPVR_OSD_DEPTH_MASK) >> VPVR_OSD_DEPTH_SHIFT) / 2;
+}
+
+enum vpvr_osd_format vpvr_osd_format(const struct vpvr_card *card)
+{
+    return vpvr_osd_step(card) == 1 ? VPVR_OSD_INDEXED
+                                    : VPVR_REG(card, OSD_MODE) & VPVR_OSD_FORMAT_MASK;
+}
+
+bool vpvr_osd_mode_is_defined(const struct vpvr_card *card)
+{
+    return vpvr_osd_step(card) && vpvr_osd_format(card) <= VPVR_OSD_ARGB8888;
+}
+
+static uint32_t shift_value(const struct vpvr_card *card)
+{
+    return vpvr_bits(VPVR_REG(card, OSD_LEFT_SHIFT), 0, 12);
+}
+
+int32_t vpvr_osd_left_shift(const struct vpvr_card *card)
+{
+    const uint32_t value = shift_value(card);
+    return value >= LEAST_SHIFT_VALUE && value < SHIFT_MODULUS ? SHIFT_MODULUS - value : 0;
+}
+
+int32_t vpvr_osd_field_drop(const struct vpvr_card *card, uint32_t field)
+{
+    const uint32_t usual = usual_field_offsets(VPVR_REG(card, DISPLAY_MODE) & PAL_TIMING);
+    const int32_t offset = vpvr_bits(VPVR_REG(card, OSD_FIELD_OFFSETS), 16 * field, 16);
+    return 2 * (offset - (int32_t)vpvr_bits(usual, 16 * field, 16));
+}
+
+/* The lines hold no numbers that change, so each shows once however a driver gets there. */
+void vpvr_osd_check(struct vpvr_card *card)
+{
+    if (!(VPVR_REG(card, DISPLAY_MODE) & VPVR_OSD_SWITCH))
+        return;
+    if (!vpvr_osd_mode_is_defined(card))
+        vpvr_log(&card->log, "the OSD is not drawn: OSD_MODE (0x2A00) needs a colour mode from 0 "
+                             "to 4 in bits 0-2 and a depth from 1 to 3 in bits 4-5");
+    if ((VPVR_REG(card, OSD_MODE) & VPVR_OSD_FIXED_MASK) != VPVR_OSD_FIXED_BITS)
+        vpvr_log(&card->log, "OSD_MODE (0x2A00) must keep bit 11 set and 0x001B in bits 16-31");
+    if (shift_value(card) && !vpvr_osd_left_shift(card))
+        vpvr_log(&card->log, "a real card's OSD would be corrupt: OSD_LEFT_SHIFT (0x28A4) must be "
+                             "0 or from 0x770 to 0x7FF");
+
+    const uint32_t corner = VPVR_REG(card, OSD_BOTTOM_RIGHT);
+    const uint32_t display = card->registers[VPVR_OSD_DISPLAY_SIZE / 4];
+    if (vpvr_osd_low(corner) > vpvr_osd_low(display) ||
+        vpvr_osd_high(corner) > vpvr_osd_high(display))
+        vpvr_log(&card->log, "a real card's OSD would be corrupt: OSD_BOTTOM_RIGHT (0x2A08) lies "
+                             "beyond the display's size (0x28A0)");
+}
+
+void vpvr_osd_written(struct vpvr_card *card, uint32_t offset)
+{
+    struct vpvr_osd *osd = card->osd;
+    switch (offset) {
+    case VPVR_REG_OSD_PALETTE_COLOUR:
+        osd->palette[VPVR_REG(card, OSD_PALETTE_INDEX) % VPVR_OSD_COLOURS] =
+            VPVR_REG(card, OSD_PALETTE_COLOUR);
+        break;
+    case VPVR_REG_OSD_INDEX:
+        osd->x = 0;
+        break;
+    case VPVR_REG_OSD_STRIDE:
+        osd->stride = 0;
+        break;
+    case VPVR_REG_DISPLAY_MODE:
+    case VPVR_OSD_DISPLAY_SIZE:
+    case VPVR_REG_OSD_LEFT_SHIFT:
+    case VPVR_REG_OSD_MODE:
+    case VPVR_REG_OSD_BOTTOM_RIGHT:
+        vpvr_osd_check(card);
+        break;
+    default:
+        break;
+    }
+}

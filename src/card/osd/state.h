@@ -1,0 +1,52 @@
+/* What the parts of the OSD share. Its settings are in the registers. */
+#ifndef VPVR_CARD_OSD_STATE_H
+#define VPVR_CARD_OSD_STATE_H
+
+#include "card/osd/osd.h"
+#include "card/state.h"
+#include "chip/osd.h"
+
+#define VPVR_OSD_DISPLAY_SIZE 0x28a0
+#define VPVR_OSD_SWITCH VPVR_BIT(1)    /* in DISPLAY_MODE */
+#define VPVR_OSD_FILTER_ON VPVR_BIT(0) /* in OSD_FILTER */
+
+struct vpvr_osd {
+    uint32_t palette[VPVR_OSD_COLOURS];
+    uint32_t alpha_content_index;
+    enum vpvr_standard standard; /* for which the firmware last set the registers */
+
+    /* Commands give these in pixels, so they outlast a change of format. 0 once overridden. */
+    uint32_t stride; /* behind OSD_STRIDE */
+    uint32_t x;      /* part of OSD_INDEX */
+};
+
+/* Many registers hold two numbers. */
+static inline uint32_t vpvr_osd_pair(uint32_t low, uint32_t high)
+{
+    return high << 16 | low;
+}
+
+static inline uint32_t vpvr_osd_low(uint32_t pair)
+{
+    return pair & UINT16_MAX;
+}
+
+static inline uint32_t vpvr_osd_high(uint32_t pair)
+{
+    return pair >> 16;
+}
+
+/* The bytes of memory to a screen pixel, or 0 if OSD_MODE names none. */
+uint32_t vpvr_osd_step(const struct vpvr_card *card);
+/* It may be none of the five. */
+enum vpvr_osd_format vpvr_osd_format(const struct vpvr_card *card);
+bool vpvr_osd_mode_is_defined(const struct vpvr_card *card);
+
+/* How far OSD_LEFT_SHIFT moves the OSD left, and OSD_FIELD_OFFSETS a field down, in pixels. */
+int32_t vpvr_osd_left_shift(const struct vpvr_card *card);
+int32_t vpvr_osd_field_drop(const struct vpvr_card *card, uint32_t field);
+
+/* Logs the settings that would corrupt a real card's OSD, if it is on. */
+void vpvr_osd_check(struct vpvr_card *card);
+
+#endif

@@ -1,0 +1,34 @@
+/*
+ * Row kernels that lay the OSD over video. "ARGB32" is the chip's 32-bit pixel: the bytes blue,
+ * green, red and straight alpha, or in the other colour space Cb, Cr, Y and alpha.
+ */
+#ifndef VPVR_DSP_OSD_H
+#define VPVR_DSP_OSD_H
+
+#include "chip/osd.h"
+
+/* How to read OSD memory. */
+struct vpvr_osd_pixels {
+    enum vpvr_osd_format format;
+    uint32_t step; /* bytes to a screen pixel; 2 with a 32-bit format doubles each pixel */
+    bool ayvu;
+    bool local_alpha;
+    bool keyed;
+    uint32_t key;
+    const uint32_t *palette;
+};
+
+/* Any format to ARGB32, with the key and local alpha applied. `count` is even if it doubles. */
+void vpvr_osd_unpack_row(uint8_t *argb, const uint8_t *from, size_t count,
+                         const struct vpvr_osd_pixels *pixels);
+
+/* Blends pairs of ARGB32 pixels, faded by `alpha`, into a row of 4:2:2. */
+typedef void vpvr_osd_blender(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb,
+                              size_t pairs, uint32_t alpha);
+vpvr_osd_blender vpvr_osd_blend_argb_row;
+vpvr_osd_blender vpvr_osd_blend_ayvu_row;
+
+/* row = (above + 2 * row + below + 2) / 4 */
+void vpvr_osd_soften_row(uint8_t *row, const uint8_t *above, const uint8_t *below, size_t count);
+
+#endif
