@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "card/decoder/decoder.h"
+#include "card/display/display.h"
 #include "card/encoder/encoder.h"
 #include "card/osd/osd.h"
 #include "card/state.h"
@@ -10,10 +11,9 @@
 #define TIMEOUT_UNIT VPVR_US
 
 static const struct vpvr_handler *const handler_lists[] = {
-    vpvr_firmware_handlers, vpvr_index_handlers,
-    vpvr_capture_handlers,  vpvr_encoder_setting_handlers,
-    vpvr_request_handlers,  vpvr_playback_handlers,
-    vpvr_osd_handlers,      vpvr_blitter_handlers,
+    vpvr_firmware_handlers,        vpvr_index_handlers,   vpvr_capture_handlers,
+    vpvr_encoder_setting_handlers, vpvr_request_handlers, vpvr_playback_handlers,
+    vpvr_display_handlers,         vpvr_osd_handlers,     vpvr_blitter_handlers,
 };
 
 static uint32_t offset_of(enum vpvr_unit unit, uint32_t mailbox)

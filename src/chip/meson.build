@@ -1,5 +1,7 @@
 library_sources += files(
   'commands.c',
   'encoder.c',
+  'filters.c',
   'registers.c',
+  'scaler.c',
 )

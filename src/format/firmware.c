@@ -1,11 +1,10 @@
 #include "format/firmware.h"
 
 #include "base/bytes.h"
+#include "chip/filters.h"
 #include "chip/memory_map.h"
 
 #define NOTICE_OFFSET 0x10
-#define FILTERS 5
-#define PHASES 16
 #define PACK_SIZE 2048
 
 const char *vpvr_firmware_name(enum vpvr_firmware_kind kind)
@@ -28,13 +27,25 @@ static uint8_t *add_image(struct vpvr_buffer *out, uint32_t magic, size_t size)
     return image;
 }
 
-/* Linux checks that each row names its phase. */
+static void add_filter_table(uint8_t *image, enum vpvr_bank bank)
+{
+    for (uint32_t number = 0; number < VPVR_FILTERS; number++) {
+        struct vpvr_filter filter;
+        vpvr_filter_design(bank, number, &filter);
+        for (uint32_t phase = 0; phase < VPVR_PHASES; phase++) {
+            uint32_t words[VPVR_MAX_FILTER_WORDS];
+            vpvr_filter_pack(bank, &filter, phase, words);
+            for (uint32_t i = 0; i < vpvr_banks[bank].words; i++)
+                vpvr_put_le32(image + vpvr_filter_address(bank, number, phase) + 4 * i, words[i]);
+        }
+    }
+}
+
+/* Chroma shares luma's tables. */
 static void add_filter_tables(uint8_t *image)
 {
-    for (uint32_t row = 0; row < FILTERS * PHASES; row++) {
-        vpvr_put_le32(image + VPVR_HORIZONTAL_FILTERS + row * 24 + 16, row % PHASES << 16);
-        vpvr_put_le32(image + VPVR_VERTICAL_FILTERS + row * 12 + 4, row % PHASES << 16);
-    }
+    add_filter_table(image, VPVR_BANK_H_Y);
+    add_filter_table(image, VPVR_BANK_V_Y);
 }
 
 /* A program stream of padding alone. Linux copies it as it is, so it is stored swapped. */

@@ -13,6 +13,7 @@ struct vpvr_decoder {
 void vpvr_decoder_boot(struct vpvr_card *card)
 {
     card->decoder = vpvr_alloc(sizeof *card->decoder);
+    vpvr_display_boot(card);
 }
 
 void vpvr_decoder_halt(struct vpvr_card *card)
@@ -78,6 +79,5 @@ const struct vpvr_handler vpvr_playback_handlers[] = {
     {VPVR_DEC_SET_STANDARD, set_standard},
     {VPVR_DEC_SET_DECODER_SOURCE, acknowledge},
     {VPVR_DEC_SET_AUDIO_MODE, acknowledge},
-    {VPVR_OSD_SET_FRAMEBUFFER_WINDOW, acknowledge},
     {0},
 };

@@ -2,7 +2,10 @@
 #ifndef VPVR_CARD_DISPLAY_H
 #define VPVR_CARD_DISPLAY_H
 
-#include <vpvr/card.h>
+#include "card/mailbox.h"
+#include "chip/scaler.h"
+
+extern const struct vpvr_handler vpvr_display_handlers[];
 
 struct vpvr_display *vpvr_display_new(struct vpvr_card *card);
 void vpvr_display_free(struct vpvr_display *display);
@@ -21,13 +24,6 @@ void vpvr_display_boot(struct vpvr_card *card);
 void vpvr_display_set_standard(struct vpvr_card *card, enum vpvr_standard standard);
 /* Of the frame being scanned. */
 enum vpvr_standard vpvr_display_standard(const struct vpvr_card *card);
-
-enum vpvr_shown_lines {
-    VPVR_SHOW_INTERLACED,  /* each TV field from its own field of the picture */
-    VPVR_SHOW_PROGRESSIVE, /* both from the whole picture */
-    VPVR_SHOW_TOP_FIELD,   /* both from one field */
-    VPVR_SHOW_BOTTOM_FIELD,
-};
 
 /* An HM12 picture in decoder memory, with its chroma VPVR_YUV_BUFFER_CHROMA bytes on. */
 struct vpvr_shown_picture {

@@ -1,3 +1,8 @@
 library_sources += files(
+  'firmware.c',
+  'geometry.c',
+  'registers.c',
+  'screen.c',
   'timing.c',
+  'video.c',
 )

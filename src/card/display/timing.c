@@ -1,42 +1,60 @@
-/* The raster: fields, the scanline counter and the vsync interrupt. */
+/* The raster: fields, their sound, the scanline counter and the vsync interrupt. */
 #include <stdlib.h>
 
 #include "base/error.h"
-#include "card/display/display.h"
-#include "card/state.h"
-#include "chip/standard.h"
-
-#define MODE_PAL VPVR_BIT(2)
-
-struct vpvr_display {
-    enum vpvr_standard standard; /* of the frame being scanned */
-    uint64_t epoch;              /* card time of the first frame */
-    uint64_t ticks;              /* from there to the frame being scanned */
-    uint32_t field;
-};
+#include "base/picture.h"
+#include "card/decoder/decoder.h"
+#include "card/display/state.h"
 
 static uint64_t frame_start(const struct vpvr_display *display)
 {
     return display->epoch + vpvr_ticks_to_ns(display->ticks);
 }
 
+static uint64_t frame_duration(const struct vpvr_display *display)
+{
+    const uint64_t end = display->ticks + vpvr_frame_ticks(display->frame.standard);
+    return vpvr_ticks_to_ns(end) - vpvr_ticks_to_ns(display->ticks);
+}
+
 static void schedule_field(struct vpvr_card *card, const struct vpvr_display *display)
 {
-    const uint64_t frame = vpvr_ticks_to_ns(vpvr_frame_ticks(display->standard));
+    const uint64_t frame = frame_duration(display);
     card->clock.due[VPVR_TIMER_FIELD] = frame_start(display) + (display->field ? frame : frame / 2);
+}
+
+static void start_frame(struct vpvr_display *display, enum vpvr_standard standard)
+{
+    const uint64_t end = display->ticks + vpvr_frame_ticks(standard);
+    display->frame.standard = standard;
+    display->frame.sound_count = vpvr_ticks_to_sound(end) - vpvr_ticks_to_sound(display->ticks);
+    display->first_field_drawn = false;
 }
 
 struct vpvr_display *vpvr_display_new(struct vpvr_card *card)
 {
     struct vpvr_display *display = vpvr_alloc(sizeof *display);
+    VPVR_REG(card, DISPLAY_MODE) = card->standard == VPVR_STANDARD_PAL ? VPVR_DISPLAY_PAL : 0;
     display->epoch = card->clock.now;
+    display->frame.sound = display->sound;
+    display->snapshot.sound = display->sound;
+    start_frame(display, card->standard);
     schedule_field(card, display);
     return display;
 }
 
 void vpvr_display_free(struct vpvr_display *display)
 {
+    if (!display)
+        return;
+    vpvr_picture_free(&display->frame.picture);
+    vpvr_picture_free(&display->snapshot.picture);
     free(display);
+}
+
+enum vpvr_standard vpvr_display_standard(const struct vpvr_card *card)
+{
+    return card->display->frame.standard;
 }
 
 uint32_t vpvr_display_read(struct vpvr_card *card, uint32_t offset)
@@ -44,34 +62,74 @@ uint32_t vpvr_display_read(struct vpvr_card *card, uint32_t offset)
     const struct vpvr_display *display = card->display;
     if (offset != VPVR_REG_DISPLAY_SCANLINE)
         return card->registers[offset / 4];
-    const uint64_t frame = vpvr_ticks_to_ns(vpvr_frame_ticks(display->standard));
     const uint64_t elapsed = card->clock.now - VPVR_MIN(card->clock.now, frame_start(display));
-    const uint32_t lines = vpvr_tv_lines(display->standard);
-    return (uint32_t)VPVR_MIN(1 + elapsed * lines / frame, lines) << 16 | display->field;
+    const uint32_t lines = vpvr_tv_lines(display->frame.standard);
+    const uint64_t line = 1 + elapsed * lines / frame_duration(display);
+    return vpvr_halves(display->field, (uint32_t)VPVR_MIN(line, lines));
 }
 
-void vpvr_display_written(struct vpvr_card *card, uint32_t offset)
+static bool must_wait(const struct vpvr_card *card)
 {
-    (void)card;
-    (void)offset;
+    const struct vpvr_tv *tv = &card->tv;
+    return (card->decoder && !vpvr_decoder_ready(card)) ||
+           (card->display->field && tv->show && tv->ready && !tv->ready(tv->opaque));
 }
 
-void vpvr_display_set_standard(struct vpvr_card *card, enum vpvr_standard standard)
+/* A field is drawn as it ends, so what a driver sets on its vsync interrupt holds for all of it. */
+static void end_field(struct vpvr_card *card)
 {
-    VPVR_REG(card, DISPLAY_MODE) &= ~MODE_PAL;
-    VPVR_REG(card, DISPLAY_MODE) |= standard == VPVR_STANDARD_PAL ? MODE_PAL : 0;
+    struct vpvr_display *display = card->display;
+    vpvr_display_check(card);
+    if (!card->tv.show)
+        return;
+    /* At the end of the second field only if the TV has just been plugged in. */
+    if (!display->first_field_drawn)
+        vpvr_display_draw_field(card, &display->frame, 0);
+    display->first_field_drawn = true;
+    if (display->field == 0)
+        return;
+    vpvr_display_draw_field(card, &display->frame, 1);
+    vpvr_display_finish_frame(card, &display->frame);
+    card->tv.show(card->tv.opaque, &display->frame);
+}
+
+static void start_field(struct vpvr_card *card)
+{
+    struct vpvr_display *display = card->display;
+    const size_t half = display->frame.sound_count / 2;
+    const size_t count = display->field ? display->frame.sound_count - half : half;
+    int16_t *sound = display->sound + (display->field ? 2 * half : 0);
+    if (card->decoder)
+        vpvr_decoder_start_field(card, display->field, sound, count);
+    if (!card->decoder || VPVR_REG(card, AUDIO_OUT_CONTROL) == VPVR_AUDIO_OUT_STOP)
+        memset(sound, 0, count * VPVR_PAIR_SIZE);
 }
 
 bool vpvr_display_next_field(struct vpvr_card *card)
 {
     struct vpvr_display *display = card->display;
+    if (!card->clock.may_wait && must_wait(card))
+        return false;
+    end_field(card);
     display->field ^= 1;
     if (display->field == 0) {
-        display->ticks += vpvr_frame_ticks(display->standard);
-        display->standard =
-            VPVR_REG(card, DISPLAY_MODE) & MODE_PAL ? VPVR_STANDARD_PAL : VPVR_STANDARD_NTSC;
+        display->ticks += vpvr_frame_ticks(display->frame.standard);
+        start_frame(display, vpvr_display_next_standard(card));
     }
     schedule_field(card, display);
+    start_field(card);
     vpvr_irq_raise(card, VPVR_IRQ_VSYNC);
     return true;
+}
+
+const struct vpvr_tv_frame *vpvr_card_snapshot(struct vpvr_card *card)
+{
+    if (!card->display)
+        return NULL;
+    struct vpvr_tv_frame *frame = &card->display->snapshot;
+    frame->standard = vpvr_display_next_standard(card);
+    vpvr_display_draw_field(card, frame, 0);
+    vpvr_display_draw_field(card, frame, 1);
+    vpvr_display_finish_frame(card, frame);
+    return frame;
 }

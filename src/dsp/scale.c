@@ -1,0 +1,52 @@
+#include "dsp/scale.h"
+
+#include "dsp/hm12.h"
+
+#define BLOCK VPVR_SCALE_BLOCK
+#define UNITY_BITS 6
+
+_Static_assert(BLOCK == VPVR_HM12_TILE, "a block is one row of a tile");
+_Static_assert(1 << UNITY_BITS == VPVR_FILTER_UNITY, "taps add up to one");
+
+static inline uint8_t to_sample(int16_t sum)
+{
+    const int16_t value = (int16_t)((int16_t)(sum + VPVR_FILTER_UNITY / 2) >> UNITY_BITS);
+    const int16_t positive = VPVR_MAX(value, 0);
+    return (uint8_t)VPVR_MIN(positive, UINT8_MAX);
+}
+
+void vpvr_untile_row(uint8_t *restrict row, const uint8_t *restrict tiles, size_t blocks)
+{
+    for (size_t i = 0; i < blocks; i++)
+        memcpy(row + i * BLOCK, tiles + i * BLOCK * VPVR_HM12_TILE, BLOCK);
+}
+
+void vpvr_split_pairs(uint8_t *restrict cb, uint8_t *restrict cr, const uint8_t *restrict pairs,
+                      size_t blocks)
+{
+    for (size_t x = 0; x < blocks * BLOCK; x++) {
+        cb[x] = pairs[2 * x];
+        cr[x] = pairs[2 * x + 1];
+    }
+}
+
+void vpvr_filter_vertically(uint8_t *restrict out, const uint8_t *const rows[VPVR_V_TAPS],
+                            const int8_t taps[VPVR_V_TAPS], size_t blocks)
+{
+    for (size_t x = 0; x < blocks * BLOCK; x++)
+        out[x] = to_sample((int16_t)(rows[0][x] * taps[0] + rows[1][x] * taps[1] +
+                                     rows[2][x] * taps[2] + rows[3][x] * taps[3] +
+                                     rows[4][x] * taps[4] + rows[5][x] * taps[5]));
+}
+
+void vpvr_filter_horizontally(uint8_t *restrict out, const uint8_t *restrict row,
+                              const int16_t *first, const int8_t *taps, size_t count)
+{
+    for (size_t x = 0; x < count; x++, taps += VPVR_H_TAPS) {
+        const uint8_t *samples = row + first[x];
+        int16_t sum = 0;
+        for (size_t tap = 0; tap < VPVR_H_TAPS; tap++)
+            sum = (int16_t)(sum + samples[tap] * taps[tap]);
+        out[x] = to_sample(sum);
+    }
+}

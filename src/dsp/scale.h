@@ -1,0 +1,28 @@
+/* The rows of the display's scaler: fetch, filter down the columns, then along the row. */
+#ifndef VPVR_DSP_SCALE_H
+#define VPVR_DSP_SCALE_H
+
+#include "chip/filters.h"
+
+/* Kernels that take `blocks` work on so many runs of this many bytes. */
+#define VPVR_SCALE_BLOCK 16
+
+/* Gathers one row of an HM12 plane, from where it starts in its first tile. */
+void vpvr_untile_row(uint8_t *restrict row, const uint8_t *restrict tiles, size_t blocks);
+
+/* Parts Cb,Cr pairs. The blocks are those of each output. */
+void vpvr_split_pairs(uint8_t *restrict cb, uint8_t *restrict cr, const uint8_t *restrict pairs,
+                      size_t blocks);
+
+/*
+ * Both filters give (sum + 32) >> 6, limited to 0..255. The magnitudes of a set of taps add up
+ * to 128 at most, so every partial sum fits 16 bits.
+ */
+void vpvr_filter_vertically(uint8_t *restrict out, const uint8_t *const rows[VPVR_V_TAPS],
+                            const int8_t taps[VPVR_V_TAPS], size_t blocks);
+
+/* Output x weighs the samples from row[first[x]] on with the taps from taps[x * VPVR_H_TAPS] on. */
+void vpvr_filter_horizontally(uint8_t *restrict out, const uint8_t *restrict row,
+                              const int16_t *first, const int8_t *taps, size_t count);
+
+#endif
