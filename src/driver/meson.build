@@ -6,5 +6,6 @@ library_sources += files(
   'driver.c',
   'osd.c',
   'palette.c',
+  'playback.c',
   'transfer.c',
 )

@@ -1,6 +1,7 @@
 library_sources += files(
   'audio_encoder.c',
   'clip.c',
+  'decoders.c',
   'fit_picture.c',
   'fit_sound.c',
   'input.c',

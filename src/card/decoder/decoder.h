@@ -6,6 +6,8 @@
 #include "card/mailbox.h"
 
 extern const struct vpvr_handler vpvr_playback_handlers[];
+extern const struct vpvr_handler vpvr_intake_handlers[];
+extern const struct vpvr_handler vpvr_sound_handlers[];
 
 /* These make and free card->decoder. */
 void vpvr_decoder_boot(struct vpvr_card *card);
@@ -22,5 +24,8 @@ void vpvr_decoder_hang(struct vpvr_card *card);
  */
 void vpvr_decoder_start_field(struct vpvr_card *card, uint32_t field, int16_t *sound, size_t count);
 bool vpvr_decoder_ready(const struct vpvr_card *card);
+
+/* From the encoder, in passthrough. */
+void vpvr_decoder_pass_frame(struct vpvr_card *card, const struct vpvr_signal_frame *frame);
 
 #endif

@@ -1,3 +1,8 @@
 library_sources += files(
+  'intake.c',
+  'pictures.c',
   'playback.c',
+  'presenter.c',
+  'sound.c',
+  'timeline.c',
 )

@@ -1,69 +1,250 @@
-/* As much of the decoder as Linux's first open needs. It takes data and shows nothing. */
+/* The decoder's life, and the commands that start, steer and stop playback. */
 #include <stdlib.h>
 
 #include "base/error.h"
-#include "card/decoder/decoder.h"
-#include "card/display/display.h"
-#include "card/state.h"
+#include "card/decoder/state.h"
+#include "chip/standard.h"
 
-struct vpvr_decoder {
-    uint32_t dma_status;
-};
+#define DEFAULT_BLOCK_SIZE 0x10000
+#define SLOWEST_WITH_SOUND 2
 
 void vpvr_decoder_boot(struct vpvr_card *card)
 {
-    card->decoder = vpvr_alloc(sizeof *card->decoder);
+    struct vpvr_decoder *decoder = card->decoder = vpvr_alloc(sizeof *card->decoder);
+    decoder->speed = (struct vpvr_speed){1, 1, .picture_mask = VPVR_ALL_PICTURES};
+    decoder->intake.block_size = DEFAULT_BLOCK_SIZE;
+    VPVR_REG(card, AUDIO_OUT_CONTROL) = 0;
     vpvr_display_boot(card);
+}
+
+uint32_t vpvr_decoder_fullness(const struct vpvr_decoder *decoder)
+{
+    if (!decoder->pictures)
+        return 0;
+    return (uint32_t)(vpvr_pictures_bytes(decoder->pictures) + vpvr_sound_bytes(&decoder->sound)) +
+           vpvr_presenter_bytes(&decoder->presenter);
+}
+
+void vpvr_decoder_flush(struct vpvr_card *card)
+{
+    struct vpvr_decoder *decoder = card->decoder;
+    if (decoder->pictures)
+        VPVR_REG(card, BYTES_FLUSHED) = vpvr_decoder_fullness(decoder);
+    vpvr_pictures_free(decoder->pictures);
+    decoder->pictures = NULL;
+    vpvr_sound_flush(&decoder->sound);
+    vpvr_intake_flush(card);
 }
 
 void vpvr_decoder_halt(struct vpvr_card *card)
 {
+    vpvr_decoder_flush(card);
     free(card->decoder);
     card->decoder = NULL;
-}
-
-void vpvr_decoder_dma_ended(struct vpvr_card *card, const struct vpvr_dma_outcome *outcome)
-{
-    card->decoder->dma_status = outcome->status;
 }
 
 void vpvr_decoder_hang(struct vpvr_card *card)
 {
     if (!card->decoder)
         return;
-    vpvr_put_le32(card->memory + VPVR_DECODER_MEMORY + VPVR_HEARTBEAT, 1);
+    uint8_t *heartbeat = card->memory + VPVR_DECODER_MEMORY + VPVR_HEARTBEAT;
+    vpvr_put_le32(heartbeat, vpvr_get_le32(heartbeat + 4) + 1);
     vpvr_firmware_halt(card, VPVR_UNIT_DECODER);
-}
-
-void vpvr_decoder_start_field(struct vpvr_card *card, uint32_t field, int16_t *sound, size_t count)
-{
-    (void)card;
-    (void)field;
-    memset(sound, 0, count * 4);
 }
 
 bool vpvr_decoder_ready(const struct vpvr_card *card)
 {
-    return card->decoder != NULL;
+    return !card->decoder->pictures || vpvr_pictures_idle(card->decoder->pictures);
 }
 
-static void acknowledge(struct vpvr_card *card, struct vpvr_call *call)
+static void play_mpeg_field(struct vpvr_card *card, uint32_t field, int16_t *sound, size_t count)
 {
-    (void)card;
-    (void)call;
+    struct vpvr_decoder *decoder = card->decoder;
+    const int64_t time = vpvr_presenter_next_field(card, field);
+    if (time != VPVR_NO_TIME)
+        vpvr_sound_play(card, decoder->presenter.frames ? time : VPVR_NO_TIME, sound, count);
+    if (decoder->speed.mute || decoder->speed.denominator > SLOWEST_WITH_SOUND)
+        memset(sound, 0, count * VPVR_PAIR_SIZE);
+    if (decoder->pictures)
+        vpvr_pictures_work_ahead(decoder->pictures);
 }
 
-static void start(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_decoder_start_field(struct vpvr_card *card, uint32_t field, int16_t *sound, size_t count)
 {
-    (void)call;
-    const uint32_t request[] = {0, VPVR_STREAM_WINDOW, 0x10000};
-    vpvr_mailbox_post(card, VPVR_UNIT_DECODER, VPVR_MAILBOX_REQUEST, request, VPVR_COUNT(request));
+    struct vpvr_decoder *decoder = card->decoder;
+    memset(sound, 0, count * VPVR_PAIR_SIZE);
+    if (decoder->state == VPVR_STOPPED)
+        return;
+    if (decoder->pictures) {
+        play_mpeg_field(card, field, sound, count);
+    } else if (decoder->source == VPVR_SOURCE_ENCODER && decoder->state == VPVR_PLAYING) {
+        if (field == 0)
+            vpvr_presenter_show_passed(card);
+        if (decoder->presenter.has_shown)
+            vpvr_sound_play(card, VPVR_NO_TIME, sound, count);
+    }
+    if (field == 0 && decoder->state == VPVR_PLAYING)
+        vpvr_event_fire(card, &decoder->events[VPVR_EVENT_FRAME], decoder->presenter.frames);
+    vpvr_intake_next_field(card, field);
 }
 
-static void schedule_dma(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_decoder_pass_frame(struct vpvr_card *card, const struct vpvr_signal_frame *frame)
 {
+    struct vpvr_decoder *decoder = card->decoder;
+    if (!decoder || decoder->source != VPVR_SOURCE_ENCODER || decoder->state != VPVR_PLAYING)
+        return;
+    vpvr_presenter_store_passed(card, frame);
+    vpvr_sound_add_pairs(&decoder->sound, frame->sound, frame->sound_count);
+}
+
+static void hold_black(struct vpvr_card *card, bool black)
+{
+    struct vpvr_presenter *presenter = &card->decoder->presenter;
+    if (black || (presenter->held_black && presenter->has_shown))
+        vpvr_display_blank(card, black);
+    presenter->held_black = black;
+}
+
+static void resume(struct vpvr_card *card)
+{
+    if (card->decoder->state != VPVR_PAUSED)
+        return;
+    card->decoder->state = VPVR_PLAYING;
+    card->decoder->presenter.step_count = 0;
+    hold_black(card, false);
+}
+
+static void stop_now(struct vpvr_card *card)
+{
+    vpvr_decoder_flush(card);
+    card->decoder->state = VPVR_STOPPED;
+}
+
+static void start_playback(struct vpvr_card *card, struct vpvr_call *call)
+{
+    struct vpvr_decoder *decoder = card->decoder;
+    if (!vpvr_parameter_within(card, call, 0, 0, UINT8_MAX))
+        return;
+    if (decoder->state == VPVR_PLAYING || decoder->state == VPVR_PAUSED) {
+        resume(card);
+        return;
+    }
+    stop_now(card);
+    decoder->presenter = (struct vpvr_presenter){.frames_to_skip = call->parameter[0]};
+    if (decoder->source == VPVR_SOURCE_MPEG) {
+        decoder->pictures = vpvr_pictures_new();
+        if (!decoder->pictures) {
+            vpvr_refuse(card, call, "this FFmpeg has no MPEG video decoder");
+            return;
+        }
+        vpvr_pictures_set_reverse(decoder->pictures, decoder->speed.reverse);
+    } else if (decoder->source == VPVR_SOURCE_YUV) {
+        const struct vpvr_shown_picture first_buffer = {VPVR_YUV_BUFFERS, decoder->yuv_width,
+                                                        decoder->yuv_height, .first = true};
+        vpvr_display_show(card, &first_buffer);
+        vpvr_display_blank(card, false);
+        decoder->presenter.has_shown = true;
+    }
+    decoder->state = VPVR_PLAYING;
+    vpvr_intake_ask(card);
+}
+
+static void stop_playback(struct vpvr_card *card, struct vpvr_call *call)
+{
+    struct vpvr_decoder *decoder = card->decoder;
+    const uint64_t pts = ((uint64_t)call->parameter[2] << 32 | call->parameter[1]) & VPVR_PTS_MASK;
     if (call->parameter[0])
-        vpvr_dma_schedule(card, VPVR_FROM_HOST, call->parameter[0]);
+        hold_black(card, true);
+    if (pts && decoder->pictures)
+        decoder->presenter.stop_pts = pts;
+    else if (!pts)
+        stop_now(card);
+}
+
+static void pause_playback(struct vpvr_card *card, struct vpvr_call *call)
+{
+    struct vpvr_decoder *decoder = card->decoder;
+    if (decoder->state != VPVR_PLAYING && decoder->state != VPVR_PAUSED)
+        return;
+    decoder->state = VPVR_PAUSED;
+    hold_black(card, call->parameter[0]);
+}
+
+static void step_video(struct vpvr_card *card, struct vpvr_call *call)
+{
+    struct vpvr_decoder *decoder = card->decoder;
+    struct vpvr_presenter *presenter = &decoder->presenter;
+    if (!vpvr_parameter_within(card, call, 0, 0, VPVR_STEP_BOTTOM_FIELD) || !decoder->pictures)
+        return;
+    if (presenter->step_count == VPVR_MAX_STEPS) {
+        vpvr_refuse(card, call, "%d steps are waiting already; one runs each frame",
+                    VPVR_MAX_STEPS);
+        return;
+    }
+    presenter->steps[presenter->step_count++] = (uint8_t)call->parameter[0];
+    decoder->state = VPVR_PAUSED;
+    hold_black(card, false);
+}
+
+static void set_speed(struct vpvr_card *card, struct vpvr_call *call)
+{
+    const uint32_t *parameter = call->parameter;
+    if (!vpvr_parameter_within(card, call, 1, 0, 1) ||
+        !vpvr_parameter_within(card, call, 2, 1, VPVR_ALL_PICTURES) ||
+        !vpvr_parameter_within(card, call, 3, 0, VPVR_MAX_GOP))
+        return;
+    struct vpvr_speed speed = {
+        .numerator = 1,
+        .denominator = 1,
+        .reverse = parameter[1],
+        .picture_mask = parameter[2],
+        .b_frames = parameter[3],
+        .mute = parameter[4],
+        .by_field = parameter[5],
+    };
+    const uint32_t factor = parameter[0] & 0xff;
+    if (!(parameter[0] & VPVR_SPEED_FAST)) {
+        speed.denominator = VPVR_MAX(factor, 1);
+    } else if (factor > 1) {
+        speed.numerator = 2;
+    } else if (factor && parameter[0] & VPVR_SPEED_KEEP_B_FRAMES) {
+        speed.numerator = 3;
+        speed.denominator = 2;
+    } else {
+        speed.drops_b_frames = factor;
+    }
+    card->decoder->speed = speed;
+    if (card->decoder->pictures)
+        vpvr_pictures_set_reverse(card->decoder->pictures, speed.reverse);
+    if (speed.reverse)
+        vpvr_sound_flush(&card->decoder->sound);
+    resume(card);
+}
+
+static void set_source(struct vpvr_card *card, struct vpvr_call *call)
+{
+    struct vpvr_decoder *decoder = card->decoder;
+    const uint32_t source = call->parameter[0];
+    if (!vpvr_parameter_within(card, call, 0, 0, VPVR_SOURCE_YUV) ||
+        (source == VPVR_SOURCE_YUV &&
+         (!vpvr_parameter_within(card, call, 1, 2, VPVR_TV_WIDTH) ||
+          !vpvr_parameter_within(card, call, 2, 2, VPVR_TV_MAX_HEIGHT))))
+        return;
+    if (source != decoder->source)
+        stop_now(card);
+    decoder->source = source;
+    decoder->yuv_width = call->parameter[1];
+    decoder->yuv_height = call->parameter[2];
+}
+
+static void get_timing_info(struct vpvr_card *card, struct vpvr_call *call)
+{
+    const struct vpvr_presenter *presenter = &card->decoder->presenter;
+    call->result[0] = presenter->frames;
+    call->result[1] = (uint32_t)presenter->turn.pts;
+    call->result[2] = (uint32_t)(presenter->turn.pts >> 32);
+    call->result[3] = (uint32_t)presenter->turn.scr;
+    call->result[4] = (uint32_t)(presenter->turn.scr >> 32);
 }
 
 static void set_standard(struct vpvr_card *card, struct vpvr_call *call)
@@ -72,12 +253,47 @@ static void set_standard(struct vpvr_card *card, struct vpvr_call *call)
         vpvr_display_set_standard(card, call->parameter[0]);
 }
 
+static void set_event_notification(struct vpvr_card *card, struct vpvr_call *call)
+{
+    const uint32_t event = call->parameter[0];
+    if (event >= VPVR_DECODER_EVENTS || (event && event < VPVR_EVENT_STARTED))
+        vpvr_refuse(card, call, "the events are 0, 3, 4 and 5, not %u", event);
+    else
+        vpvr_event_subscribe(card, &card->decoder->events[event], call);
+}
+
+static void set_display_buffers(struct vpvr_card *card, struct vpvr_call *call)
+{
+    if (vpvr_parameter_within(card, call, 0, 0, 1))
+        card->decoder->nine_buffers = call->parameter[0];
+}
+
+static void set_prebuffering(struct vpvr_card *card, struct vpvr_call *call)
+{
+    if (vpvr_parameter_within(card, call, 0, 0, 1))
+        card->decoder->prebuffering = call->parameter[0];
+}
+
+/* Names the table, in which nothing is announced yet. */
+static void extract_vbi(struct vpvr_card *card, struct vpvr_call *call)
+{
+    (void)card;
+    call->result[0] = 0x7e0000;
+    call->result[1] = 0;
+}
+
 const struct vpvr_handler vpvr_playback_handlers[] = {
-    {VPVR_DEC_START_PLAYBACK, start},
-    {VPVR_DEC_STOP_PLAYBACK, acknowledge},
-    {VPVR_DEC_SCHED_DMA_FROM_HOST, schedule_dma},
+    {VPVR_DEC_START_PLAYBACK, start_playback},
+    {VPVR_DEC_STOP_PLAYBACK, stop_playback},
+    {VPVR_DEC_PAUSE_PLAYBACK, pause_playback},
+    {VPVR_DEC_STEP_VIDEO, step_video},
+    {VPVR_DEC_SET_PLAYBACK_SPEED, set_speed},
+    {VPVR_DEC_SET_DECODER_SOURCE, set_source},
+    {VPVR_DEC_GET_TIMING_INFO, get_timing_info},
     {VPVR_DEC_SET_STANDARD, set_standard},
-    {VPVR_DEC_SET_DECODER_SOURCE, acknowledge},
-    {VPVR_DEC_SET_AUDIO_MODE, acknowledge},
+    {VPVR_DEC_SET_EVENT_NOTIFICATION, set_event_notification},
+    {VPVR_DEC_SET_DISPLAY_BUFFERS, set_display_buffers},
+    {VPVR_DEC_SET_PREBUFFERING, set_prebuffering},
+    {VPVR_DEC_EXTRACT_VBI, extract_vbi},
     {0},
 };

@@ -2,9 +2,11 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "card/decoder/decoder.h"
 #include "card/encoder/state.h"
 
 #define MPEG VPVR_BIT(VPVR_STREAM_MPEG)
+#define PASSTHROUGH VPVR_BIT(VPVR_STREAM_PASSTHROUGH)
 /* Frames before the first one. Streams that a driver starts in a row then begin together. */
 #define SETTLING_FRAMES 3
 
@@ -59,6 +61,8 @@ static void distribute_frame(struct vpvr_card *card)
 {
     struct vpvr_encoder *encoder = card->encoder;
     const struct vpvr_signal_frame *frame = vpvr_front_end_read(card);
+    if (encoder->streams & PASSTHROUGH)
+        vpvr_decoder_pass_frame(card, frame);
     if (encoder->paused)
         return;
     const bool skipped = encoder->frames_to_skip > 0;
@@ -113,7 +117,14 @@ static uint32_t streams_of(struct vpvr_card *card, const struct vpvr_call *call,
 {
     if (!vpvr_parameter_within(card, call, type_index, 0, VPVR_CAPTURE_TYPE_VBI))
         return 0;
-    return call->parameter[type_index] == VPVR_CAPTURE_TYPE_MPEG ? MPEG : 0;
+    switch (call->parameter[type_index]) {
+    case VPVR_CAPTURE_TYPE_MPEG:
+        return MPEG;
+    case VPVR_CAPTURE_TYPE_PASSTHROUGH:
+        return PASSTHROUGH;
+    default:
+        return call->parameter[type_index + 1] & VPVR_RAW_TO_DECODER ? PASSTHROUGH : 0;
+    }
 }
 
 static void start_capture(struct vpvr_card *card, struct vpvr_call *call)

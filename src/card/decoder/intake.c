@@ -1,0 +1,253 @@
+#include "card/decoder/state.h"
+#include "chip/standard.h"
+#include "format/demux.h"
+
+#define KIB 1024u
+#define PREBUFFER (128 * KIB)
+#define FAST_PREBUFFER (640 * KIB)
+#define FAST_STREAM 8000000
+#define USUAL_FULLNESS (256 * KIB)
+/* Reached only while one track runs dry because the multiplexer put it far behind the other. */
+#define MAX_FULLNESS (2048 * KIB)
+#define FEW_PICTURES 6
+#define IDLE_FIELDS 15
+/* Writers fill Linux's last 64 KiB buffer with padding or zeros, which no stream has in it. */
+#define FILLER_AT_END 4096
+
+/* For DEC_GET_DMA_STATUS. */
+#define STATUS_COMPLETE VPVR_BIT(1)
+#define STATUS_ERROR VPVR_BIT(2)
+#define STATUS_BAD_LIST VPVR_BIT(3)
+
+void vpvr_intake_flush(struct vpvr_card *card)
+{
+    struct vpvr_intake *intake = &card->decoder->intake;
+    vpvr_buffer_free(&intake->stream.unsorted);
+    vpvr_splitter_free(&intake->stream.splitter);
+    intake->stream = (struct vpvr_stream_state){0};
+    intake->asking = false;
+    vpvr_irq_clear(card, VPVR_IRQ_DATA_REQUEST);
+}
+
+static bool crowded(const struct vpvr_decoder *decoder)
+{
+    return vpvr_decoder_fullness(decoder) >= MAX_FULLNESS;
+}
+
+bool vpvr_intake_prebuffered(const struct vpvr_card *card)
+{
+    const struct vpvr_decoder *decoder = card->decoder;
+    const struct vpvr_stream_state *stream = &decoder->intake.stream;
+    const bool fast = stream->splitter.sequence.bit_rate > FAST_STREAM;
+    return !decoder->prebuffering || stream->ended || stream->idle_fields >= IDLE_FIELDS ||
+           vpvr_decoder_fullness(decoder) >= (fast ? FAST_PREBUFFER : PREBUFFER);
+}
+
+static bool wants_stream(const struct vpvr_card *card)
+{
+    const struct vpvr_decoder *decoder = card->decoder;
+    const struct vpvr_stream_state *stream = &decoder->intake.stream;
+    if (decoder->intake.from_port || crowded(decoder))
+        return false;
+    if (decoder->state == VPVR_AT_STOP_TIME)
+        return true;
+    return vpvr_decoder_fullness(decoder) < USUAL_FULLNESS ||
+           (!decoder->presenter.begun && !vpvr_intake_prebuffered(card)) ||
+           (stream->video_stream && vpvr_pictures_hungry(decoder->pictures, FEW_PICTURES)) ||
+           (stream->audio_stream && !decoder->speed.reverse && vpvr_sound_low(&decoder->sound));
+}
+
+static void ask(struct vpvr_card *card, uint32_t type, uint32_t offset, uint32_t size)
+{
+    struct vpvr_intake *intake = &card->decoder->intake;
+    const uint32_t words[] = {type, offset, size, vpvr_decoder_fullness(card->decoder)};
+    memcpy(intake->request, words, sizeof intake->request);
+    intake->asking = true;
+    vpvr_mailbox_post(card, VPVR_UNIT_DECODER, VPVR_MAILBOX_REQUEST, words, VPVR_COUNT(words));
+    vpvr_irq_raise(card, VPVR_IRQ_DATA_REQUEST);
+}
+
+void vpvr_intake_ask(struct vpvr_card *card)
+{
+    const struct vpvr_decoder *decoder = card->decoder;
+    if (decoder->state == VPVR_STOPPED || decoder->intake.asking)
+        return;
+    if (decoder->source == VPVR_SOURCE_MPEG && wants_stream(card))
+        ask(card, VPVR_DATA_MPEG, VPVR_STREAM_WINDOW, decoder->intake.block_size);
+    /* Offset 0 leaves the choice of buffer to the driver. */
+    if (decoder->source == VPVR_SOURCE_YUV && decoder->state == VPVR_PLAYING)
+        ask(card, VPVR_DATA_YUV, 0, VPVR_TV_WIDTH * decoder->yuv_height * 3 / 2);
+}
+
+static void pass_frames(struct vpvr_card *card, bool at_end)
+{
+    struct vpvr_decoder *decoder = card->decoder;
+    struct vpvr_stream_state *stream = &decoder->intake.stream;
+    const struct vpvr_sequence *sequence = &stream->splitter.sequence;
+    struct vpvr_coded_frame frame;
+    while (vpvr_splitter_get(&stream->splitter, at_end, &frame)) {
+        if (sequence->width > VPVR_TV_WIDTH || sequence->height > VPVR_TV_MAX_HEIGHT) {
+            vpvr_log(&card->log, "the decoder plays pictures up to 720x576, not %ux%u",
+                     sequence->width, sequence->height);
+        } else if (frame.type && sequence->width) {
+            const struct vpvr_picture_facts facts = {
+                .pts = frame.pts,
+                .scr = stream->scr,
+                .time = vpvr_timeline_place(&stream->timeline, VPVR_TRACK_VIDEO, frame.pts),
+                .field_time = VPVR_PLAY_RATE * sequence->rate_denominator /
+                              (2 * (int64_t)sequence->rate_numerator),
+            };
+            vpvr_pictures_add(decoder->pictures, &frame, &facts);
+        }
+        if (frame.ends_sequence)
+            vpvr_pictures_end_sequence(decoder->pictures);
+        stream->ended = frame.ends_sequence;
+    }
+    stream->ended |= at_end;
+}
+
+static bool is_chosen(uint8_t *chosen, uint8_t stream)
+{
+    if (!*chosen)
+        *chosen = stream;
+    return *chosen == stream;
+}
+
+static void sort_item(struct vpvr_card *card, const struct vpvr_item *item)
+{
+    struct vpvr_stream_state *stream = &card->decoder->intake.stream;
+    stream->filler += item->length;
+    if (item->kind == VPVR_ITEM_PACK)
+        stream->scr = item->scr;
+    if (item->kind == VPVR_ITEM_END)
+        pass_frames(card, true);
+    if (item->kind != VPVR_ITEM_PACKET)
+        return;
+    if (item->stream != VPVR_CODE_PADDING)
+        stream->filler = 0;
+    if (vpvr_is_video_stream(item->stream) && is_chosen(&stream->video_stream, item->stream)) {
+        stream->ended = false;
+        vpvr_splitter_put(&stream->splitter, item->payload, item->size, item->pts);
+        pass_frames(card, false);
+    } else if (vpvr_is_audio_stream(item->stream) && !card->decoder->speed.reverse &&
+               is_chosen(&stream->audio_stream, item->stream)) {
+        vpvr_sound_add(&card->decoder->sound, item->payload, item->size,
+                       vpvr_timeline_place(&stream->timeline, VPVR_TRACK_AUDIO, item->pts));
+    }
+}
+
+static void take_stream(struct vpvr_card *card, uint32_t size)
+{
+    struct vpvr_stream_state *stream = &card->decoder->intake.stream;
+    struct vpvr_buffer *bytes = &stream->unsorted;
+    const size_t words = vpvr_round_up(size, 4);
+    vpvr_swap_words(vpvr_buffer_extend(bytes, words),
+                    card->memory + VPVR_DECODER_MEMORY + VPVR_STREAM_WINDOW, words);
+    bytes->length -= words - size;
+
+    size_t sorted = 0;
+    for (;;) {
+        const struct vpvr_item item =
+            vpvr_demux(bytes->data + sorted, bytes->length - sorted, false);
+        if (item.kind == VPVR_ITEM_NONE)
+            break;
+        sort_item(card, &item);
+        sorted += item.length;
+    }
+    vpvr_buffer_consume(bytes, sorted);
+    stream->idle_fields = 0;
+}
+
+static void data_arrived(struct vpvr_card *card, enum vpvr_decoder_data type, uint32_t size)
+{
+    struct vpvr_decoder *decoder = card->decoder;
+    if (type == VPVR_DATA_OSD)
+        return;
+    decoder->intake.asking = false;
+    vpvr_irq_clear(card, VPVR_IRQ_DATA_REQUEST);
+    /* The next YUV frame is asked for when its time comes. */
+    if (type != VPVR_DATA_MPEG || decoder->source != VPVR_SOURCE_MPEG)
+        return;
+    if (crowded(decoder))
+        vpvr_log(&card->log, "MPEG data is lost: it was sent unasked while the buffer was full");
+    else if (decoder->pictures)
+        take_stream(card, size);
+    vpvr_intake_ask(card);
+}
+
+void vpvr_intake_next_field(struct vpvr_card *card, uint32_t field)
+{
+    struct vpvr_decoder *decoder = card->decoder;
+    struct vpvr_stream_state *stream = &decoder->intake.stream;
+    if (decoder->source != VPVR_SOURCE_MPEG) {
+        if (field == 0)
+            vpvr_intake_ask(card);
+        return;
+    }
+    if (decoder->pictures && decoder->intake.asking && stream->idle_fields < IDLE_FIELDS &&
+        ++stream->idle_fields == IDLE_FIELDS && stream->filler >= FILLER_AT_END)
+        pass_frames(card, true);
+    vpvr_intake_ask(card);
+}
+
+void vpvr_decoder_dma_ended(struct vpvr_card *card, const struct vpvr_dma_outcome *outcome)
+{
+    struct vpvr_intake *intake = &card->decoder->intake;
+    intake->dma_status = !outcome->failed                        ? STATUS_COMPLETE
+                         : outcome->status & VPVR_DMA_LIST_ERROR ? STATUS_BAD_LIST
+                                                                 : STATUS_ERROR;
+    const uint32_t notice[] = {intake->dma_status, intake->dma_type};
+    vpvr_mailbox_post(card, VPVR_UNIT_DECODER, VPVR_MAILBOX_DMA_STATUS, notice, VPVR_COUNT(notice));
+    if (outcome->by_command && !outcome->failed)
+        data_arrived(card, intake->dma_type, intake->dma_bytes);
+}
+
+static void schedule_dma(struct vpvr_card *card, struct vpvr_call *call)
+{
+    struct vpvr_intake *intake = &card->decoder->intake;
+    if (!vpvr_parameter_within(card, call, 2, 0, VPVR_DATA_YUV) ||
+        (call->parameter[2] == VPVR_DATA_MPEG &&
+         !vpvr_parameter_within(card, call, 1, 0, VPVR_MAX_STREAM_BLOCK)))
+        return;
+    intake->dma_bytes = call->parameter[1];
+    intake->dma_type = call->parameter[2];
+    if (call->parameter[0])
+        vpvr_dma_schedule(card, VPVR_FROM_HOST, call->parameter[0]);
+    else
+        data_arrived(card, intake->dma_type, intake->dma_bytes);
+}
+
+static void set_block_size(struct vpvr_card *card, struct vpvr_call *call)
+{
+    if (call->parameter[0] % 4)
+        vpvr_refuse(card, call, "%u bytes are not a multiple of 4", call->parameter[0]);
+    else if (vpvr_parameter_within(card, call, 0, 4, VPVR_MAX_STREAM_BLOCK))
+        card->decoder->intake.block_size = call->parameter[0];
+}
+
+static void set_stream_input(struct vpvr_card *card, struct vpvr_call *call)
+{
+    if (vpvr_parameter_within(card, call, 0, 0, 1))
+        card->decoder->intake.from_port = call->parameter[0];
+}
+
+static void get_transfer_info(struct vpvr_card *card, struct vpvr_call *call)
+{
+    const struct vpvr_intake *intake = &card->decoder->intake;
+    call->result[0] = intake->request[0];
+    call->result[1] = intake->request[1];
+    call->result[2] = intake->asking ? intake->request[2] : 0;
+    call->result[3] = vpvr_decoder_fullness(card->decoder);
+}
+
+static void get_dma_status(struct vpvr_card *card, struct vpvr_call *call)
+{
+    call->result[0] = card->decoder->intake.dma_status;
+    call->result[1] = card->decoder->intake.dma_type;
+}
+
+const struct vpvr_handler vpvr_intake_handlers[] = {
+    {VPVR_DEC_SCHED_DMA_FROM_HOST, schedule_dma},  {VPVR_DEC_SET_DMA_BLOCK_SIZE, set_block_size},
+    {VPVR_DEC_SET_STREAM_INPUT, set_stream_input}, {VPVR_DEC_GET_XFER_INFO, get_transfer_info},
+    {VPVR_DEC_GET_DMA_STATUS, get_dma_status},     {0},
+};

@@ -1,0 +1,42 @@
+/* Asks the host for data, and sorts the stream that comes into pictures and sound. */
+#ifndef VPVR_CARD_DECODER_INTAKE_H
+#define VPVR_CARD_DECODER_INTAKE_H
+
+#include <vpvr/card.h>
+
+#include "card/decoder/timeline.h"
+#include "format/splitter.h"
+
+struct vpvr_intake {
+    uint32_t block_size;
+    bool from_port;
+    uint32_t request[3]; /* for mailbox 9 */
+    bool asking;
+    uint32_t dma_type;
+    uint32_t dma_bytes; /* of a transfer that a command has started */
+    uint32_t dma_status;
+
+    /* Of the current playback. */
+    struct vpvr_stream_state {
+        struct vpvr_buffer unsorted;
+        struct vpvr_splitter splitter;
+        struct vpvr_timeline timeline;
+        uint8_t video_stream; /* the first of each kind is played */
+        uint8_t audio_stream;
+        uint64_t scr;
+        uint32_t idle_fields;
+        size_t filler; /* bytes since the last picture or sound */
+        bool ended;    /* an end code came after the last picture */
+    } stream;
+};
+
+void vpvr_intake_flush(struct vpvr_card *card);
+
+/* Asks for the next block if there is room for it. */
+void vpvr_intake_ask(struct vpvr_card *card);
+void vpvr_intake_next_field(struct vpvr_card *card, uint32_t field);
+
+/* Whether enough has come, or all that will, for playback to begin. */
+bool vpvr_intake_prebuffered(const struct vpvr_card *card);
+
+#endif
