@@ -112,17 +112,11 @@ void cli_rig_watch(struct cli_rig *rig, void (*show)(void *, const struct vpvr_t
     vpvr_card_set_tv(rig->card, show || rig->tv.movie ? &tv : NULL);
 }
 
-#pragma weak vpvr_card_snapshot /* until the display draws */
-
 /* Any failure shows when the movie is closed. */
 static void put_snapshot(struct cli_rig *rig, struct vpvr_movie *movie)
 {
     static const int16_t silence[2 * VPVR_MAX_FRAME_SOUND];
-    const struct vpvr_tv_frame *snapshot =
-        vpvr_card_snapshot ? vpvr_card_snapshot(rig->card) : NULL;
-    if (!snapshot)
-        return;
-    struct vpvr_tv_frame frame = *snapshot;
+    struct vpvr_tv_frame frame = *vpvr_card_snapshot(rig->card);
     frame.sound = silence;
     frame.sound_count = vpvr_ticks_to_sound(vpvr_frame_ticks(frame.standard));
     vpvr_movie_put(movie, &frame, NULL);

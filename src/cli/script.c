@@ -1,9 +1,8 @@
 #include "cli/script.h"
 
-#include "chip/standard.h"
+#include "base/error.h"
 #include "cli/commands.h"
 #include "cli/interrupt.h"
-#include "driver/driver.h"
 
 #define STATUS_SIGNAL 128 /* as the shell has it */
 
@@ -50,30 +49,16 @@ static bool check_files(const struct cli_script *script, const struct cli_rig *r
     return cli_rig_check_input(rig, script->path, error);
 }
 
-/* The firmware boots in NTSC, and a new standard waits for the next frame. */
-static bool set_tv_standard(struct cli_host *host, struct vpvr_error *error)
-{
-    if (host->rig.standard != VPVR_STANDARD_PAL || !vpvr_driver_has_decoder(host->driver))
-        return true;
-    if (!VPVR_SEND(host->driver, error, DEC_SET_STANDARD, true))
-        return false;
-    host->rig.tv_held = true;
-    vpvr_driver_sleep(host->driver, vpvr_ticks_to_ns(vpvr_frame_ticks(VPVR_STANDARD_NTSC)) + 1);
-    host->rig.tv_held = false;
-    return true;
-}
-
 static int run(const struct cli_script *script, struct cli_host *host)
 {
     struct vpvr_error error;
     if (!check_files(script, &host->rig, &error) || !cli_host_open(host, &error))
         return cli_report(&error);
     cli_catch_interrupts(host->rig.input);
-    const bool ready = set_tv_standard(host, &error);
-    const bool all_well = ready && cli_script_run(script, host);
+    const bool all_well = cli_script_run(script, host);
     cli_catch_interrupts(NULL);
 
-    const int status = cli_host_close(host, ready, &error);
+    const int status = cli_host_close(host, true, NULL);
     if (cli_interrupted())
         return STATUS_SIGNAL + cli_interrupted();
     return all_well ? status : CLI_FAILED;

@@ -13,6 +13,9 @@ struct still_writer {
 
 static enum AVCodecID codec_of(const char *sample)
 {
+    /* FFmpeg would make it an animation, which FFmpeg itself cannot read. */
+    if (strcmp(sample, "x.webp") == 0)
+        return AV_CODEC_ID_WEBP;
     const AVOutputFormat *container = av_guess_format(NULL, sample, NULL);
     if (!container || strcmp(container->name, "image2") != 0)
         return AV_CODEC_ID_NONE;
