@@ -59,6 +59,22 @@ struct vpvr_rectangle {
     int32_t height;
 };
 
+/* Numbered as in the chip's embedded VBI format. */
+enum vpvr_vbi_service {
+    VPVR_VBI_TELETEXT = 1, /* 42 bytes */
+    VPVR_VBI_CAPTION = 4,  /* 2 bytes, with their parity bits */
+    VPVR_VBI_WSS = 5,      /* 14 bits in 2 bytes, low byte first */
+    VPVR_VBI_VPS = 7,      /* 13 bytes */
+};
+
+/* The data in one line of the vertical blanking interval. */
+struct vpvr_vbi_line {
+    enum vpvr_vbi_service service;
+    uint8_t field; /* 0 or 1 */
+    uint8_t line;  /* in that field, 6 to 23 */
+    uint8_t data[42];
+};
+
 /* Such as "0.1.0". */
 VPVR_API const char *vpvr_version(void);
 

@@ -14,8 +14,10 @@ struct vpvr_signal_frame {
     size_t sound_count; /* in pairs */
 
     /* Set by the source, and valid until its next call. */
-    struct vpvr_picture picture; /* 4:2:0, in the standard's size, top field first */
-    bool interlaced;             /* the two fields show different moments */
+    struct vpvr_picture picture;     /* 4:2:0, in the standard's size, top field first */
+    bool interlaced;                 /* the two fields show different moments */
+    const struct vpvr_vbi_line *vbi; /* in order of field and line */
+    size_t vbi_count;
 };
 
 struct vpvr_signal {

@@ -26,6 +26,7 @@ enum {
     VPVR_RAW_PCM = 2,
     VPVR_RAW_VBI = 4,
     VPVR_RAW_TO_DECODER = 8,
+    VPVR_RAW_TO_HOST = 16, /* needed only beside the one before */
 };
 
 /* What a request offers; the first three are the first word of mailbox 9. */
@@ -35,6 +36,33 @@ enum vpvr_stream {
     VPVR_STREAM_PCM,
     VPVR_STREAM_VBI,
     VPVR_STREAM_PASSTHROUGH,
+};
+
+/* Before the data of a PCM or VBI request, with its time stamp. */
+#define VPVR_RAW_HEADER_SIZE 12
+
+/* For ENC_SET_STREAM_TYPE. */
+enum vpvr_multiplex {
+    VPVR_MUX_PS = 0,
+    VPVR_MUX_TS = 1,
+    VPVR_MUX_MPEG1 = 2,
+    VPVR_MUX_PES = 3,
+    VPVR_MUX_PES_VIDEO = 5,
+    VPVR_MUX_PES_AUDIO = 7,
+    VPVR_MUX_DVD = 10,
+    VPVR_MUX_VCD = 11,
+    VPVR_MUX_SVCD = 12,
+    VPVR_MUX_DVD_S1 = 13,
+    VPVR_MUX_DVD_S2 = 14,
+};
+
+/* The actions of ENC_MISC that have an effect. */
+enum vpvr_misc_action {
+    VPVR_MISC_FIRST_SCR = 1,
+    VPVR_MISC_NAVIGATION_PACKS = 7,
+    VPVR_MISC_FIELD_ORDER = 10,
+    VPVR_MISC_RESET_AUDIO = 12,
+    VPVR_MISC_AUDIO_DELAY = 14,
 };
 
 enum vpvr_aspect_code {

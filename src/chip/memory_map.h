@@ -56,7 +56,9 @@ static inline const char *vpvr_unit_name(enum vpvr_unit unit)
  */
 #define VPVR_SIGNATURE_OFFSET 0x200u /* in both */
 #define VPVR_INDEX_TABLE 0x080000u   /* in encoder memory */
+#define VPVR_VBI_OFFSET 0x090004u    /* the word before it locates the frame on offer */
 #define VPVR_CAPTURE_BUFFERS 0x100000u
 #define VPVR_STREAM_WINDOW 0x410000u /* in decoder memory */
+#define VPVR_PCM_BUFFERS 0x160000u
 
 #endif

@@ -6,6 +6,9 @@
 #include "card/encoder/state.h"
 
 #define MPEG VPVR_BIT(VPVR_STREAM_MPEG)
+#define YUV VPVR_BIT(VPVR_STREAM_YUV)
+#define PCM VPVR_BIT(VPVR_STREAM_PCM)
+#define VBI VPVR_BIT(VPVR_STREAM_VBI)
 #define PASSTHROUGH VPVR_BIT(VPVR_STREAM_PASSTHROUGH)
 /* Frames before the first one. Streams that a driver starts in a row then begin together. */
 #define SETTLING_FRAMES 3
@@ -25,6 +28,8 @@ static void stop_at_once(struct vpvr_card *card, uint32_t streams)
         encoder->mpeg = NULL;
         encoder->frames_to_stop = 0;
     }
+    if (streams & PCM)
+        vpvr_pcm_free(&encoder->pcm);
     vpvr_requests_drop(card, streams);
     if (!encoder->streams && !encoder->mpeg)
         card->clock.due[VPVR_TIMER_INPUT] = VPVR_NEVER;
@@ -67,6 +72,10 @@ static void distribute_frame(struct vpvr_card *card)
         return;
     const bool skipped = encoder->frames_to_skip > 0;
     encoder->frames_to_skip = skipped ? encoder->frames_to_skip - 1 : encoder->settings.frame_drop;
+    if (encoder->streams & YUV && !skipped)
+        vpvr_raw_put_picture(card);
+    if (encoder->streams & PCM)
+        vpvr_raw_put_sound(card, frame);
     if (encoder->streams & MPEG) {
         if (!skipped)
             vpvr_mpeg_put_picture(encoder->mpeg, frame);
@@ -117,14 +126,28 @@ static uint32_t streams_of(struct vpvr_card *card, const struct vpvr_call *call,
 {
     if (!vpvr_parameter_within(card, call, type_index, 0, VPVR_CAPTURE_TYPE_VBI))
         return 0;
+    const uint32_t running = card->encoder->streams;
+    const uint32_t subtype = call->parameter[type_index + 1];
+    const bool starting = call->code == VPVR_ENC_START_CAPTURE;
     switch (call->parameter[type_index]) {
     case VPVR_CAPTURE_TYPE_MPEG:
         return MPEG;
+    case VPVR_CAPTURE_TYPE_VBI:
+        return VBI;
     case VPVR_CAPTURE_TYPE_PASSTHROUGH:
-        return PASSTHROUGH;
+        /* During passthrough, Linux asks for YUV by starting it again... */
+        return starting && running & PASSTHROUGH && subtype & VPVR_RAW_YUV ? YUV : PASSTHROUGH;
     default:
-        return call->parameter[type_index + 1] & VPVR_RAW_TO_DECODER ? PASSTHROUGH : 0;
+        break;
     }
+    const uint32_t raw = (subtype & VPVR_RAW_YUV ? YUV : 0) | (subtype & VPVR_RAW_PCM ? PCM : 0) |
+                         (subtype & VPVR_RAW_VBI ? VBI : 0);
+    if (!(subtype & VPVR_RAW_TO_DECODER))
+        return raw;
+    if (subtype & VPVR_RAW_TO_HOST)
+        return raw | PASSTHROUGH;
+    /* ...and ends only that with this. */
+    return !starting && running & YUV ? YUV : PASSTHROUGH;
 }
 
 static void start_capture(struct vpvr_card *card, struct vpvr_call *call)
@@ -157,8 +180,12 @@ static void stop_capture(struct vpvr_card *card, struct vpvr_call *call)
         /* The limit matters when frames are being dropped: Linux waits only two seconds. */
         if (encoder->streams & MPEG && !encoder->frames_to_stop)
             encoder->frames_to_stop = VPVR_MAX_GOP;
-    } else {
+    } else if (streams & encoder->streams) {
+        if (streams & PCM)
+            vpvr_raw_flush_sound(card);
         encoder->streams &= ~streams;
+        if (!encoder->streams && !encoder->mpeg)
+            vpvr_requests_end(card);
     }
 }
 

@@ -3,6 +3,7 @@
 
 void vpvr_front_end_free(struct vpvr_front_end *front_end)
 {
+    vpvr_buffer_free(&front_end->delayed);
     vpvr_picture_free(&front_end->plain);
     vpvr_picture_free(&front_end->scaled);
     vpvr_scaler_free(&front_end->scaler);
@@ -34,6 +35,24 @@ static bool read_signal(struct vpvr_card *card, struct vpvr_signal_frame *frame)
     return false;
 }
 
+void vpvr_front_end_reset_sound(struct vpvr_front_end *front_end)
+{
+    front_end->delayed.length = 0;
+}
+
+static void delay_sound(struct vpvr_front_end *front_end, uint32_t milliseconds)
+{
+    struct vpvr_buffer *delayed = &front_end->delayed;
+    const size_t delay = milliseconds * (VPVR_SOUND_RATE / 1000) * VPVR_PAIR_SIZE;
+    const size_t size = front_end->frame.sound_count * VPVR_PAIR_SIZE;
+    if (delayed->length < delay)
+        vpvr_buffer_fill(delayed, 0, delay - delayed->length);
+    vpvr_buffer_consume(delayed, delayed->length - delay);
+    vpvr_buffer_append(delayed, front_end->sound, size);
+    memcpy(front_end->sound, delayed->data, size);
+    vpvr_buffer_consume(delayed, size);
+}
+
 const struct vpvr_signal_frame *vpvr_front_end_read(struct vpvr_card *card)
 {
     struct vpvr_encoder *encoder = card->encoder;
@@ -46,12 +65,16 @@ const struct vpvr_signal_frame *vpvr_front_end_read(struct vpvr_card *card)
         .sound_count = vpvr_ticks_to_sound(end) - vpvr_ticks_to_sound(encoder->pts),
     };
     const bool present = read_signal(card, frame);
+    if (!present) {
+        show_colour(front_end, VPVR_BLACK, VPVR_NO_COLOUR, VPVR_NO_COLOUR);
+        memset(front_end->sound, 0, sizeof front_end->sound);
+        frame->vbi_count = 0;
+    }
+    delay_sound(front_end, encoder->settings.audio_delay);
     const uint32_t mute = encoder->settings.video_mute;
     if (mute & 1)
         show_colour(front_end, mute >> 24, mute >> 16 & 0xff, mute >> 8 & 0xff);
-    else if (!present)
-        show_colour(front_end, VPVR_BLACK, VPVR_NO_COLOUR, VPVR_NO_COLOUR);
-    if (!present || encoder->settings.audio_mute)
+    if (encoder->settings.audio_mute)
         memset(front_end->sound, 0, sizeof front_end->sound);
     return frame;
 }

@@ -4,6 +4,7 @@
 
 #include <vpvr/card.h>
 
+#include "base/buffer.h"
 #include "chip/encoder.h"
 #include "chip/standard.h"
 #include "media/scaler.h"
@@ -12,12 +13,15 @@
 struct vpvr_front_end {
     struct vpvr_signal_frame frame;
     int16_t sound[2 * VPVR_MAX_FRAME_SOUND];
-    struct vpvr_picture plain; /* one colour, for a muted or missing signal */
+    struct vpvr_buffer delayed; /* sound */
+    struct vpvr_picture plain;  /* one colour, for a muted or missing signal */
     struct vpvr_picture scaled;
     struct vpvr_scaler scaler;
 };
 
 void vpvr_front_end_free(struct vpvr_front_end *front_end);
+
+void vpvr_front_end_reset_sound(struct vpvr_front_end *front_end);
 
 bool vpvr_front_end_ready(const struct vpvr_card *card);
 

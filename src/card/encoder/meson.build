@@ -4,6 +4,8 @@ library_sources += files(
   'front_end.c',
   'index.c',
   'mpeg.c',
+  'offer.c',
+  'raw.c',
   'requests.c',
   'settings.c',
 )

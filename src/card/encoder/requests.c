@@ -1,13 +1,5 @@
 #include "card/encoder/state.h"
 
-/*
- * Offers take turns in several places: Linux reads up to a host buffer past the end of one,
- * and clears its first word after the next has been announced.
- */
-#define SLOTS 4
-#define SLOT_SIZE 0xc0000u
-#define MAX_MPEG_OFFER 0x40000u
-
 /* Linux writes this over the first word of an offer that it has accepted. */
 #define COOKIE 0x000001feu
 #define PATIENCE (500 * VPVR_MS)
@@ -30,48 +22,19 @@ bool vpvr_requests_backed_up(const struct vpvr_requests *requests)
     return bytes > VPVR_MAX_BACKLOG || requests->count > VPVR_MAX_REQUESTS - REQUESTS_PER_FRAME;
 }
 
-static void stage_swapped(struct vpvr_card *card, struct vpvr_offer *offer, const uint8_t *data)
-{
-    uint8_t *to = card->memory + offer->start;
-    const uint32_t whole = offer->size & ~3u;
-    uint8_t last_word[4] = {0};
-    memcpy(last_word, data + whole, offer->size - whole);
-    vpvr_swap_words(to, data, whole);
-    vpvr_swap_words(to + whole, last_word, sizeof last_word);
-    offer->end = offer->start + offer->size;
-}
-
-static void stage_mpeg(struct vpvr_card *card, struct vpvr_requests *requests)
-{
-    const uint32_t block = card->encoder->settings.block_bytes;
-    const struct vpvr_request *request = &requests->queue[0];
-    const size_t left = request->data.length - requests->fetched;
-    struct vpvr_offer *offer = &requests->offer;
-    offer->size = (uint32_t)VPVR_MIN(left, block ? block : MAX_MPEG_OFFER);
-    offer->last = request->last && offer->size == left;
-    stage_swapped(card, offer, request->data.data + requests->fetched);
-    offer->notice[1] = offer->start;
-    offer->notice[2] = offer->size;
-}
-
 static void make_offer(struct vpvr_card *card)
 {
     struct vpvr_requests *requests = &card->encoder->requests;
     card->clock.due[VPVR_TIMER_REQUEST] = VPVR_NEVER;
     if (!requests->count)
         return;
-    const struct vpvr_request *request = &requests->queue[0];
-    struct vpvr_offer *offer = &requests->offer;
-    requests->slot = (requests->slot + 1) % SLOTS;
-    *offer = (struct vpvr_offer){
-        .stream = request->stream,
-        .pts = request->pts & VPVR_PTS_MASK,
-        .start = VPVR_CAPTURE_BUFFERS + requests->slot * SLOT_SIZE,
-        .notice = {request->stream},
-    };
-    stage_mpeg(card, requests);
-    vpvr_mailbox_post(card, VPVR_UNIT_ENCODER, VPVR_MAILBOX_REQUEST, offer->notice,
-                      VPVR_COUNT(offer->notice));
+    const struct vpvr_offer *offer = &requests->offer;
+    requests->slot = (requests->slot + 1) % VPVR_OFFER_SLOTS;
+    requests->offer =
+        vpvr_offer_stage(card, &requests->queue[0], requests->fetched, requests->slot);
+    if (offer->stream != VPVR_STREAM_VBI)
+        vpvr_mailbox_post(card, VPVR_UNIT_ENCODER, VPVR_MAILBOX_REQUEST, offer->notice,
+                          VPVR_COUNT(offer->notice));
     vpvr_irq_raise(card, interrupt_of(offer->stream));
     card->clock.due[VPVR_TIMER_REQUEST] = card->clock.now + PATIENCE;
 }
@@ -82,6 +45,18 @@ void vpvr_request_add(struct vpvr_card *card, const struct vpvr_request *request
     requests->queue[requests->count++] = *request;
     if (requests->count == 1)
         make_offer(card);
+}
+
+void vpvr_requests_end(struct vpvr_card *card)
+{
+    struct vpvr_requests *requests = &card->encoder->requests;
+    if (!requests->count) {
+        vpvr_irq_raise(card, VPVR_IRQ_END_OF_STREAM);
+        return;
+    }
+    requests->queue[requests->count - 1].last = true;
+    requests->offer.last |= requests->count == 1 && requests->fetched + requests->offer.size ==
+                                                        requests->queue[0].data.length;
 }
 
 static void remove_request(struct vpvr_requests *requests, uint32_t position)
@@ -113,7 +88,7 @@ void vpvr_requests_drop(struct vpvr_card *card, uint32_t streams)
     for (uint32_t i = requests->count; i-- > 0;)
         if (streams & VPVR_BIT(requests->queue[i].stream))
             remove_request(requests, i);
-    if (streams & VPVR_BIT(VPVR_STREAM_MPEG))
+    if (streams & VPVR_BIT(VPVR_STREAM_MPEG) || !card->encoder->streams)
         vpvr_irq_clear(card, VPVR_IRQ_END_OF_STREAM);
     if (on_offer) {
         vpvr_irq_clear(card, interrupt_of(requests->offer.stream));

@@ -5,20 +5,10 @@
 #ifndef VPVR_CARD_ENCODER_REQUESTS_H
 #define VPVR_CARD_ENCODER_REQUESTS_H
 
-#include <vpvr/card.h>
-
-#include "base/buffer.h"
-#include "chip/encoder.h"
+#include "card/encoder/offer.h"
 
 #define VPVR_MAX_REQUESTS 256
 #define VPVR_MAX_BACKLOG (4u << 20) /* bytes */
-
-struct vpvr_request {
-    enum vpvr_stream stream;
-    uint64_t pts;
-    bool last;               /* of an MPEG stream that ran to its end */
-    struct vpvr_buffer data; /* in natural byte order */
-};
 
 /* All zeros is an empty one. */
 struct vpvr_requests {
@@ -28,15 +18,7 @@ struct vpvr_requests {
     uint32_t slot;
     uint32_t attempts;
 
-    struct vpvr_offer {
-        enum vpvr_stream stream;
-        uint64_t pts;
-        bool last;
-        uint32_t size;        /* of the request's data */
-        uint32_t start, end;  /* of that data in BAR0 */
-        uint32_t notice[7];   /* for mailbox 9 */
-        bool begun, finished; /* the host's fetching of it */
-    } offer;
+    struct vpvr_offer offer;
     uint32_t dma_notice[4]; /* for mailbox 8 */
 };
 
@@ -45,6 +27,9 @@ bool vpvr_requests_backed_up(const struct vpvr_requests *requests);
 
 /* Takes over the request's data. */
 void vpvr_request_add(struct vpvr_card *card, const struct vpvr_request *request);
+
+/* Raises the end-of-stream interrupt once the host has fetched all that is queued. */
+void vpvr_requests_end(struct vpvr_card *card);
 
 /* Forgets the requests of the streams whose bits are set, and their interrupts. */
 void vpvr_requests_drop(struct vpvr_card *card, uint32_t streams);

@@ -2,6 +2,9 @@
 #include "chip/standard.h"
 
 #define MAX_MUX_RATE 80000000
+#define FIRST_PID 0x10
+#define LAST_PID 0x1ffe
+#define MAX_AUDIO_DELAY 1000
 
 void vpvr_encoder_settings_reset(struct vpvr_encoder_settings *settings,
                                  enum vpvr_standard standard)
@@ -9,6 +12,12 @@ void vpvr_encoder_settings_reset(struct vpvr_encoder_settings *settings,
     *settings = (struct vpvr_encoder_settings){
         .video = vpvr_default_video_format(standard),
         .audio = vpvr_default_audio_format(),
+        .audio_pid = 0x104,
+        .video_pid = 0x100,
+        .pcr_pid = 0x103,
+        .filters = {.spatial = {VPVR_SPATIAL_SEPARABLE, VPVR_SPATIAL_HORIZONTAL},
+                    .median_high = {UINT8_MAX, UINT8_MAX}},
+        .field_lines = {0xf0, 0xf0},
         .block_frames = 1,
     };
 }
@@ -130,6 +139,86 @@ static void mute_audio(struct vpvr_card *card, struct vpvr_call *call)
         card->encoder->settings.audio_mute = call->parameter[0];
 }
 
+static void set_stream_type(struct vpvr_card *card, struct vpvr_call *call)
+{
+    const uint32_t type = call->parameter[0];
+    if (type <= VPVR_MUX_PES || type == VPVR_MUX_PES_VIDEO || type == VPVR_MUX_PES_AUDIO ||
+        (type >= VPVR_MUX_DVD && type <= VPVR_MUX_DVD_S2))
+        card->encoder->settings.multiplex = type;
+    else
+        vpvr_refuse(card, call, "the stream types are 0 to 3, 5, 7 and 10 to 14, not %u", type);
+}
+
+static void set_pid(struct vpvr_card *card, struct vpvr_call *call)
+{
+    struct vpvr_encoder_settings *settings = &card->encoder->settings;
+    uint32_t *pid = call->code == VPVR_ENC_SET_AUDIO_ID   ? &settings->audio_pid
+                    : call->code == VPVR_ENC_SET_VIDEO_ID ? &settings->video_pid
+                                                          : &settings->pcr_pid;
+    if (vpvr_parameter_within(card, call, 0, FIRST_PID, LAST_PID))
+        *pid = call->parameter[0];
+}
+
+static void set_output_port(struct vpvr_card *card, struct vpvr_call *call)
+{
+    if (vpvr_parameter_within(card, call, 0, 0, 2))
+        card->encoder->settings.to_port = call->parameter[0] != 0;
+}
+
+static bool mimics_start_code(const struct vpvr_placeholder *placeholder)
+{
+    for (uint32_t i = 2; i < placeholder->size; i++)
+        if (!placeholder->bytes[i - 2] && !placeholder->bytes[i - 1] && placeholder->bytes[i] == 1)
+            return true;
+    return false;
+}
+
+static void set_placeholder(struct vpvr_card *card, struct vpvr_call *call)
+{
+    if (!vpvr_parameter_within(card, call, 0, 0, 1) ||
+        !vpvr_parameter_within(card, call, 2, 0, VPVR_MAX_PLACEHOLDER_WORDS))
+        return;
+    struct vpvr_placeholder placeholder = {
+        .in_packets = call->parameter[0],
+        .period = call->parameter[1],
+        .size = call->parameter[1] ? 4 * call->parameter[2] : 0,
+    };
+    for (size_t i = 0; i < VPVR_MAX_PLACEHOLDER_WORDS; i++)
+        vpvr_put_be32(placeholder.bytes + 4 * i, call->parameter[3 + i]);
+    if (!placeholder.in_packets && mimics_start_code(&placeholder))
+        vpvr_refuse(card, call, "user data must not hold the bytes 00 00 01");
+    else
+        card->encoder->settings.placeholder = placeholder;
+}
+
+static void misc(struct vpvr_card *card, struct vpvr_call *call)
+{
+    struct vpvr_encoder_settings *settings = &card->encoder->settings;
+    const uint32_t value = call->parameter[1];
+    switch (call->parameter[0]) {
+    case VPVR_MISC_FIRST_SCR:
+        settings->first_scr = value;
+        break;
+    case VPVR_MISC_NAVIGATION_PACKS:
+        if (vpvr_parameter_within(card, call, 1, 0, 1))
+            settings->navigation_packs = value;
+        break;
+    case VPVR_MISC_FIELD_ORDER:
+        if (vpvr_parameter_within(card, call, 1, 0, 1))
+            settings->video.bottom_field_first = value;
+        break;
+    case VPVR_MISC_RESET_AUDIO:
+        vpvr_front_end_reset_sound(&card->encoder->front_end);
+        break;
+    case VPVR_MISC_AUDIO_DELAY:
+        if (vpvr_parameter_within(card, call, 1, 0, MAX_AUDIO_DELAY))
+            settings->audio_delay = value;
+        break;
+    default:
+        vpvr_parameter_within(card, call, 0, VPVR_MISC_FIRST_SCR, VPVR_MISC_AUDIO_DELAY);
+    }
+}
+
 /* Linux sends these before every capture; the card does not act on them yet. */
 static void acknowledge(struct vpvr_card *card, struct vpvr_call *call)
 {
@@ -147,6 +236,9 @@ const struct vpvr_handler vpvr_encoder_setting_handlers[] = {
     {VPVR_ENC_SET_AUDIO_PROPERTIES, set_audio_properties},
     {VPVR_ENC_SET_DMA_BLOCK_SIZE, set_dma_block_size},
     {VPVR_ENC_SET_FRAME_DROP_RATE, set_frame_drop_rate},
+    {VPVR_ENC_SET_AUDIO_ID, set_pid},
+    {VPVR_ENC_SET_VIDEO_ID, set_pid},
+    {VPVR_ENC_SET_PCR_ID, set_pid},
     {VPVR_ENC_SET_COPYRIGHT, set_copyright},
     {VPVR_ENC_MUTE_VIDEO, mute_video},
     {VPVR_ENC_MUTE_AUDIO, mute_audio},
@@ -156,11 +248,11 @@ const struct vpvr_handler vpvr_encoder_setting_handlers[] = {
     {VPVR_ENC_SET_SPATIAL_FILTER_TYPE, acknowledge},
     {VPVR_ENC_SET_VBI_LINE, acknowledge},
     {VPVR_ENC_SET_VBI_CONFIG, acknowledge},
-    {VPVR_ENC_SET_STREAM_TYPE, acknowledge},
-    {VPVR_ENC_SET_OUTPUT_PORT, acknowledge},
+    {VPVR_ENC_SET_STREAM_TYPE, set_stream_type},
+    {VPVR_ENC_SET_OUTPUT_PORT, set_output_port},
     {VPVR_ENC_SET_NUM_VSYNC_LINES, acknowledge},
-    {VPVR_ENC_SET_PLACEHOLDER, acknowledge},
+    {VPVR_ENC_SET_PLACEHOLDER, set_placeholder},
     {VPVR_ENC_SET_VERT_CROP_LINE, acknowledge},
-    {VPVR_ENC_MISC, acknowledge},
+    {VPVR_ENC_MISC, misc},
     {0},
 };

@@ -6,6 +6,7 @@
 #include "card/encoder/front_end.h"
 #include "card/encoder/index.h"
 #include "card/encoder/mpeg.h"
+#include "card/encoder/raw.h"
 #include "card/encoder/requests.h"
 #include "card/encoder/settings.h"
 #include "card/event.h"
@@ -26,6 +27,7 @@ struct vpvr_encoder {
 
     struct vpvr_front_end front_end;
     struct vpvr_mpeg *mpeg; /* until the last of its stream is queued */
+    struct vpvr_pcm pcm;
     struct vpvr_index index;
     struct vpvr_requests requests;
 };
