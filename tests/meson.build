@@ -9,11 +9,14 @@ support = static_library('test-support',
 
 # Each is one cmocka program.
 foreach source : [
+  'card/test_blitter.c',
   'card/test_board.c',
   'card/test_capture.c',
   'card/test_core.c',
   'card/test_dma.c',
   'card/test_playback.c',
+  'card/test_osd.c',
+  'card/test_osd_blend.c',
   'unit/test_input.c',
   'unit/test_input_fitting.c',
   'unit/test_movie.c',

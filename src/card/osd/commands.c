@@ -100,7 +100,7 @@ static void set_osd_coords(struct vpvr_card *card, struct vpvr_call *call)
     show_from(card, call->parameter[0], call->parameter[3]);
     card->osd->stride = call->parameter[1];
     VPVR_REG(card, OSD_STRIDE) = words_for(card, call->parameter[1]);
-    VPVR_REG(card, OSD_LINES) = vpvr_osd_pair(call->parameter[2], call->parameter[4]);
+    VPVR_REG(card, OSD_LINES) = vpvr_halves(call->parameter[2], call->parameter[4]);
 }
 
 static void set_blend_coords(struct vpvr_card *card, struct vpvr_call *call)
@@ -109,7 +109,7 @@ static void set_blend_coords(struct vpvr_card *card, struct vpvr_call *call)
         return;
     show_from(card, buffer_address(card), call->parameter[0]);
     VPVR_REG(card, OSD_LINES) =
-        vpvr_osd_pair(vpvr_osd_low(VPVR_REG(card, OSD_LINES)), call->parameter[1]);
+        vpvr_halves(vpvr_osd_low(VPVR_REG(card, OSD_LINES)), call->parameter[1]);
 }
 
 static void get_screen_coords(struct vpvr_card *card, struct vpvr_call *call)
@@ -124,8 +124,8 @@ static void set_screen_coords(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (!are_coordinates(card, call, 0, 4))
         return;
-    VPVR_REG(card, OSD_TOP_LEFT) = vpvr_osd_pair(call->parameter[0], call->parameter[1]);
-    VPVR_REG(card, OSD_BOTTOM_RIGHT) = vpvr_osd_pair(call->parameter[2], call->parameter[3]);
+    VPVR_REG(card, OSD_TOP_LEFT) = vpvr_halves(call->parameter[0], call->parameter[1]);
+    VPVR_REG(card, OSD_BOTTOM_RIGHT) = vpvr_halves(call->parameter[2], call->parameter[3]);
     vpvr_osd_check(card);
 }
 

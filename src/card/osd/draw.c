@@ -124,7 +124,7 @@ void vpvr_osd_draw_field(struct vpvr_card *card, const struct vpvr_picture *fram
 {
     if (!(VPVR_REG(card, DISPLAY_MODE) & VPVR_OSD_SWITCH) || !vpvr_osd_mode_is_defined(card))
         return;
-    const uint32_t display = card->registers[VPVR_OSD_DISPLAY_SIZE / 4];
+    const uint32_t display = VPVR_REG(card, DISPLAY_SIZE);
     const int32_t width = VPVR_MIN((int32_t)vpvr_osd_low(display), frame->width);
     const int32_t height = VPVR_MIN((int32_t)vpvr_osd_high(display), frame->height);
     const struct scan scan = read_registers(card, width, field);

@@ -5,8 +5,6 @@
 #include "card/osd/state.h"
 #include "chip/standard.h"
 
-#define PAL_TIMING VPVR_BIT(2) /* in DISPLAY_MODE */
-
 /* OSD_LEFT_SHIFT reads as a negative number of 11 bits. */
 #define LEAST_SHIFT_VALUE 0x770u
 #define SHIFT_MODULUS 0x800u
@@ -21,17 +19,11 @@ void vpvr_osd_free(struct vpvr_osd *osd)
     free(osd);
 }
 
-static uint32_t usual_field_offsets(bool pal)
-{
-    return pal ? 0x01500017 : 0x011e0017;
-}
-
 void vpvr_osd_boot(struct vpvr_card *card)
 {
     struct vpvr_osd *osd = card->osd;
-    const bool pal = VPVR_REG(card, DISPLAY_MODE) & PAL_TIMING;
     *osd = (struct vpvr_osd){
-        .standard = pal ? VPVR_STANDARD_PAL : VPVR_STANDARD_NTSC,
+        .standard = vpvr_mode_standard(VPVR_REG(card, DISPLAY_MODE)),
         .stride = VPVR_TV_WIDTH,
     };
     for (uint32_t grey = 0; grey < VPVR_OSD_COLOURS; grey++)
@@ -39,11 +31,11 @@ void vpvr_osd_boot(struct vpvr_card *card)
 
     VPVR_REG(card, DISPLAY_MODE) &= ~VPVR_OSD_SWITCH;
     VPVR_REG(card, OSD_LEFT_SHIFT) = 0;
-    VPVR_REG(card, OSD_FIELD_OFFSETS) = usual_field_offsets(pal);
+    VPVR_REG(card, OSD_FIELD_OFFSETS) = vpvr_top_field_offsets(osd->standard);
     VPVR_REG(card, OSD_MODE) =
         VPVR_OSD_FIXED_BITS | VPVR_OSD_GLOBAL_ALPHA | 1 << VPVR_OSD_DEPTH_SHIFT | VPVR_OSD_INDEXED;
     VPVR_REG(card, OSD_TOP_LEFT) = 0;
-    VPVR_REG(card, OSD_BOTTOM_RIGHT) = vpvr_osd_pair(VPVR_TV_WIDTH, vpvr_tv_height(osd->standard));
+    VPVR_REG(card, OSD_BOTTOM_RIGHT) = vpvr_halves(VPVR_TV_WIDTH, vpvr_tv_height(osd->standard));
     VPVR_REG(card, OSD_INDEX) = 0;
     VPVR_REG(card, OSD_STRIDE) = VPVR_TV_WIDTH / 4;
     VPVR_REG(card, OSD_LINES) = VPVR_TV_MAX_HEIGHT;
@@ -59,8 +51,8 @@ void vpvr_osd_set_standard(struct vpvr_card *card, enum vpvr_standard standard)
     const uint32_t corner = VPVR_REG(card, OSD_BOTTOM_RIGHT);
     if (vpvr_osd_high(corner) >= VPVR_MIN(old_height, height) &&
         vpvr_osd_high(corner) <= old_height)
-        VPVR_REG(card, OSD_BOTTOM_RIGHT) = vpvr_osd_pair(vpvr_osd_low(corner), height);
-    VPVR_REG(card, OSD_FIELD_OFFSETS) = usual_field_offsets(standard == VPVR_STANDARD_PAL);
+        VPVR_REG(card, OSD_BOTTOM_RIGHT) = vpvr_halves(vpvr_osd_low(corner), height);
+    VPVR_REG(card, OSD_FIELD_OFFSETS) = vpvr_top_field_offsets(standard);
     card->osd->standard = standard;
 }
 
@@ -93,7 +85,7 @@ int32_t vpvr_osd_left_shift(const struct vpvr_card *card)
 
 int32_t vpvr_osd_field_drop(const struct vpvr_card *card, uint32_t field)
 {
-    const uint32_t usual = usual_field_offsets(VPVR_REG(card, DISPLAY_MODE) & PAL_TIMING);
+    const uint32_t usual = vpvr_top_field_offsets(vpvr_mode_standard(VPVR_REG(card, DISPLAY_MODE)));
     const int32_t offset = vpvr_bits(VPVR_REG(card, OSD_FIELD_OFFSETS), 16 * field, 16);
     return 2 * (offset - (int32_t)vpvr_bits(usual, 16 * field, 16));
 }
@@ -113,7 +105,7 @@ void vpvr_osd_check(struct vpvr_card *card)
                              "0 or from 0x770 to 0x7FF");
 
     const uint32_t corner = VPVR_REG(card, OSD_BOTTOM_RIGHT);
-    const uint32_t display = card->registers[VPVR_OSD_DISPLAY_SIZE / 4];
+    const uint32_t display = VPVR_REG(card, DISPLAY_SIZE);
     if (vpvr_osd_low(corner) > vpvr_osd_low(display) ||
         vpvr_osd_high(corner) > vpvr_osd_high(display))
         vpvr_log(&card->log, "a real card's OSD would be corrupt: OSD_BOTTOM_RIGHT (0x2A08) lies "
@@ -135,7 +127,7 @@ void vpvr_osd_written(struct vpvr_card *card, uint32_t offset)
         osd->stride = 0;
         break;
     case VPVR_REG_DISPLAY_MODE:
-    case VPVR_OSD_DISPLAY_SIZE:
+    case VPVR_REG_DISPLAY_SIZE:
     case VPVR_REG_OSD_LEFT_SHIFT:
     case VPVR_REG_OSD_MODE:
     case VPVR_REG_OSD_BOTTOM_RIGHT:

@@ -4,9 +4,9 @@
 
 #include "card/osd/osd.h"
 #include "card/state.h"
+#include "chip/display.h"
 #include "chip/osd.h"
 
-#define VPVR_OSD_DISPLAY_SIZE 0x28a0
 #define VPVR_OSD_SWITCH VPVR_BIT(1)    /* in DISPLAY_MODE */
 #define VPVR_OSD_FILTER_ON VPVR_BIT(0) /* in OSD_FILTER */
 
@@ -20,12 +20,7 @@ struct vpvr_osd {
     uint32_t x;      /* part of OSD_INDEX */
 };
 
-/* Many registers hold two numbers. */
-static inline uint32_t vpvr_osd_pair(uint32_t low, uint32_t high)
-{
-    return high << 16 | low;
-}
-
+/* The halves of a register that holds two numbers. */
 static inline uint32_t vpvr_osd_low(uint32_t pair)
 {
     return pair & UINT16_MAX;
