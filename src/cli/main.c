@@ -12,6 +12,7 @@ static const struct command {
 } commands[] = {
     {"vm", cli_vm, "run a command in a Linux guest that has the card"},
     {"record", cli_record, "record a video file through the card, with no guest"},
+    {"play", cli_play, "play an MPEG file through the card, to a window or a file"},
     {"script", cli_script, "drive the card's registers and commands from a text file"},
     {"firmware", cli_firmware, "write stand-in firmware for Linux's driver"},
 };

@@ -4,6 +4,8 @@ program_sources += files(
   'interrupt.c',
   'main.c',
   'options.c',
+  'play.c',
+  'play_stream.c',
   'progress.c',
   'record.c',
   'rig.c',
@@ -13,3 +15,14 @@ program_sources += files(
   'script_run.c',
   'vm.c',
 )
+
+# Only SDL's headers are used here; monitor.c loads the library when a window is wanted.
+sdl = dependency('sdl2', version: '>= 2.0.4', include_type: 'system', required: get_option('sdl'))
+if sdl.found()
+  program_sources += files('monitor.c', 'play_live.c')
+  program_deps += [
+    sdl.partial_dependency(compile_args: true, includes: true),
+    cc.find_library('dl', required: false),
+    declare_dependency(compile_args: '-DVPVR_HAVE_SDL'),
+  ]
+endif

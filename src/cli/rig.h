@@ -29,6 +29,7 @@ struct cli_rig {
         struct vpvr_movie *screenshot;
         uint64_t recorded; /* frames */
         bool failed;
+        bool screenshot_taken;
         void (*watcher)(void *opaque, const struct vpvr_tv_frame *frame);
         void *watcher_opaque;
     } tv;
@@ -47,6 +48,9 @@ bool cli_rig_check_output(const struct cli_rig *rig, const char *path, struct vp
 /* Passes on every TV frame, held or not. NULL stops. Unwatched and unrecorded, none is drawn. */
 void cli_rig_watch(struct cli_rig *rig, void (*show)(void *, const struct vpvr_tv_frame *),
                    void *opaque);
+
+/* Takes --screenshot now rather than at the close, for a command that then clears the screen. */
+void cli_rig_take_screenshot(struct cli_rig *rig);
 
 /* Whether --tv-out has failed, so that the command may as well end. Closing tells the cause. */
 static inline bool cli_rig_failed(const struct cli_rig *rig)

@@ -122,6 +122,13 @@ static void put_snapshot(struct cli_rig *rig, struct vpvr_movie *movie)
     vpvr_movie_put(movie, &frame, NULL);
 }
 
+void cli_rig_take_screenshot(struct cli_rig *rig)
+{
+    if (rig->tv.screenshot && !rig->tv.screenshot_taken)
+        put_snapshot(rig, rig->tv.screenshot);
+    rig->tv.screenshot_taken = true;
+}
+
 bool cli_rig_tv_close(struct cli_rig *rig, struct vpvr_error *error)
 {
     vpvr_card_set_tv(rig->card, NULL);
@@ -137,7 +144,7 @@ bool cli_rig_tv_close(struct cli_rig *rig, struct vpvr_error *error)
         written = vpvr_movie_close(rig->tv.movie, error);
     }
     if (rig->tv.screenshot) {
-        put_snapshot(rig, rig->tv.screenshot);
+        cli_rig_take_screenshot(rig);
         written &= vpvr_movie_close(rig->tv.screenshot, written ? error : NULL);
     }
     rig->tv.movie = rig->tv.screenshot = NULL;

@@ -1,4 +1,5 @@
 library_sources += files(
+  'alpha_picture.c',
   'audio_encoder.c',
   'clip.c',
   'decoders.c',
