@@ -1,42 +1,63 @@
-/* The settings of the encoder's noise reduction. */
+/*
+ * The scaler's four filter banks, our filters, and our way of packing them into the alias
+ * registers. Nobody knows the real chip's.
+ */
 #ifndef VPVR_CHIP_FILTERS_H
 #define VPVR_CHIP_FILTERS_H
 
-#include <stdint.h>
+#include <stdbool.h>
 
-#define VPVR_MAX_SPATIAL_STRENGTH 15
-#define VPVR_MAX_TEMPORAL_STRENGTH 31
+#include "base/util.h"
 
-enum {
-    VPVR_AUTO_SPATIAL = 1,
-    VPVR_AUTO_TEMPORAL = 2,
+#define VPVR_FILTERS 5 /* in each of the firmware's two tables */
+#define VPVR_PHASES 16
+#define VPVR_H_TAPS 8
+#define VPVR_V_TAPS 6
+#define VPVR_FILTER_UNITY 64
+#define VPVR_MAX_FILTER_WORDS 5
+
+enum vpvr_bank {
+    VPVR_BANK_H_Y,
+    VPVR_BANK_H_UV,
+    VPVR_BANK_V_Y,
+    VPVR_BANK_V_UV,
+    VPVR_BANKS
 };
 
-enum vpvr_spatial_filter {
-    VPVR_SPATIAL_OFF,
-    VPVR_SPATIAL_HORIZONTAL,
-    VPVR_SPATIAL_VERTICAL,
-    VPVR_SPATIAL_SEPARABLE,
-    VPVR_SPATIAL_SYMMETRIC,
+struct vpvr_bank_layout {
+    uint32_t first_register;
+    uint32_t words; /* of a phase; the trigger register follows them */
+    uint32_t table; /* in decoder memory */
+    int32_t taps;
 };
 
-enum vpvr_median_filter {
-    VPVR_MEDIAN_OFF,
-    VPVR_MEDIAN_HORIZONTAL,
-    VPVR_MEDIAN_VERTICAL,
-    VPVR_MEDIAN_BOTH,
-    VPVR_MEDIAN_DIAGONAL,
+extern const struct vpvr_bank_layout vpvr_banks[VPVR_BANKS];
+
+/* Phase p weighs the samples around a point p/16 past the one under tap `taps / 2 - 1`. */
+struct vpvr_filter {
+    int8_t taps[VPVR_PHASES][VPVR_H_TAPS];
 };
 
-struct vpvr_filter_settings {
-    uint32_t automatic;
-    uint32_t spatial_strength;
-    uint32_t temporal_strength;
-    enum vpvr_median_filter median;
-    /* For luma, then chroma. */
-    enum vpvr_spatial_filter spatial[2];
-    uint8_t median_low[2];
-    uint8_t median_high[2];
-};
+/* Where the firmware's image holds the words of a phase. A spare word follows each. */
+static inline uint32_t vpvr_filter_address(enum vpvr_bank bank, uint32_t number, uint32_t phase)
+{
+    return vpvr_banks[bank].table +
+           4 * (vpvr_banks[bank].words + 1) * (number * VPVR_PHASES + phase);
+}
+
+/* The filter for so many source samples to an output sample, where VPVR_SCALER_ONE is one. */
+uint32_t vpvr_filter_for(int64_t step);
+
+/* 0 is linear interpolation; 1 to 4 are a cubic stretched over so many samples. */
+void vpvr_filter_design(enum vpvr_bank bank, uint32_t number, struct vpvr_filter *filter);
+
+void vpvr_filter_pack(enum vpvr_bank bank, const struct vpvr_filter *filter, uint32_t phase,
+                      uint32_t *words);
+
+/* Sets the phase that the words name; to zeros if they make no sense. */
+void vpvr_filter_unpack(enum vpvr_bank bank, const uint32_t *words, struct vpvr_filter *filter);
+
+/* Whether every phase has made sense. */
+bool vpvr_filter_is_whole(const struct vpvr_filter *filter);
 
 #endif

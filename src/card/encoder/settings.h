@@ -3,7 +3,7 @@
 #define VPVR_CARD_ENCODER_SETTINGS_H
 
 #include "chip/encoder.h"
-#include "chip/filters.h"
+#include "chip/noise_reduction.h"
 
 #define VPVR_MAX_PLACEHOLDER_WORDS 9
 
