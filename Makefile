@@ -3,7 +3,7 @@ BUILD ?= build
 PREFIX ?= /usr/local
 PYTHON ?= /usr/bin/python3
 
-.PHONY: all demo test lint format install clean
+.PHONY: all demo test lint docs format install clean
 
 all:
 	@scripts/install-packages build
@@ -25,6 +25,9 @@ test:
 lint:
 	@scripts/install-packages build test lint
 	scripts/lint $(BUILD)-lint
+
+docs: all
+	$(BUILD)/vpvr reference > docs/reference.md
 
 format:
 	git ls-files -z -co --exclude-standard '*.c' '*.h' | xargs -0 clang-format -i

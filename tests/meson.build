@@ -15,6 +15,7 @@ foreach source : [
   'card/test_core.c',
   'card/test_dma.c',
   'card/test_playback.c',
+  'card/test_raw.c',
   'card/test_osd.c',
   'card/test_osd_blend.c',
   'unit/test_input.c',

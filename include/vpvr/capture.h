@@ -4,17 +4,40 @@
 
 #include <vpvr/driver.h>
 
+enum vpvr_capture_format {
+    VPVR_FORMAT_PS, /* an MPEG-2 program stream */
+    VPVR_FORMAT_TS,
+    VPVR_FORMAT_MPEG1, /* by default at half the size */
+    VPVR_FORMAT_PES,
+    VPVR_FORMAT_PES_VIDEO,
+    VPVR_FORMAT_PES_AUDIO,
+    VPVR_FORMAT_DVD,
+    VPVR_FORMAT_VCD, /* these two default to their disc's size and rates */
+    VPVR_FORMAT_SVCD,
+    VPVR_FORMAT_HM12, /* raw pictures, 720 bytes a line, in a height that is a multiple of 32 */
+    VPVR_FORMAT_PCM,  /* raw sound: 16-bit little-endian pairs */
+};
+
+/* For a filter's strength: follow the noise. */
+#define VPVR_CAPTURE_AUTOMATIC UINT32_MAX
+
 enum vpvr_capture_setting {
-    VPVR_CAPTURE_WIDTH,          /* default 720 */
-    VPVR_CAPTURE_HEIGHT,         /* default 480 or 576 */
-    VPVR_CAPTURE_BIT_RATE,       /* in bits a second; default 6000000 */
-    VPVR_CAPTURE_PEAK_RATE,      /* default: a third above the bit rate */
-    VPVR_CAPTURE_CONSTANT_RATE,  /* 0 or 1 */
-    VPVR_CAPTURE_GOP_SIZE,       /* default: about half a second, to suit the B frames */
-    VPVR_CAPTURE_B_FRAMES,       /* default: up to 2, to suit the GOP size */
-    VPVR_CAPTURE_CLOSED_GOP,     /* 0 or 1 */
-    VPVR_CAPTURE_ASPECT,         /* 1 square pixels, 2 4:3 (default), 3 16:9, 4 2.21:1 */
-    VPVR_CAPTURE_AUDIO_BIT_RATE, /* default 224000; 32, 48, 56 and 80 kb/s are mono */
+    VPVR_CAPTURE_FORMAT,          /* an enum vpvr_capture_format */
+    VPVR_CAPTURE_WIDTH,           /* default 720 */
+    VPVR_CAPTURE_HEIGHT,          /* default 480 or 576 */
+    VPVR_CAPTURE_BIT_RATE,        /* in bits a second; default 6000000 */
+    VPVR_CAPTURE_PEAK_RATE,       /* default: a third above the bit rate */
+    VPVR_CAPTURE_CONSTANT_RATE,   /* 0 or 1 */
+    VPVR_CAPTURE_GOP_SIZE,        /* default: about half a second, to suit the B frames */
+    VPVR_CAPTURE_B_FRAMES,        /* default: up to 2, to suit the GOP size */
+    VPVR_CAPTURE_CLOSED_GOP,      /* 0 or 1 */
+    VPVR_CAPTURE_ASPECT,          /* 1 square pixels, 2 4:3 (default), 3 16:9, 4 2.21:1 */
+    VPVR_CAPTURE_AUDIO_BIT_RATE,  /* default 224000; 32, 48, 56 and 80 kb/s are mono */
+    VPVR_CAPTURE_SAMPLE_RATE,     /* 32000, 44100 or 48000 (default) */
+    VPVR_CAPTURE_AUDIO_MODE,      /* 0 stereo (default), 1 joint stereo, 2 dual channel, 3 mono */
+    VPVR_CAPTURE_SPATIAL_FILTER,  /* 0 (default) to 15, or automatic */
+    VPVR_CAPTURE_TEMPORAL_FILTER, /* 0 (default) to 31, or automatic */
+    VPVR_CAPTURE_MEDIAN_FILTER, /* 0 off (default), 1 horizontal, 2 vertical, 3 both, 4 diagonal */
 };
 
 struct vpvr_capture;

@@ -7,5 +7,6 @@ int cli_record(int argc, char **argv);
 int cli_play(int argc, char **argv);
 int cli_script(int argc, char **argv);
 int cli_firmware(int argc, char **argv);
+int cli_reference(int argc, char **argv);
 
 #endif

@@ -15,6 +15,7 @@ static const struct command {
     {"play", cli_play, "play an MPEG file through the card, to a window or a file"},
     {"script", cli_script, "drive the card's registers and commands from a text file"},
     {"firmware", cli_firmware, "write stand-in firmware for Linux's driver"},
+    {"reference", cli_reference, "print what every command and register of the card does"},
 };
 
 static void print_overview(FILE *to)
@@ -23,7 +24,7 @@ static void print_overview(FILE *to)
           "A Hauppauge PVR card in software, and tools for its files.\n\nCommands:\n",
           to);
     for (size_t i = 0; i < VPVR_COUNT(commands); i++)
-        fprintf(to, "  %-10s%s\n", commands[i].name, commands[i].summary);
+        fprintf(to, "  %-11s%s\n", commands[i].name, commands[i].summary);
     fputs("\n'vpvr COMMAND --help' gives a command's options, 'vpvr --version' the version.\n"
           "\nExample:\n  vpvr vm -- sh -c 'head -c 4000000 /dev/video0 > out.mpg'\n",
           to);

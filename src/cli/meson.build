@@ -8,6 +8,7 @@ program_sources += files(
   'play_stream.c',
   'progress.c',
   'record.c',
+  'reference.c',
   'rig.c',
   'rig_tv.c',
   'script.c',

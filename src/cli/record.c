@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "base/output_file.h"
 #include "chip/encoder.h"
+#include "chip/noise_reduction.h"
 #include "chip/standard.h"
 #include "cli/commands.h"
 #include "cli/host.h"
@@ -14,6 +15,9 @@
 /* Shorter than a frame, so that the recording ends on the very frame it should. */
 #define READ_TIMEOUT (10 * VPVR_MS)
 #define ASPECTS "1:1|4:3|16:9|2.21:1"
+#define FORMATS "ps|ts|mpeg1|pes|pes-video|pes-audio|dvd|vcd|svcd|hm12|pcm"
+#define AUDIO_MODES "stereo|joint|dual|mono"
+#define MEDIANS "off|horizontal|vertical|both|diagonal"
 /* Sources wider than this are marked 16:9. */
 #define WIDE 1.55
 
@@ -21,7 +25,8 @@ struct recording {
     struct cli_host host;
     struct {
         const char *output, *duration, *bit_rate, *peak_rate, *constant_rate, *gop, *b_frames;
-        const char *closed_gop, *size, *aspect, *audio_rate;
+        const char *closed_gop, *size, *aspect, *audio_rate, *format, *sample_rate, *audio_mode;
+        const char *spatial, *temporal, *median;
     } given;
     struct vpvr_capture *capture;
     uint64_t frames; /* to record; 0 for the input once through */
@@ -43,6 +48,16 @@ static void parse(struct recording *job, int argc, char **argv)
         {"size", "WxH", "up to 720x480, or 720x576 in PAL", &job->given.size, 0},
         {"aspect", ASPECTS, "(default: 4:3, or 16:9 for a wide input)", &job->given.aspect, 0},
         {"audio-bitrate", "BITS", "32k to 384k (default: 224k)", &job->given.audio_rate, 0},
+        {"sample-rate", "HZ", "32000, 44100 or 48000 (default)", &job->given.sample_rate, 0},
+        {"audio-mode", AUDIO_MODES, "(default: stereo, if the bit rate allows)",
+         &job->given.audio_mode, 0},
+        {"stream-type", FORMATS, "(default: ps); vcd and svcd bring their own defaults",
+         &job->given.format, 0},
+        {"spatial-filter", "N|auto", "smooth each picture, 0 (default) to 15", &job->given.spatial,
+         0},
+        {"temporal-filter", "N|auto", "smooth still parts over time, 0 (default) to 31",
+         &job->given.temporal, 0},
+        {"median-filter", MEDIANS, "remove specks (default: off)", &job->given.median, 0},
         {0},
     };
     const struct cli_syntax syntax = {
@@ -71,12 +86,36 @@ static void set_rate(struct recording *job, enum vpvr_capture_setting setting, c
         vpvr_capture_set(job->capture, setting, cli_rate(option, text));
 }
 
+static void set_choice(struct recording *job, enum vpvr_capture_setting setting, const char *option,
+                       const char *text, const char *choices)
+{
+    if (text)
+        vpvr_capture_set(job->capture, setting, cli_choice(option, text, choices));
+}
+
+static void set_strength(struct recording *job, enum vpvr_capture_setting setting,
+                         const char *option, const char *text, uint32_t limit)
+{
+    if (text)
+        vpvr_capture_set(job->capture, setting,
+                         strcmp(text, "auto") == 0 ? VPVR_CAPTURE_AUTOMATIC
+                                                   : cli_number(option, text, 0, limit));
+}
+
 static void configure(struct recording *job)
 {
     struct vpvr_capture *capture = job->capture;
     set_rate(job, VPVR_CAPTURE_BIT_RATE, "--bitrate", job->given.bit_rate);
     set_rate(job, VPVR_CAPTURE_PEAK_RATE, "--peak-bitrate", job->given.peak_rate);
     set_rate(job, VPVR_CAPTURE_AUDIO_BIT_RATE, "--audio-bitrate", job->given.audio_rate);
+    set_rate(job, VPVR_CAPTURE_SAMPLE_RATE, "--sample-rate", job->given.sample_rate);
+    set_choice(job, VPVR_CAPTURE_FORMAT, "--stream-type", job->given.format, FORMATS);
+    set_choice(job, VPVR_CAPTURE_AUDIO_MODE, "--audio-mode", job->given.audio_mode, AUDIO_MODES);
+    set_choice(job, VPVR_CAPTURE_MEDIAN_FILTER, "--median-filter", job->given.median, MEDIANS);
+    set_strength(job, VPVR_CAPTURE_SPATIAL_FILTER, "--spatial-filter", job->given.spatial,
+                 VPVR_MAX_SPATIAL_STRENGTH);
+    set_strength(job, VPVR_CAPTURE_TEMPORAL_FILTER, "--temporal-filter", job->given.temporal,
+                 VPVR_MAX_TEMPORAL_STRENGTH);
     if (job->given.constant_rate)
         vpvr_capture_set(capture, VPVR_CAPTURE_CONSTANT_RATE, true);
     if (job->given.closed_gop)

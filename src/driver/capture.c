@@ -14,6 +14,7 @@
 struct vpvr_capture {
     struct vpvr_driver *driver;
     struct vpvr_capture_wishes wishes;
+    enum vpvr_stream stream;
     bool running;
     uint64_t silence;
 };
@@ -26,10 +27,26 @@ struct vpvr_capture *vpvr_capture_new(struct vpvr_driver *driver, enum vpvr_stan
     return capture;
 }
 
+static uint32_t type_of(enum vpvr_stream stream)
+{
+    return stream == VPVR_STREAM_MPEG ? VPVR_CAPTURE_TYPE_MPEG : VPVR_CAPTURE_TYPE_RAW;
+}
+
+static uint32_t subtype_of(enum vpvr_stream stream)
+{
+    return stream == VPVR_STREAM_YUV ? VPVR_RAW_YUV : VPVR_RAW_PCM;
+}
+
+static bool stop(struct vpvr_capture *capture, uint32_t when, struct vpvr_error *error)
+{
+    return VPVR_SEND(capture->driver, error, ENC_STOP_CAPTURE, when, type_of(capture->stream),
+                     subtype_of(capture->stream));
+}
+
 void vpvr_capture_free(struct vpvr_capture *capture)
 {
     if (capture && capture->running)
-        VPVR_SEND(capture->driver, NULL, ENC_STOP_CAPTURE, STOP_AT_ONCE, VPVR_CAPTURE_TYPE_MPEG);
+        stop(capture, STOP_AT_ONCE, NULL);
     free(capture);
 }
 
@@ -56,12 +73,15 @@ bool vpvr_capture_start(struct vpvr_capture *capture, struct vpvr_error *error)
     struct vpvr_capture_plan plan;
     if (capture->running)
         return vpvr_fail(error, "the capture is already running");
+    if (!vpvr_capture_plan_make(&plan, &capture->wishes, error))
+        return false;
+    capture->stream = plan.stream;
     capture->silence = 0;
-    capture->running = vpvr_capture_plan_make(&plan, &capture->wishes, error) &&
-                       vpvr_capture_plan_send(&plan, driver, error) &&
-                       VPVR_SEND(driver, error, ENC_INITIALIZE_INPUT, 0) &&
-                       VPVR_SEND(driver, error, ENC_PAUSE_ENCODER, RESUME) &&
-                       VPVR_SEND(driver, error, ENC_START_CAPTURE, VPVR_CAPTURE_TYPE_MPEG);
+    capture->running =
+        vpvr_capture_plan_send(&plan, driver, error) &&
+        VPVR_SEND(driver, error, ENC_INITIALIZE_INPUT, 0) &&
+        VPVR_SEND(driver, error, ENC_PAUSE_ENCODER, RESUME) &&
+        VPVR_SEND(driver, error, ENC_START_CAPTURE, type_of(plan.stream), subtype_of(plan.stream));
     return capture->running;
 }
 
@@ -69,19 +89,29 @@ static bool fetch(struct vpvr_capture *capture, const uint8_t **data, size_t *si
                   struct vpvr_error *error)
 {
     struct vpvr_driver *driver = capture->driver;
-    uint32_t notice[3];
+    uint32_t notice[5];
     vpvr_driver_read_notice(driver, VPVR_UNIT_ENCODER, VPVR_MAILBOX_REQUEST, notice,
                             VPVR_COUNT(notice));
-    if (notice[0] != VPVR_STREAM_MPEG || notice[2] > VPVR_HOST_INBOX_SIZE)
+    const enum vpvr_stream stream = notice[0];
+    const uint32_t header = stream == VPVR_STREAM_PCM ? VPVR_RAW_HEADER_SIZE : 0;
+    const uint32_t length = notice[2] - header;
+    const uint32_t chroma_length = stream == VPVR_STREAM_YUV ? notice[4] : 0;
+    if (stream != capture->stream || (uint64_t)length + chroma_length > VPVR_HOST_INBOX_SIZE)
         return vpvr_fail(error, "the card offers %u bytes of stream %u, which we did not ask for",
-                         notice[2], notice[0]);
-    const uint32_t whole_words = vpvr_round_up(notice[2], 4);
-    if (!vpvr_driver_fetch(driver, VPVR_HOST_INBOX, notice[1], whole_words, error))
+                         notice[2], stream);
+
+    const bool in_decoder = stream == VPVR_STREAM_PCM && vpvr_driver_has_decoder(driver);
+    const uint32_t from = notice[1] + header + (in_decoder ? VPVR_DECODER_MEMORY : 0);
+    const uint32_t whole_words = vpvr_round_up(length, 4);
+    if (!vpvr_driver_fetch(driver, VPVR_HOST_INBOX, from, whole_words, error) ||
+        (chroma_length &&
+         !vpvr_driver_fetch(driver, VPVR_HOST_INBOX + length, notice[3], chroma_length, error)))
         return false;
     uint8_t *inbox = driver->bus.dma_memory + VPVR_HOST_INBOX;
-    vpvr_swap_words(inbox, inbox, whole_words);
+    if (stream == VPVR_STREAM_MPEG)
+        vpvr_swap_words(inbox, inbox, whole_words);
     *data = inbox;
-    *size = notice[2];
+    *size = length + chroma_length;
     return true;
 }
 
@@ -105,8 +135,7 @@ bool vpvr_capture_finish(struct vpvr_capture *capture, struct vpvr_error *error)
 {
     /* Paused, the encoder ends its GOP where it is. */
     return VPVR_SEND(capture->driver, error, ENC_PAUSE_ENCODER, PAUSE) &&
-           VPVR_SEND(capture->driver, error, ENC_STOP_CAPTURE, STOP_AT_GOP_END,
-                     VPVR_CAPTURE_TYPE_MPEG);
+           stop(capture, STOP_AT_GOP_END, error);
 }
 
 bool vpvr_capture_ended(const struct vpvr_capture *capture)

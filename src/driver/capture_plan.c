@@ -3,6 +3,31 @@
 #include "chip/standard.h"
 #include "driver/driver.h"
 
+#define HM12_HEIGHT_STEP 32
+
+/* Each format, and its defaults where they differ from the usual. */
+static const struct format {
+    enum vpvr_stream stream;
+    enum vpvr_multiplex multiplex;
+    uint32_t width;
+    bool half_height;
+    uint32_t bit_rate;
+    bool constant_rate;
+    uint32_t sample_rate;
+} formats[] = {
+    [VPVR_FORMAT_PS] = {.multiplex = VPVR_MUX_PS},
+    [VPVR_FORMAT_TS] = {.multiplex = VPVR_MUX_TS},
+    [VPVR_FORMAT_MPEG1] = {VPVR_STREAM_MPEG, VPVR_MUX_MPEG1, 352, true, 1350000, false, 0},
+    [VPVR_FORMAT_PES] = {.multiplex = VPVR_MUX_PES},
+    [VPVR_FORMAT_PES_VIDEO] = {.multiplex = VPVR_MUX_PES_VIDEO},
+    [VPVR_FORMAT_PES_AUDIO] = {.multiplex = VPVR_MUX_PES_AUDIO},
+    [VPVR_FORMAT_DVD] = {.multiplex = VPVR_MUX_DVD},
+    [VPVR_FORMAT_VCD] = {VPVR_STREAM_MPEG, VPVR_MUX_VCD, 352, true, 1150000, true, 44100},
+    [VPVR_FORMAT_SVCD] = {VPVR_STREAM_MPEG, VPVR_MUX_SVCD, 480, false, 1800000, false, 44100},
+    [VPVR_FORMAT_HM12] = {.stream = VPVR_STREAM_YUV},
+    [VPVR_FORMAT_PCM] = {.stream = VPVR_STREAM_PCM},
+};
+
 static uint32_t wish(const struct vpvr_capture_wishes *wishes, enum vpvr_capture_setting setting,
                      uint32_t otherwise)
 {
@@ -50,12 +75,59 @@ static bool plan_gop(struct vpvr_video_format *video, const struct vpvr_capture_
 }
 
 static bool plan_audio(uint32_t *word, const struct vpvr_capture_wishes *wishes,
-                       struct vpvr_error *error)
+                       const struct format *format, struct vpvr_error *error)
 {
     struct vpvr_audio_format audio = vpvr_default_audio_format();
+    audio.sample_rate = wish(wishes, VPVR_CAPTURE_SAMPLE_RATE,
+                             format->sample_rate ? format->sample_rate : audio.sample_rate);
     audio.bit_rate = wish(wishes, VPVR_CAPTURE_AUDIO_BIT_RATE, audio.bit_rate);
-    vpvr_audio_format_mend(&audio);
+    audio.mode = wish(wishes, VPVR_CAPTURE_AUDIO_MODE, audio.mode);
+    if (audio.mode > VPVR_AUDIO_MONO)
+        return vpvr_fail(error, "the audio mode must be from 0 to 3, not %u", audio.mode);
+    if (!vpvr_audio_format_pack(&audio, word, error))
+        return false;
+    if (vpvr_audio_format_mend(&audio) && wishes->given[VPVR_CAPTURE_AUDIO_MODE] &&
+        wishes->given[VPVR_CAPTURE_AUDIO_BIT_RATE])
+        return vpvr_fail(error, "Layer II takes up to 192k for mono, and 64k or 96k and more for "
+                                "two channels");
     return vpvr_audio_format_pack(&audio, word, error);
+}
+
+static bool plan_strength(uint32_t *strength, uint32_t wanted, uint32_t limit, const char *name,
+                          struct vpvr_error *error)
+{
+    *strength = wanted == VPVR_CAPTURE_AUTOMATIC ? 0 : wanted;
+    return *strength <= limit ||
+           vpvr_fail(error, "the %s filter's strength must be from 0 to %u", name, limit);
+}
+
+static bool plan_filters(struct vpvr_filter_settings *filters,
+                         const struct vpvr_capture_wishes *wishes, struct vpvr_error *error)
+{
+    const uint32_t spatial = wish(wishes, VPVR_CAPTURE_SPATIAL_FILTER, 0);
+    const uint32_t temporal = wish(wishes, VPVR_CAPTURE_TEMPORAL_FILTER, 0);
+    filters->automatic = (spatial == VPVR_CAPTURE_AUTOMATIC ? VPVR_AUTO_SPATIAL : 0) |
+                         (temporal == VPVR_CAPTURE_AUTOMATIC ? VPVR_AUTO_TEMPORAL : 0);
+    filters->median = wish(wishes, VPVR_CAPTURE_MEDIAN_FILTER, VPVR_MEDIAN_OFF);
+    if (filters->median > VPVR_MEDIAN_DIAGONAL)
+        return vpvr_fail(error, "the median filter must be from 0 to 4, not %u", filters->median);
+    return plan_strength(&filters->spatial_strength, spatial, VPVR_MAX_SPATIAL_STRENGTH, "spatial",
+                         error) &&
+           plan_strength(&filters->temporal_strength, temporal, VPVR_MAX_TEMPORAL_STRENGTH,
+                         "temporal", error);
+}
+
+static struct vpvr_video_format default_video(enum vpvr_standard standard,
+                                              const struct format *format)
+{
+    struct vpvr_video_format video = vpvr_default_video_format(standard);
+    if (format->width) {
+        video.width = format->width;
+        video.height >>= format->half_height;
+        video.bit_rate = format->bit_rate;
+        video.constant_rate = format->constant_rate;
+    }
+    return video;
 }
 
 bool vpvr_capture_plan_make(struct vpvr_capture_plan *plan,
@@ -63,16 +135,35 @@ bool vpvr_capture_plan_make(struct vpvr_capture_plan *plan,
 {
     if (wishes->unknown)
         return vpvr_fail(error, "a capture setting is unknown to libvpvr %s", vpvr_version());
-    *plan = (struct vpvr_capture_plan){.video = vpvr_default_video_format(wishes->standard)};
-    return plan_picture(&plan->video, wishes, error) && plan_rate(&plan->video, wishes, error) &&
-           plan_gop(&plan->video, wishes, error) && plan_audio(&plan->audio, wishes, error);
+    const uint32_t number = wish(wishes, VPVR_CAPTURE_FORMAT, VPVR_FORMAT_PS);
+    if (number >= VPVR_COUNT(formats))
+        return vpvr_fail(error, "there is no capture format %u", number);
+    const struct format *format = &formats[number];
+    *plan = (struct vpvr_capture_plan){
+        .stream = format->stream,
+        .multiplex = format->multiplex,
+        .video = default_video(wishes->standard, format),
+    };
+    if (!plan_picture(&plan->video, wishes, error))
+        return false;
+    if (plan->stream == VPVR_STREAM_YUV && plan->video.height % HM12_HEIGHT_STEP)
+        return vpvr_fail(error, "HM12 needs a height that is a multiple of %d, not %u",
+                         HM12_HEIGHT_STEP, plan->video.height);
+    return plan_rate(&plan->video, wishes, error) && plan_gop(&plan->video, wishes, error) &&
+           plan_audio(&plan->audio, wishes, format, error) &&
+           plan_filters(&plan->filters, wishes, error);
 }
 
 bool vpvr_capture_plan_send(const struct vpvr_capture_plan *plan, struct vpvr_driver *driver,
                             struct vpvr_error *error)
 {
     const struct vpvr_video_format *video = &plan->video;
+    const struct vpvr_filter_settings *filters = &plan->filters;
     return VPVR_SEND(driver, error, ENC_SET_DMA_BLOCK_SIZE, 1, 1) &&
+           VPVR_SEND(driver, error, ENC_SET_STREAM_TYPE, plan->multiplex) &&
+           VPVR_SEND(driver, error, ENC_SET_DNR_FILTER_MODE, filters->automatic, filters->median) &&
+           VPVR_SEND(driver, error, ENC_SET_DNR_FILTER_PROPS, filters->spatial_strength,
+                     filters->temporal_strength) &&
            VPVR_SEND(driver, error, ENC_SET_FRAME_RATE, video->standard == VPVR_STANDARD_PAL) &&
            VPVR_SEND(driver, error, ENC_SET_FRAME_SIZE, video->height, video->width) &&
            VPVR_SEND(driver, error, ENC_SET_BIT_RATE, video->constant_rate, video->bit_rate,

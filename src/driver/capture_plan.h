@@ -5,8 +5,9 @@
 #include <vpvr/capture.h>
 
 #include "chip/encoder.h"
+#include "chip/noise_reduction.h"
 
-#define VPVR_CAPTURE_SETTINGS (VPVR_CAPTURE_AUDIO_BIT_RATE + 1)
+#define VPVR_CAPTURE_SETTINGS (VPVR_CAPTURE_MEDIAN_FILTER + 1)
 
 /* What the user has asked for. */
 struct vpvr_capture_wishes {
@@ -18,8 +19,11 @@ struct vpvr_capture_wishes {
 
 /* The same, checked and with the gaps filled. */
 struct vpvr_capture_plan {
+    enum vpvr_stream stream;
+    enum vpvr_multiplex multiplex;
     struct vpvr_video_format video;
     uint32_t audio;
+    struct vpvr_filter_settings filters;
 };
 
 bool vpvr_capture_plan_make(struct vpvr_capture_plan *plan,

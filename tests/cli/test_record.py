@@ -96,6 +96,9 @@ def test_ctrl_c_leaves_a_playable_file():
     (["--audio-bitrate", "100k"], 2, "96k, 112k"),
     (["--standard", "secam"], 2, "ntsc|pal"),
     (["--duration", "-1"], 2, "above 0"),
+    (["--stream-type", "hm12", "--size", "720x240"], 2, "multiple of 32"),
+    (["--audio-mode", "mono", "--audio-bitrate", "384k"], 2, "192k for mono"),
+    (["--temporal-filter", "32"], 2, "0 to 31"),
     (["--nonsense"], 2, "--nonsense"),
     (["old.mpg"], 1, "also the input"),
 ])
@@ -118,3 +121,14 @@ def test_firmware_make():
     assert {file.name: file.stat().st_size for file in pathlib.Path("fw").iterdir()}.items() >= {
         "v4l-cx2341x-enc.fw": 376836, "v4l-cx2341x-dec.fw": 262144,
         "v4l-cx2341x-init.mpg": 155648}.items()
+
+
+@pytest.mark.parametrize("board", ["pvr350", "pvr150"])
+def test_raw_capture_is_exact(board):
+    ffmpeg("-f", "lavfi", "-i", "testsrc2=s=720x576:r=25:d=0.4", "-f", "lavfi", "-i",
+           "anoisesrc=d=0.4:r=48000", "-ac", 2, "-c:v", "rawvideo", "-pix_fmt", "yuv420p",
+           "-c:a", "pcm_s16le", "in.nut")
+    record = ["record", "in.nut", "-o", "-", "--standard", "pal", "--board", board, "--stream-type"]
+    assert vpvr(*record, "pcm").stdout == sound("in.nut").tobytes()
+    tiles = np.frombuffer(vpvr(*record, "hm12").stdout, np.uint8).reshape(10, 54, 45, 16, 16)
+    assert tiles.swapaxes(2, 3).tobytes() == ffmpeg("-i", "in.nut", "-pix_fmt", "nv12", "-f", "rawvideo", "-")

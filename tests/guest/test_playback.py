@@ -19,9 +19,9 @@ reach() { until [ "$(frames)" -ge "$1" ]; do :; done; }
 def guest(tmp_path_factory):
     folder = tmp_path_factory.mktemp("playback")
     vpvr("record", "-o", folder / "all.mpg", "--duration", 40, "--bitrate", "2M", "--size", "352x240")
-    ffmpeg("-ss", 10, "-i", folder / "all.mpg", "-t", 1, "-vf", "scale=720:480", "-q:v", 2,
+    ffmpeg("-i", folder / "all.mpg", "-ss", 10, "-t", 1, "-vf", "scale=720:480", "-q:v", 2,
            "-c:v", "mpeg2video", "-bf", 2, "-f", "vob", folder / "short.mpg")
-    ffmpeg("-ss", 20, "-i", folder / "all.mpg", "-c", "copy", "-f", "vob", folder / "long.mpg")
+    ffmpeg("-i", folder / "all.mpg", "-ss", 20, "-c", "copy", "-f", "vob", folder / "long.mpg")
     return boot(folder, {
         "short": "(cat short.mpg; head -c 131072 /dev/zero; v4l2-ctl -d 16 --decoder-cmd cmd=stop)"
                  " >/dev/video16",

@@ -49,6 +49,10 @@ int bench_tear_down(void **state)
 const uint32_t *bench_call(struct bench *bench, uint32_t code, const uint32_t *parameters,
                            size_t count)
 {
+    /* For scripts/prove-command-tests, which expects a test to miss the call. */
+    const char *left_out = getenv("VPVR_TEST_LEAVE_OUT");
+    if (left_out && vpvr_command_named(left_out) == (int32_t)code)
+        return memset(bench->result, 0, sizeof bench->result);
     struct vpvr_error error;
     if (!vpvr_driver_call(bench->driver, code, parameters, count, bench->result, &error))
         fail_msg("%s", error.text);
