@@ -41,6 +41,15 @@ struct vpvr_input;
 VPVR_API struct vpvr_input *vpvr_input_open(const char *path, struct vpvr_error *error);
 VPVR_API void vpvr_input_close(struct vpvr_input *input);
 
+/*
+ * Puts an SCC file's captions on the signal while it is NTSC, or a T42 file's teletext while it is
+ * PAL, once through from each rewind. A NULL path takes them off; a failure changes nothing.
+ */
+VPVR_API bool vpvr_input_set_captions(struct vpvr_input *input, const char *path,
+                                      struct vpvr_error *error);
+VPVR_API bool vpvr_input_set_teletext(struct vpvr_input *input, const char *path,
+                                      struct vpvr_error *error);
+
 /* For vpvr_card_set_signal(). Valid until the input is closed. */
 VPVR_API const struct vpvr_signal *vpvr_input_signal(struct vpvr_input *input);
 

@@ -192,7 +192,7 @@ int cli_record(int argc, char **argv)
     struct recording job = {0};
     struct vpvr_error error;
     parse(&job, argc, argv);
-    if (!vpvr_check_distinct(job.host.rig.given.input, job.given.output, &error) ||
+    if (!cli_rig_spare_inputs(&job.host.rig, job.given.output, &error) ||
         !cli_rig_check_output(&job.host.rig, job.given.output, &error) ||
         !cli_host_open(&job.host, &error))
         return cli_report(&error);

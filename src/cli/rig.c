@@ -1,6 +1,11 @@
 #include "cli/rig.h"
 
+#include <inttypes.h>
+
+#include "base/output_file.h"
+#include "chip/standard.h"
 #include "cli/rig_tv.h"
+#include "media/input.h"
 
 #define BOARDS "pvr350"
 #define STANDARDS "ntsc|pal"
@@ -12,6 +17,9 @@ const struct cli_option *cli_rig_options(struct cli_rig *rig)
         {"standard", STANDARDS, "the TV standard (default: ntsc)", &rig->given.standard, 0},
         {"input", "FILE", "the signal: any video or sound file (default: a test signal)",
          &rig->given.input, 0},
+        {"captions", "FILE", "put an SCC file's captions on an NTSC signal", &rig->given.captions,
+         0},
+        {"teletext", "FILE", "put a T42 file's teletext on a PAL signal", &rig->given.teletext, 0},
         {"tv-out", "FILE", "record the TV output: .y4m, .mkv, .mp4, .wav...; - is Y4M",
          &rig->given.tv_out, 0},
         {"screenshot", "FILE", "save the last TV frame: .png, .jpg, .y4m...",
@@ -27,12 +35,43 @@ static void print_log(void *opaque, const char *text)
     cli_say("card: %s", text);
 }
 
+bool cli_rig_spare_inputs(const struct cli_rig *rig, const char *path, struct vpvr_error *error)
+{
+    return vpvr_check_distinct(rig->given.input, path, error) &&
+           vpvr_check_distinct(rig->given.captions, path, error) &&
+           vpvr_check_distinct(rig->given.teletext, path, error);
+}
+
+static void check_vbi_usage(const struct cli_rig *rig)
+{
+    if (rig->given.captions && rig->given.teletext)
+        cli_wrong_usage("give --captions for NTSC or --teletext for PAL, not both");
+    if (rig->given.captions && rig->standard != VPVR_STANDARD_NTSC)
+        cli_wrong_usage("--captions needs --standard ntsc; PAL carries --teletext");
+    if (rig->given.teletext && rig->standard != VPVR_STANDARD_PAL)
+        cli_wrong_usage("--teletext needs --standard pal; NTSC carries --captions");
+}
+
+static bool open_input(struct cli_rig *rig, struct vpvr_error *error)
+{
+    rig->input = vpvr_input_open(rig->given.input, error);
+    if (!rig->input || !vpvr_input_set_captions(rig->input, rig->given.captions, error) ||
+        !vpvr_input_set_teletext(rig->input, rig->given.teletext, error))
+        return false;
+    const uint64_t ticks = vpvr_input_late_captions(rig->input) * vpvr_frame_ticks(rig->standard);
+    if (ticks)
+        cli_say("warning: %s has no captions in the signal's first %" PRIu64 " minutes",
+                rig->given.captions, ticks / VPVR_PTS_RATE / 60);
+    return true;
+}
+
 bool cli_rig_open(struct cli_rig *rig, struct vpvr_error *error)
 {
     if (rig->given.board)
         rig->board = cli_choice("--board", rig->given.board, BOARDS);
     if (rig->given.standard)
         rig->standard = cli_choice("--standard", rig->given.standard, STANDARDS);
+    check_vbi_usage(rig);
 
     const struct vpvr_card_settings settings = {
         .size = sizeof settings,
@@ -42,8 +81,7 @@ bool cli_rig_open(struct cli_rig *rig, struct vpvr_error *error)
     };
     if (!cli_rig_tv_open(rig, error))
         return false;
-    rig->input = vpvr_input_open(rig->given.input, error);
-    rig->card = rig->input ? vpvr_card_new(&settings, error) : NULL;
+    rig->card = open_input(rig, error) ? vpvr_card_new(&settings, error) : NULL;
     if (!rig->card) {
         vpvr_input_close(rig->input);
         cli_rig_tv_discard(rig);

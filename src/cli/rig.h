@@ -12,6 +12,8 @@ struct cli_rig {
         const char *board;
         const char *standard;
         const char *input;
+        const char *captions;
+        const char *teletext;
         const char *tv_out;
         const char *screenshot;
     } given;
@@ -44,6 +46,9 @@ bool cli_rig_open(struct cli_rig *rig, struct vpvr_error *error);
 /* Fail if --tv-out or --screenshot names a file that the command itself reads, or writes. */
 bool cli_rig_check_input(const struct cli_rig *rig, const char *path, struct vpvr_error *error);
 bool cli_rig_check_output(const struct cli_rig *rig, const char *path, struct vpvr_error *error);
+
+/* Fails if an output at `path` would replace --input, --captions or --teletext. */
+bool cli_rig_spare_inputs(const struct cli_rig *rig, const char *path, struct vpvr_error *error);
 
 /* Passes on every TV frame, held or not. NULL stops. Unwatched and unrecorded, none is drawn. */
 void cli_rig_watch(struct cli_rig *rig, void (*show)(void *, const struct vpvr_tv_frame *),

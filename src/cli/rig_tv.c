@@ -66,7 +66,8 @@ bool cli_rig_tv_open(struct cli_rig *rig, struct vpvr_error *error)
         cli_wrong_usage("cannot write %s: only the pvr350 has a TV output",
                         tv_out ? tv_out : screenshot);
     /* The first file exists by the time of the second check, which so sees through links. */
-    if (!cli_rig_check_input(rig, rig->given.input, error) ||
+    if (!cli_rig_spare_inputs(rig, tv_out, error) ||
+        !cli_rig_spare_inputs(rig, screenshot, error) ||
         !open_movie(&rig->tv.movie, tv_out, error) || !check_apart(tv_out, screenshot, error) ||
         !open_movie(&rig->tv.screenshot, screenshot, error)) {
         cli_rig_tv_discard(rig);

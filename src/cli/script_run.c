@@ -109,7 +109,7 @@ static bool run_load(const struct runner *runner, const struct cli_statement *st
 static bool may_write(const struct runner *runner, const char *path, struct vpvr_error *error)
 {
     return vpvr_check_distinct(runner->script->path, path, error) &&
-           vpvr_check_distinct(runner->rig->given.input, path, error) &&
+           cli_rig_spare_inputs(runner->rig, path, error) &&
            cli_rig_check_output(runner->rig, path, error);
 }
 

@@ -89,7 +89,7 @@ static bool open_log(struct vm_command *vm, struct vpvr_error *error)
     const char *path = vm->given.dmesg;
     if (!path)
         return true;
-    if (!vpvr_check_distinct(vm->rig.given.input, path, error) ||
+    if (!cli_rig_spare_inputs(&vm->rig, path, error) ||
         !vpvr_check_distinct(vm->given.kernel, path, error))
         return false;
     vm->log = strcmp(path, "-") == 0 ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)

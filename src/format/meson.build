@@ -5,7 +5,9 @@ library_sources += files(
   'mux.c',
   'pes.c',
   'probe.c',
+  'scc.c',
   'splitter.c',
+  't42.c',
   'text.c',
   'video_syntax.c',
 )

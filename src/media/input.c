@@ -5,6 +5,7 @@
 #include "media/clip.h"
 #include "media/fit_picture.h"
 #include "media/fit_sound.h"
+#include "media/input_vbi.h"
 #include "media/test_signal.h"
 
 #define RING_SIZE 6 /* the frame that the card holds, and those being made ahead */
@@ -27,6 +28,7 @@ struct vpvr_input {
     const char *problem;
 
     struct vpvr_test_signal test;
+    struct vpvr_input_vbi vbi;
 
     struct vpvr_reader *reader; /* NULL for the test signal */
     struct vpvr_clip *clip;     /* once there are orders, only the worker uses it */
@@ -43,8 +45,11 @@ struct vpvr_input {
 static bool read_test(void *opaque, struct vpvr_signal_frame *frame)
 {
     struct vpvr_input *input = opaque;
-    vpvr_test_signal_make(&input->test, input->frames++, frame);
-    input->played_through |= input->frames * vpvr_frame_ticks(frame->standard) >= TEST_SIGNAL_TICKS;
+    vpvr_test_signal_make(&input->test, input->frames, frame);
+    vpvr_input_vbi_make(&input->vbi, input->frames++, input->aspect, frame);
+    input->played_through |=
+        input->frames * vpvr_frame_ticks(frame->standard) >= TEST_SIGNAL_TICKS &&
+        input->frames >= vpvr_input_vbi_length(&input->vbi, frame->standard);
     return true;
 }
 
@@ -132,7 +137,7 @@ static bool read_file(void *opaque, struct vpvr_signal_frame *frame)
     frame->picture = vpvr_frame_picture(picture);
     frame->interlaced = vpvr_frame_scan(picture) != VPVR_SCAN_PROGRESSIVE;
     give_sound(input, &slot->frame, frame);
-    input->frames++;
+    vpvr_input_vbi_make(&input->vbi, input->frames++, input->aspect, frame);
     return true;
 }
 
@@ -197,7 +202,23 @@ void vpvr_input_close(struct vpvr_input *input)
     vpvr_clip_free(input->clip);
     vpvr_reader_close(input->reader);
     vpvr_test_signal_free(&input->test);
+    vpvr_input_vbi_free(&input->vbi);
     free(input);
+}
+
+bool vpvr_input_set_captions(struct vpvr_input *input, const char *path, struct vpvr_error *error)
+{
+    return vpvr_input_vbi_set_captions(&input->vbi, path, error);
+}
+
+bool vpvr_input_set_teletext(struct vpvr_input *input, const char *path, struct vpvr_error *error)
+{
+    return vpvr_input_vbi_set_teletext(&input->vbi, path, error);
+}
+
+uint64_t vpvr_input_late_captions(const struct vpvr_input *input)
+{
+    return vpvr_input_vbi_late_start(&input->vbi);
 }
 
 const struct vpvr_signal *vpvr_input_signal(struct vpvr_input *input)
@@ -222,5 +243,7 @@ double vpvr_input_aspect(const struct vpvr_input *input)
 
 const char *vpvr_input_problem(const struct vpvr_input *input)
 {
+    if (!input->problem && input->vbi.problem.text[0])
+        return input->vbi.problem.text;
     return input->problem;
 }

@@ -10,4 +10,7 @@
  */
 void vpvr_input_cancel(struct vpvr_input *input);
 
+/* The frame of the first caption, if the test signal will not wait that long; otherwise 0. */
+uint64_t vpvr_input_late_captions(const struct vpvr_input *input);
+
 #endif

@@ -7,6 +7,7 @@ library_sources += files(
   'fit_sound.c',
   'input.c',
   'input_file.c',
+  'input_vbi.c',
   'movie.c',
   'movie_codec.c',
   'movie_coded.c',
