@@ -26,6 +26,7 @@ library_deps = [
   dependency('libswscale'),
   dependency('libswresample'),
   dependency('twolame'),
+  dependency('zvbi-0.2'),
 ]
 
 # Each floor adds its files to one of these, lowest floor first.

@@ -38,6 +38,11 @@ enum vpvr_stream {
     VPVR_STREAM_PASSTHROUGH,
 };
 
+/* For ENC_SET_VBI_LINE and ENC_SET_VBI_CONFIG. */
+#define VPVR_VBI_ALL_LINES 0xffffu
+#define VPVR_VBI_SECOND_FIELD 0x80000000u
+#define VPVR_VBI_MODE_RAW 1u
+
 /* Before the data of a PCM or VBI request, with its time stamp. */
 #define VPVR_RAW_HEADER_SIZE 12
 

@@ -60,5 +60,6 @@ static inline const char *vpvr_unit_name(enum vpvr_unit unit)
 #define VPVR_CAPTURE_BUFFERS 0x100000u
 #define VPVR_STREAM_WINDOW 0x410000u /* in decoder memory */
 #define VPVR_PCM_BUFFERS 0x160000u
+#define VPVR_VBI_TABLE 0x7e0000u
 
 #endif

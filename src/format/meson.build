@@ -1,7 +1,9 @@
 library_sources += files(
   'audio_syntax.c',
   'demux.c',
+  'digitizer_vbi.c',
   'firmware.c',
+  'itv0.c',
   'mux.c',
   'pes.c',
   'probe.c',

@@ -18,5 +18,6 @@ library_sources += files(
   'resampler.c',
   'scaler.c',
   'test_signal.c',
+  'vbi_waveform.c',
   'video_encoder.c',
 )

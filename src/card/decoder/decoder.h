@@ -7,6 +7,7 @@
 
 extern const struct vpvr_handler vpvr_playback_handlers[];
 extern const struct vpvr_handler vpvr_intake_handlers[];
+extern const struct vpvr_handler vpvr_vbi_playback_handlers[];
 extern const struct vpvr_handler vpvr_sound_handlers[];
 
 /* These make and free card->decoder. */

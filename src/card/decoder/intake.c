@@ -93,11 +93,13 @@ static void pass_frames(struct vpvr_card *card, bool at_end)
             const struct vpvr_picture_facts facts = {
                 .pts = frame.pts,
                 .scr = stream->scr,
+                .number = stream->pictures++,
                 .time = vpvr_timeline_place(&stream->timeline, VPVR_TRACK_VIDEO, frame.pts),
                 .field_time = VPVR_PLAY_RATE * sequence->rate_denominator /
                               (2 * (int64_t)sequence->rate_numerator),
             };
             vpvr_pictures_add(decoder->pictures, &frame, &facts);
+            vpvr_vbi_take_user_data(card, &frame, facts.number);
         }
         if (frame.ends_sequence)
             vpvr_pictures_end_sequence(decoder->pictures);
@@ -118,7 +120,7 @@ static void sort_item(struct vpvr_card *card, const struct vpvr_item *item)
     struct vpvr_stream_state *stream = &card->decoder->intake.stream;
     stream->filler += item->length;
     if (item->kind == VPVR_ITEM_PACK)
-        stream->scr = item->scr;
+        stream->pack_scr = item->scr;
     if (item->kind == VPVR_ITEM_END)
         pass_frames(card, true);
     if (item->kind != VPVR_ITEM_PACKET)
@@ -127,12 +129,17 @@ static void sort_item(struct vpvr_card *card, const struct vpvr_item *item)
         stream->filler = 0;
     if (vpvr_is_video_stream(item->stream) && is_chosen(&stream->video_stream, item->stream)) {
         stream->ended = false;
+        stream->scr = stream->pack_scr;
         vpvr_splitter_put(&stream->splitter, item->payload, item->size, item->pts);
         pass_frames(card, false);
     } else if (vpvr_is_audio_stream(item->stream) && !card->decoder->speed.reverse &&
                is_chosen(&stream->audio_stream, item->stream)) {
         vpvr_sound_add(&card->decoder->sound, item->payload, item->size,
                        vpvr_timeline_place(&stream->timeline, VPVR_TRACK_AUDIO, item->pts));
+    } else if (item->stream == VPVR_CODE_PRIVATE_1) {
+        /* It belongs to the picture being gathered, or to the last if no more will come. */
+        vpvr_vbi_take_packet(card, item->payload, item->size,
+                             stream->pictures - (stream->ended && stream->pictures));
     }
 }
 

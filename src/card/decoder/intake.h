@@ -23,7 +23,9 @@ struct vpvr_intake {
         struct vpvr_timeline timeline;
         uint8_t video_stream; /* the first of each kind is played */
         uint8_t audio_stream;
-        uint64_t scr;
+        uint64_t pictures; /* so far */
+        uint64_t pack_scr;
+        uint64_t scr; /* of the last pack with video: that of a VBI pack means nothing */
         uint32_t idle_fields;
         size_t filler; /* bytes since the last picture or sound */
         bool ended;    /* an end code came after the last picture */

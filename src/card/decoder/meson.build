@@ -5,4 +5,5 @@ library_sources += files(
   'presenter.c',
   'sound.c',
   'timeline.c',
+  'vbi.c',
 )

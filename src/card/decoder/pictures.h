@@ -11,7 +11,8 @@
 struct vpvr_picture_facts {
     uint64_t pts; /* or VPVR_NO_PTS */
     uint64_t scr;
-    int64_t time; /* or VPVR_NO_TIME */
+    uint64_t number; /* in coded order */
+    int64_t time;    /* or VPVR_NO_TIME */
     int64_t field_time;
     uint32_t size; /* coded; filled in here */
 };

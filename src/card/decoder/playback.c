@@ -34,6 +34,7 @@ void vpvr_decoder_flush(struct vpvr_card *card)
     decoder->pictures = NULL;
     vpvr_sound_flush(&decoder->sound);
     vpvr_intake_flush(card);
+    vpvr_vbi_flush(card);
 }
 
 void vpvr_decoder_halt(struct vpvr_card *card)
@@ -61,6 +62,7 @@ static void play_mpeg_field(struct vpvr_card *card, uint32_t field, int16_t *sou
 {
     struct vpvr_decoder *decoder = card->decoder;
     const int64_t time = vpvr_presenter_next_field(card, field);
+    vpvr_vbi_announce(card);
     if (time != VPVR_NO_TIME)
         vpvr_sound_play(card, decoder->presenter.frames ? time : VPVR_NO_TIME, sound, count);
     if (decoder->speed.mute || decoder->speed.denominator > SLOWEST_WITH_SOUND)
@@ -274,14 +276,6 @@ static void set_prebuffering(struct vpvr_card *card, struct vpvr_call *call)
         card->decoder->prebuffering = call->parameter[0];
 }
 
-/* Names the table, in which nothing is announced yet. */
-static void extract_vbi(struct vpvr_card *card, struct vpvr_call *call)
-{
-    (void)card;
-    call->result[0] = 0x7e0000;
-    call->result[1] = 0;
-}
-
 const struct vpvr_handler vpvr_playback_handlers[] = {
     {VPVR_DEC_START_PLAYBACK, start_playback},
     {VPVR_DEC_STOP_PLAYBACK, stop_playback},
@@ -294,6 +288,5 @@ const struct vpvr_handler vpvr_playback_handlers[] = {
     {VPVR_DEC_SET_EVENT_NOTIFICATION, set_event_notification},
     {VPVR_DEC_SET_DISPLAY_BUFFERS, set_display_buffers},
     {VPVR_DEC_SET_PREBUFFERING, set_prebuffering},
-    {VPVR_DEC_EXTRACT_VBI, extract_vbi},
     {0},
 };

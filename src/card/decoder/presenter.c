@@ -129,6 +129,7 @@ static bool take_turn(struct vpvr_card *card)
     presenter->stalled = presenter->sound_alone = false;
     presenter->frames++;
     begin(card);
+    vpvr_vbi_picture_shown(&decoder->vbi, picture.facts.number);
     if (picture.decoded.type != VPVR_PICTURE_B)
         vpvr_event_fire(card, &decoder->events[VPVR_EVENT_REFERENCE_PICTURE], presenter->frames);
 

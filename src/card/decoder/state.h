@@ -7,6 +7,7 @@
 #include "card/decoder/pictures.h"
 #include "card/decoder/presenter.h"
 #include "card/decoder/sound.h"
+#include "card/decoder/vbi.h"
 #include "card/event.h"
 #include "card/state.h"
 #include "chip/decoder.h"
@@ -44,6 +45,7 @@ struct vpvr_decoder {
     struct vpvr_pictures *pictures; /* while a playback lasts */
     struct vpvr_sound sound;
     struct vpvr_presenter presenter;
+    struct vpvr_vbi_playback vbi;
 };
 
 /* The bytes of stream that have been taken and not yet played. */

@@ -72,6 +72,9 @@ static void distribute_frame(struct vpvr_card *card)
         return;
     const bool skipped = encoder->frames_to_skip > 0;
     encoder->frames_to_skip = skipped ? encoder->frames_to_skip - 1 : encoder->settings.frame_drop;
+    /* One for each picture, and ahead of it: Linux pairs them by counting. */
+    if (encoder->streams & VBI && !skipped)
+        vpvr_vbi_put_frame(card, frame);
     if (encoder->streams & YUV && !skipped)
         vpvr_raw_put_picture(card);
     if (encoder->streams & PCM)

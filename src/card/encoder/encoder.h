@@ -9,6 +9,7 @@ extern const struct vpvr_handler vpvr_capture_handlers[];
 extern const struct vpvr_handler vpvr_encoder_setting_handlers[];
 extern const struct vpvr_handler vpvr_request_handlers[];
 extern const struct vpvr_handler vpvr_index_handlers[];
+extern const struct vpvr_handler vpvr_vbi_capture_handlers[];
 
 /* These make and free card->encoder. */
 void vpvr_encoder_boot(struct vpvr_card *card);

@@ -8,4 +8,5 @@ library_sources += files(
   'raw.c',
   'requests.c',
   'settings.c',
+  'vbi.c',
 )

@@ -246,8 +246,6 @@ const struct vpvr_handler vpvr_encoder_setting_handlers[] = {
     {VPVR_ENC_SET_DNR_FILTER_PROPS, acknowledge},
     {VPVR_ENC_SET_CORING_LEVELS, acknowledge},
     {VPVR_ENC_SET_SPATIAL_FILTER_TYPE, acknowledge},
-    {VPVR_ENC_SET_VBI_LINE, acknowledge},
-    {VPVR_ENC_SET_VBI_CONFIG, acknowledge},
     {VPVR_ENC_SET_STREAM_TYPE, set_stream_type},
     {VPVR_ENC_SET_OUTPUT_PORT, set_output_port},
     {VPVR_ENC_SET_NUM_VSYNC_LINES, acknowledge},

@@ -9,6 +9,7 @@
 #include "card/encoder/raw.h"
 #include "card/encoder/requests.h"
 #include "card/encoder/settings.h"
+#include "card/encoder/vbi.h"
 #include "card/event.h"
 #include "card/state.h"
 
@@ -28,6 +29,7 @@ struct vpvr_encoder {
     struct vpvr_front_end front_end;
     struct vpvr_mpeg *mpeg; /* until the last of its stream is queued */
     struct vpvr_pcm pcm;
+    struct vpvr_vbi_capture vbi;
     struct vpvr_index index;
     struct vpvr_requests requests;
 };
