@@ -245,6 +245,9 @@ static void get_transfer_info(struct vpvr_card *card, struct vpvr_call *call)
     call->result[1] = intake->request[1];
     call->result[2] = intake->asking ? intake->request[2] : 0;
     call->result[3] = vpvr_decoder_fullness(card->decoder);
+    /* Linux stops once this stands still, so it counts down our wait for more of a short stream. */
+    if (intake->stream.video_stream && !intake->stream.ended && intake->asking)
+        call->result[3] += IDLE_FIELDS - intake->stream.idle_fields;
 }
 
 static void get_dma_status(struct vpvr_card *card, struct vpvr_call *call)
