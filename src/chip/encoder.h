@@ -10,6 +10,8 @@
 #define VPVR_RATE_UNIT 400 /* of the peak and mux rates */
 #define VPVR_MAX_GOP 34
 #define VPVR_MAX_B_FRAMES 16
+#define VPVR_FIRST_PID 0x10
+#define VPVR_LAST_PID 0x1ffe
 #define VPVR_MAX_INDEX_ENTRIES 400
 #define VPVR_INDEX_ENTRY_SIZE 24
 

@@ -45,7 +45,8 @@ static void put_times(struct vpvr_buffer *out, const struct vpvr_pes_header *hea
 
 void vpvr_put_buffer_size(struct vpvr_buffer *out, uint32_t prefix, uint8_t stream, uint32_t size)
 {
-    const bool in_kibibytes = (stream & 0xe0) != VPVR_CODE_AUDIO;
+    const bool in_kibibytes =
+        (stream & 0xe0) != VPVR_CODE_AUDIO && stream != VPVR_ALL_AUDIO_STREAMS;
     put_16(out, prefix << 14 | in_kibibytes << 13 | size / (in_kibibytes ? 1024 : 128));
 }
 

@@ -9,6 +9,12 @@
 
 #define VPVR_PES_PREFIX_SIZE 6 /* start code and length */
 
+/* Stream ids that only a system header has. */
+enum {
+    VPVR_ALL_AUDIO_STREAMS = 0xb8,
+    VPVR_ALL_VIDEO_STREAMS = 0xb9
+};
+
 struct vpvr_pes_header {
     uint8_t stream;
     bool mpeg1;

@@ -56,8 +56,7 @@ static void start_input(struct vpvr_card *card)
     encoder->standard = encoder->settings.video.standard;
     encoder->epoch = card->clock.now;
     encoder->ticks = 0;
-    encoder->pts =
-        (uint64_t)encoder->settings.first_scr + vpvr_mpeg_delay(&encoder->settings.video);
+    encoder->pts = (uint64_t)encoder->settings.first_scr + vpvr_mpeg_delay(&encoder->settings);
     encoder->frames_to_skip = 0;
     schedule_frame(card, SETTLING_FRAMES);
 }

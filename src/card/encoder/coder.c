@@ -89,6 +89,8 @@ struct vpvr_coder *vpvr_coder_new(void)
 
 void vpvr_coder_free(struct vpvr_coder *coder)
 {
+    if (!coder)
+        return;
     vpvr_worker_free(coder->worker);
     vpvr_video_encoder_free(coder->encoder);
     for (size_t i = 0; i < VPVR_CODER_JOBS; i++) {

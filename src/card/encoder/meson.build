@@ -9,4 +9,5 @@ library_sources += files(
   'requests.c',
   'settings.c',
   'vbi.c',
+  'soundtrack.c',
 )

@@ -2,21 +2,21 @@
 
 #include "base/error.h"
 #include "card/encoder/coder.h"
+#include "card/encoder/soundtrack.h"
 #include "card/encoder/state.h"
 #include "format/mux.h"
-#include "media/audio_encoder.h"
-#include "media/resampler.h"
+#include "format/pes.h"
+#include "format/video_syntax.h"
 
 /* Frame times from a picture's capture to the collection of its job. */
 #define CODING_TIME 4
 /* More than the pictures that can be between capture and multiplexer. */
 #define TIMES_KEPT 64
-/* A multiple of all three sample rates. */
-#define SOUND_CLOCK UINT64_C(14112000)
-#define AUDIO_FRAME_SIZE (VPVR_AUDIO_FRAME_PAIRS * VPVR_PAIR_SIZE)
 
 struct vpvr_mpeg {
     struct vpvr_card *card;
+    enum vpvr_multiplex multiplex;
+    bool to_port;
     bool ending;
     uint64_t frame_times; /* calls of vpvr_mpeg_deliver() */
 
@@ -28,43 +28,85 @@ struct vpvr_mpeg {
     uint64_t pts[TIMES_KEPT];          /* by picture number */
     uint64_t job_due[VPVR_CODER_JOBS]; /* in frame times, oldest first */
 
-    struct vpvr_resampler resampler;
-    struct vpvr_audio_encoder audio_encoder;
-    struct vpvr_buffer sound;
-    struct vpvr_buffer audio_frame;
-    uint64_t sound_origin; /* the PTS of the first sample */
-    uint64_t sound_coded;  /* since then, at SOUND_CLOCK */
+    struct vpvr_soundtrack sound;
+
+    /* For the period of the host's own data. */
+    uint64_t frames_put;
+    uint64_t gops_muxed;
 
     struct vpvr_mux *mux;
     struct vpvr_buffer stream;
     uint32_t frames_in_block;
+    uint64_t block_pts;
 };
 
 /* Time to fill the decoder's buffer, and a little for the packs of sound in between. */
 static uint32_t lead_of(const struct vpvr_video_format *format)
 {
     const uint64_t fill = (uint64_t)vpvr_vbv_bits(format) * VPVR_PTS_RATE / format->peak_rate;
-    return (uint32_t)fill + VPVR_PTS_RATE / 50;
+    return (uint32_t)fill + VPVR_PTS_RATE / 25;
 }
 
-uint32_t vpvr_mpeg_delay(const struct vpvr_video_format *format)
+static struct vpvr_video_format format_for(const struct vpvr_encoder_settings *settings,
+                                           enum vpvr_multiplex multiplex)
 {
-    return lead_of(format) + vpvr_frame_ticks(format->standard);
+    struct vpvr_video_format format = settings->video;
+    format.mpeg1 = vpvr_mux_is_mpeg1(multiplex);
+    return format;
+}
+
+uint32_t vpvr_mpeg_delay(const struct vpvr_encoder_settings *settings)
+{
+    const struct vpvr_video_format format = format_for(settings, settings->multiplex);
+    return lead_of(&format) + vpvr_frame_ticks(format.standard);
+}
+
+static uint32_t audio_pid_of(struct vpvr_card *card)
+{
+    const struct vpvr_encoder_settings *settings = &card->encoder->settings;
+    if (settings->multiplex != VPVR_MUX_TS || settings->audio_pid != settings->video_pid)
+        return settings->audio_pid;
+    const uint32_t pid =
+        settings->video_pid == VPVR_LAST_PID ? settings->video_pid - 1 : settings->video_pid + 1;
+    vpvr_log(&card->log, "video and audio both have PID 0x%x; audio gets 0x%x", settings->video_pid,
+             pid);
+    return pid;
+}
+
+static void update_flow(struct vpvr_mpeg *mpeg)
+{
+    const struct vpvr_encoder_settings *settings = &mpeg->card->encoder->settings;
+    const struct vpvr_mux_flow flow = {
+        .peak_rate = mpeg->format.peak_rate + settings->audio.bit_rate,
+        .video_bits = vpvr_vbv_bits(&mpeg->format),
+        .lead = lead_of(&mpeg->format),
+        .copyright = settings->copyright,
+        .blank_navigation = settings->navigation_packs,
+    };
+    vpvr_mux_set_flow(mpeg->mux, &flow);
 }
 
 struct vpvr_mpeg *vpvr_mpeg_new(struct vpvr_card *card)
 {
-    struct vpvr_mpeg *mpeg = vpvr_alloc(sizeof *mpeg);
-    const struct vpvr_mux_settings settings = {
-        .least_rate = card->encoder->settings.mux_rate,
+    const struct vpvr_encoder_settings *settings = &card->encoder->settings;
+    const struct vpvr_mux_settings mux_settings = {
+        .multiplex = settings->multiplex,
+        .least_rate = settings->mux_rate,
+        .video_pid = settings->video_pid,
+        .audio_pid = audio_pid_of(card),
+        .pcr_pid = settings->pcr_pid,
         .placed = vpvr_index_add,
         .opaque = card,
     };
+    struct vpvr_mpeg *mpeg = vpvr_alloc(sizeof *mpeg);
     mpeg->card = card;
-    mpeg->format = card->encoder->settings.video;
-    mpeg->coder = vpvr_coder_new();
-    mpeg->mux = vpvr_mux_new(&settings, &mpeg->stream);
-    mpeg->sound_origin = card->encoder->pts;
+    mpeg->multiplex = settings->multiplex;
+    mpeg->to_port = settings->to_port;
+    mpeg->format = format_for(settings, mpeg->multiplex);
+    if (mpeg->multiplex != VPVR_MUX_PES_AUDIO)
+        mpeg->coder = vpvr_coder_new();
+    mpeg->mux = vpvr_mux_new(&mux_settings, &mpeg->stream);
+    mpeg->sound.origin = mpeg->block_pts = card->encoder->pts;
     return mpeg;
 }
 
@@ -74,10 +116,7 @@ void vpvr_mpeg_free(struct vpvr_mpeg *mpeg)
         return;
     vpvr_coder_free(mpeg->coder);
     vpvr_mux_free(mpeg->mux);
-    vpvr_resampler_free(&mpeg->resampler);
-    vpvr_audio_encoder_free(&mpeg->audio_encoder);
-    vpvr_buffer_free(&mpeg->sound);
-    vpvr_buffer_free(&mpeg->audio_frame);
+    vpvr_soundtrack_free(&mpeg->sound);
     vpvr_buffer_free(&mpeg->stream);
     free(mpeg);
 }
@@ -94,13 +133,24 @@ static void submit(struct vpvr_mpeg *mpeg, const struct vpvr_picture *picture,
     vpvr_coder_submit(mpeg->coder, &mpeg->format, picture, type);
 }
 
+static bool is_due(const struct vpvr_placeholder *placeholder, uint64_t *count)
+{
+    return placeholder->size && (*count)++ % placeholder->period == 0;
+}
+
 void vpvr_mpeg_put_picture(struct vpvr_mpeg *mpeg, const struct vpvr_signal_frame *frame)
 {
     const struct vpvr_encoder *encoder = mpeg->card->encoder;
+    const struct vpvr_placeholder *placeholder = &encoder->settings.placeholder;
+    if (placeholder->in_packets && is_due(placeholder, &mpeg->frames_put))
+        vpvr_mux_private(mpeg->mux, encoder->pts, placeholder->bytes, placeholder->size);
+    if (!mpeg->coder)
+        return;
+
     enum vpvr_picture_type type = VPVR_PICTURE_I;
     if (vpvr_mpeg_between_gops(mpeg)) {
-        mpeg->format = encoder->settings.video;
-        mpeg->format.field_motion = frame->interlaced;
+        mpeg->format = format_for(&encoder->settings, mpeg->multiplex);
+        mpeg->format.field_motion = frame->interlaced && !mpeg->format.mpeg1;
     } else {
         const uint32_t distance = VPVR_MIN(mpeg->format.b_frames, VPVR_MAX_B_FRAMES) + 1;
         type = mpeg->gop_position % distance ? VPVR_PICTURE_B : VPVR_PICTURE_P;
@@ -110,43 +160,54 @@ void vpvr_mpeg_put_picture(struct vpvr_mpeg *mpeg, const struct vpvr_signal_fram
     submit(mpeg, vpvr_front_end_picture(mpeg->card, &mpeg->format), type);
 }
 
-static void code_sound(struct vpvr_mpeg *mpeg)
+static void code_sound(struct vpvr_mpeg *mpeg, const struct vpvr_audio_format *format)
 {
-    const struct vpvr_audio_format *format = &mpeg->card->encoder->settings.audio;
-    const uint64_t pair_time = SOUND_CLOCK / format->sample_rate;
-    while (mpeg->sound.length >= AUDIO_FRAME_SIZE) {
-        const uint64_t pts = mpeg->sound_origin + mpeg->sound_coded * VPVR_PTS_RATE / SOUND_CLOCK -
-                             VPVR_AUDIO_CODEC_DELAY * VPVR_PTS_RATE / format->sample_rate;
-        mpeg->audio_frame.length = 0;
-        if (vpvr_audio_encode(&mpeg->audio_encoder, format, (const int16_t *)mpeg->sound.data,
-                              &mpeg->audio_frame))
-            vpvr_mux_audio(mpeg->mux, pts, mpeg->audio_frame.data, mpeg->audio_frame.length);
+    struct vpvr_soundtrack *sound = &mpeg->sound;
+    while (vpvr_soundtrack_code(sound, format)) {
+        if (sound->frame.length)
+            vpvr_mux_audio(mpeg->mux, sound->pts, sound->frame.data, sound->frame.length);
         else
             vpvr_log(&mpeg->card->log, "twolame cannot code sound at %u b/s", format->bit_rate);
-        vpvr_buffer_consume(&mpeg->sound, AUDIO_FRAME_SIZE);
-        mpeg->sound_coded += VPVR_AUDIO_FRAME_PAIRS * pair_time;
     }
-    /* Whole seconds move to the origin, so that the product above never overflows. */
-    mpeg->sound_origin += mpeg->sound_coded / SOUND_CLOCK * VPVR_PTS_RATE;
-    mpeg->sound_coded %= SOUND_CLOCK;
 }
 
 void vpvr_mpeg_put_sound(struct vpvr_mpeg *mpeg, const struct vpvr_signal_frame *frame)
 {
-    vpvr_resample(&mpeg->resampler, VPVR_SOUND_RATE,
-                  mpeg->card->encoder->settings.audio.sample_rate, frame->sound, frame->sound_count,
-                  &mpeg->sound);
-    code_sound(mpeg);
+    const struct vpvr_audio_format *format = &mpeg->card->encoder->settings.audio;
+    if (mpeg->multiplex == VPVR_MUX_PES_VIDEO)
+        return;
+    vpvr_soundtrack_put(&mpeg->sound, format, frame->sound, frame->sound_count);
+    code_sound(mpeg, format);
 }
 
 void vpvr_mpeg_end(struct vpvr_mpeg *mpeg)
 {
+    const struct vpvr_audio_format *format = &mpeg->card->encoder->settings.audio;
     mpeg->ending = true;
-    submit(mpeg, NULL, VPVR_PICTURE_I);
-    /* Silence pushes the last samples through the codec. */
-    const size_t needed = mpeg->sound.length + VPVR_AUDIO_CODEC_DELAY * VPVR_PAIR_SIZE;
-    vpvr_buffer_fill(&mpeg->sound, 0, vpvr_round_up(needed, AUDIO_FRAME_SIZE) - mpeg->sound.length);
-    code_sound(mpeg);
+    if (mpeg->coder)
+        submit(mpeg, NULL, VPVR_PICTURE_I);
+    if (mpeg->multiplex != VPVR_MUX_PES_VIDEO) {
+        vpvr_soundtrack_end(&mpeg->sound, format);
+        code_sound(mpeg, format);
+    }
+}
+
+/* A copy of an I picture with user data after its GOP header. */
+static struct vpvr_buffer with_user_data(const struct vpvr_coded_picture *coded,
+                                         const struct vpvr_placeholder *placeholder)
+{
+    const uint8_t *end = coded->data + coded->size;
+    const uint8_t *header = vpvr_find_start_code(coded->data, end);
+    while (header && header[3] != VPVR_CODE_PICTURE)
+        header = vpvr_find_start_code(header + 4, end);
+    const size_t before = header ? (size_t)(header - coded->data) : 0;
+
+    struct vpvr_buffer bytes = {0};
+    vpvr_buffer_append(&bytes, coded->data, before);
+    vpvr_put_start_code(&bytes, VPVR_CODE_USER_DATA);
+    vpvr_buffer_append(&bytes, placeholder->bytes, placeholder->size);
+    vpvr_buffer_append(&bytes, coded->data + before, coded->size - before);
+    return bytes;
 }
 
 static void mux_picture(struct vpvr_mpeg *mpeg, const struct vpvr_coded_picture *coded)
@@ -159,20 +220,21 @@ static void mux_picture(struct vpvr_mpeg *mpeg, const struct vpvr_coded_picture 
         .dts = position ? mpeg->pts[(position - 1) % TIMES_KEPT]
                         : mpeg->pts[0] - vpvr_frame_ticks(mpeg->format.standard),
     };
-    vpvr_mux_video(mpeg->mux, &picture, coded->data, coded->size);
+    const struct vpvr_placeholder *placeholder = &mpeg->card->encoder->settings.placeholder;
+    if (coded->type == VPVR_PICTURE_I && !placeholder->in_packets &&
+        is_due(placeholder, &mpeg->gops_muxed)) {
+        struct vpvr_buffer bytes = with_user_data(coded, placeholder);
+        vpvr_mux_video(mpeg->mux, &picture, bytes.data, bytes.length);
+        vpvr_buffer_free(&bytes);
+    } else {
+        vpvr_mux_video(mpeg->mux, &picture, coded->data, coded->size);
+    }
     mpeg->frames_in_block++;
+    mpeg->block_pts = mpeg->pts[position % TIMES_KEPT];
 }
 
 static void collect(struct vpvr_mpeg *mpeg)
 {
-    const struct vpvr_encoder_settings *settings = &mpeg->card->encoder->settings;
-    const struct vpvr_mux_flow flow = {
-        .peak_rate = mpeg->format.peak_rate + settings->audio.bit_rate,
-        .lead = lead_of(&mpeg->format),
-        .copyright = settings->copyright,
-    };
-    vpvr_mux_set_flow(mpeg->mux, &flow);
-
     memmove(mpeg->job_due, mpeg->job_due + 1, sizeof mpeg->job_due - sizeof *mpeg->job_due);
     const struct vpvr_coder_output *output = vpvr_coder_collect(mpeg->coder);
     if (output->problem.text[0])
@@ -183,7 +245,7 @@ static void collect(struct vpvr_mpeg *mpeg)
 
 static bool job_is_due(const struct vpvr_mpeg *mpeg, uint64_t frame_time)
 {
-    return vpvr_coder_in_hand(mpeg->coder) && mpeg->job_due[0] <= frame_time;
+    return mpeg->coder && vpvr_coder_in_hand(mpeg->coder) && mpeg->job_due[0] <= frame_time;
 }
 
 bool vpvr_mpeg_ready(const struct vpvr_mpeg *mpeg)
@@ -191,28 +253,43 @@ bool vpvr_mpeg_ready(const struct vpvr_mpeg *mpeg)
     return !job_is_due(mpeg, mpeg->frame_times + 1) || vpvr_coder_ready(mpeg->coder);
 }
 
+static void hand_over(struct vpvr_mpeg *mpeg, bool last)
+{
+    if (mpeg->to_port)
+        mpeg->stream.length = 0;
+    if (!mpeg->stream.length) {
+        if (last)
+            vpvr_requests_end(mpeg->card);
+        return;
+    }
+    const struct vpvr_request request = {
+        .stream = VPVR_STREAM_MPEG,
+        .pts = mpeg->block_pts,
+        .last = last,
+        .data = mpeg->stream,
+    };
+    mpeg->stream = (struct vpvr_buffer){0};
+    mpeg->frames_in_block = 0;
+    vpvr_request_add(mpeg->card, &request);
+}
+
 bool vpvr_mpeg_deliver(struct vpvr_mpeg *mpeg)
 {
-    if (!job_is_due(mpeg, ++mpeg->frame_times))
+    update_flow(mpeg);
+    if (!mpeg->coder) {
+        vpvr_mux_flush(mpeg->mux);
+        mpeg->frames_in_block++;
+        mpeg->block_pts = mpeg->sound.pts;
+    } else if (job_is_due(mpeg, ++mpeg->frame_times)) {
+        collect(mpeg);
+    } else {
         return true;
-    collect(mpeg);
-    const bool last = mpeg->ending && !vpvr_coder_in_hand(mpeg->coder);
+    }
+    const bool last = mpeg->ending && !(mpeg->coder && vpvr_coder_in_hand(mpeg->coder));
     if (last)
         vpvr_mux_finish(mpeg->mux);
-
-    const struct vpvr_encoder *encoder = mpeg->card->encoder;
-    const bool block_full = mpeg->frames_in_block >= encoder->settings.block_frames ||
-                            mpeg->stream.length >= VPVR_MAX_BACKLOG;
-    if (last || (block_full && mpeg->stream.length)) {
-        const struct vpvr_request request = {
-            .stream = VPVR_STREAM_MPEG,
-            .pts = mpeg->pts[(mpeg->pictures_muxed - 1) % TIMES_KEPT],
-            .last = last,
-            .data = mpeg->stream,
-        };
-        mpeg->stream = (struct vpvr_buffer){0};
-        mpeg->frames_in_block = 0;
-        vpvr_request_add(mpeg->card, &request);
-    }
+    if (last || mpeg->frames_in_block >= mpeg->card->encoder->settings.block_frames ||
+        mpeg->stream.length >= VPVR_MAX_BACKLOG)
+        hand_over(mpeg, last);
     return !last;
 }

@@ -4,12 +4,12 @@
 
 #include <vpvr/card.h>
 
-#include "chip/encoder.h"
+#include "card/encoder/settings.h"
 
 struct vpvr_mpeg;
 
 /* From the first SCR to the first PTS. */
-uint32_t vpvr_mpeg_delay(const struct vpvr_video_format *format);
+uint32_t vpvr_mpeg_delay(const struct vpvr_encoder_settings *settings);
 
 struct vpvr_mpeg *vpvr_mpeg_new(struct vpvr_card *card);
 void vpvr_mpeg_free(struct vpvr_mpeg *mpeg);

@@ -2,8 +2,6 @@
 #include "chip/standard.h"
 
 #define MAX_MUX_RATE 80000000
-#define FIRST_PID 0x10
-#define LAST_PID 0x1ffe
 #define MAX_AUDIO_DELAY 1000
 
 void vpvr_encoder_settings_reset(struct vpvr_encoder_settings *settings,
@@ -155,7 +153,7 @@ static void set_pid(struct vpvr_card *card, struct vpvr_call *call)
     uint32_t *pid = call->code == VPVR_ENC_SET_AUDIO_ID   ? &settings->audio_pid
                     : call->code == VPVR_ENC_SET_VIDEO_ID ? &settings->video_pid
                                                           : &settings->pcr_pid;
-    if (vpvr_parameter_within(card, call, 0, FIRST_PID, LAST_PID))
+    if (vpvr_parameter_within(card, call, 0, VPVR_FIRST_PID, VPVR_LAST_PID))
         *pid = call->parameter[0];
 }
 
