@@ -64,6 +64,13 @@ VPVR_API void vpvr_card_set_signal(struct vpvr_card *card, const struct vpvr_sig
 VPVR_API void vpvr_card_set_tv(struct vpvr_card *card, const struct vpvr_tv *tv);
 
 /*
+ * Presses and releases a key of the remote control. The code is an RC-5 address (0 to 31) times
+ * 256, plus a command (0 to 127). Keys wait in order until the driver polls the receiver. False
+ * if there is no such code, or too many keys are waiting.
+ */
+VPVR_API bool vpvr_card_press_key(struct vpvr_card *card, uint32_t rc5_code);
+
+/*
  * Draws a whole frame of the TV output as things stand, without sound and in no card time. It
  * lasts until the next call into the card. NULL if the board has no TV output.
  */

@@ -75,9 +75,11 @@ void vpvr_card_use_memory(struct vpvr_card *card, uint8_t *memory)
 {
     if (card->busy)
         return;
+    const struct vpvr_remote remote = *vpvr_pcb_remote(card->pcb);
     power_off(card);
     card->memory = memory;
     power_on(card);
+    *vpvr_pcb_remote(card->pcb) = remote; /* keys pressed before a boot outlast its resets */
 }
 
 bool vpvr_card_traps(const struct vpvr_card *card, uint32_t offset)
@@ -102,6 +104,11 @@ void vpvr_card_set_signal(struct vpvr_card *card, const struct vpvr_signal *sign
 void vpvr_card_set_tv(struct vpvr_card *card, const struct vpvr_tv *tv)
 {
     vpvr_copy_sized(&card->tv, sizeof card->tv, tv);
+}
+
+bool vpvr_card_press_key(struct vpvr_card *card, uint32_t rc5_code)
+{
+    return vpvr_remote_press(vpvr_pcb_remote(card->pcb), rc5_code);
 }
 
 static bool enter(struct vpvr_card *card)

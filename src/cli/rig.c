@@ -7,7 +7,7 @@
 #include "cli/rig_tv.h"
 #include "media/input.h"
 
-#define BOARDS "pvr350"
+#define BOARDS "pvr350|pvr250|pvr150"
 #define STANDARDS "ntsc|pal"
 
 const struct cli_option *cli_rig_options(struct cli_rig *rig)

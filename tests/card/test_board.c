@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 enum {
+    IR = 0x18,
     SAA7115 = 0x21,
     MSP = 0x40,
     TDA9887 = 0x43,
@@ -17,7 +18,7 @@ enum {
     DSP = 0x12
 };
 
-static const uint8_t fitted[] = {SAA7115, MSP, TDA9887, SAA7127, EEPROM, TUNER};
+static const uint8_t fitted[] = {IR, SAA7115, MSP, TDA9887, SAA7127, EEPROM, TUNER};
 
 struct bench {
     struct i2c_master master;
@@ -131,7 +132,7 @@ static void data_for_an_absent_chip_is_not_an_address(void **state)
 {
     const struct i2c_master *master = &((struct bench *)*state)->master;
     i2c_start(master);
-    assert_false(i2c_send(master, 0x18 << 1));
+    assert_false(i2c_send(master, 0x1a << 1));
     assert_false(i2c_send(master, EEPROM << 1));
     assert_int_equal(i2c_receive(master, false), 0xff);
     i2c_stop(master);
@@ -148,6 +149,7 @@ static void eeprom_describes_the_board(void **state)
     enum {
         FORMAT = 25,
         TUNER_TYPE = 26,
+        SOUND_CHIP = 29,
         CHECKSUM = 40
     };
     uint8_t want[256], got[256];
@@ -156,7 +158,8 @@ static void eeprom_describes_the_board(void **state)
     if (bench->pal) {
         want[FORMAT] = 0x04;
         want[TUNER_TYPE] = 0x39;
-        want[CHECKSUM] = 0x8c;
+        want[SOUND_CHIP] = 0x19;
+        want[CHECKSUM] = 0x8e;
     }
 
     assert_true(i2c_write(&bench->master, EEPROM, I2C_BYTES(0)));
@@ -227,9 +230,11 @@ static void tuner_takes_its_pairs_in_either_order(void **state)
 {
     struct bench *bench = *state;
     assert_int_equal(status(bench, TUNER), 0x42);
-    assert_true(i2c_write(&bench->master, TUNER, I2C_BYTES(0x08, 0xa6, 0x88, 0x19)));
+    assert_true(i2c_write(&bench->master, TUNER, I2C_BYTES(0x08, 0xa8, 0x88, 0x19)));
     assert_int_equal(status(bench, TUNER), 0x44);
-    assert_true(i2c_write(&bench->master, TUNER, I2C_BYTES(0x8e, 0x01, 0x07, 0x19)));
+    assert_true(
+        i2c_write(&bench->master, TUNER,
+                  I2C_BYTES(0x8e, 0x01, bench->pal ? 0x06 : 0x07, bench->pal ? 0xa3 : 0x10)));
     assert_int_equal(status(bench, TUNER), 0x42);
 }
 
@@ -296,7 +301,7 @@ static void wrong_messages_are_explained(void **state)
         expect_complaint(bench, cases[i].complaint);
     }
     assert_int_equal(get(bench, EEPROM, 0), 0x84);
-    assert_int_equal(msp_get(bench, DSP, 0x00), 0x7300);
+    assert_int_equal(msp_get(bench, DSP, 0x07), 0x7200);
     tuner_takes_its_pairs_in_either_order(state);
 }
 
@@ -325,6 +330,11 @@ static void the_bus_recovers_from_noise(void **state)
         assert_int_equal(get(bench, EEPROM, 5), 0xbc);
     }
     bench->log.write = hear;
+    /* Back to the tuner, and to a station. */
+    assert_true(i2c_write(&bench->master, TUNER, I2C_BYTES(0x07, 0x10, 0x8e, 0x01)));
+    put(bench, TDA9887, 2, 0x44);
+    put(bench, SAA7115, 0x02, 0xc4);
+    put(bench, SAA7115, 0x09, 0x40);
     only_fitted_chips_answer(state);
     eeprom_describes_the_board(state);
     saa7115_names_itself_and_sees_a_signal(state);

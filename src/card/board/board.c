@@ -3,16 +3,25 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "base/picture.h"
 #include "card/board/chips.h"
 
 struct vpvr_pcb {
+    enum vpvr_board board;
     struct vpvr_i2c_bus bus;
+    struct vpvr_conditioner conditioner;
+    struct vpvr_remote remote;
+
     struct vpvr_eeprom eeprom;
     struct vpvr_saa7115 saa7115;
     struct vpvr_saa7127 saa7127;
     struct vpvr_msp34xx msp34xx;
     struct vpvr_tuner tuner;
     struct vpvr_tda9887 tda9887;
+    struct vpvr_cx25843 cx25843;
+    struct vpvr_wm8775 wm8775;
+    struct vpvr_ir_receiver ir_receiver;
+    struct vpvr_ir_transmitter ir_transmitter;
 };
 
 struct fitted_chip {
@@ -22,7 +31,6 @@ struct fitted_chip {
 };
 
 struct design {
-    enum vpvr_board board;
     struct vpvr_eeprom_fields eeprom;
     struct fitted_chip chips[VPVR_I2C_MAX_DEVICES];
 };
@@ -30,31 +38,34 @@ struct design {
 /* Hauppauge's numbers for the parts. */
 enum {
     PART_SAA7115 = 19,
+    PART_CX25843_VIDEO = 30,
+
+    PART_MSP4418 = 25,
     PART_MSP4448 = 27,
+    PART_CX25843_SOUND = 37,
+
+    PART_FQ1216ME_MK3 = 55,
     PART_FM1216ME_MK3 = 57,
     PART_FM1236_MK3 = 58,
+    PART_FQ1236_MK3 = 86,
 };
 
 /* clang-format off */
 #define CHIP(address, name) {address, &vpvr_##name##_model, offsetof(struct vpvr_pcb, name)}
 
 static const struct design designs[] = {
-    {
-        .board = VPVR_BOARD_PVR350,
+    [VPVR_BOARD_PVR350] = {
         .eeprom = {
             .product = 48132,
             .revision = "A100",
             .serial = 1000001,
-            .tuner = {
-                [VPVR_STANDARD_NTSC] = PART_FM1236_MK3,
-                [VPVR_STANDARD_PAL] = PART_FM1216ME_MK3,
-            },
-            .sound_chip = PART_MSP4448,
+            .tuner = {PART_FM1236_MK3, PART_FM1216ME_MK3},
+            .sound_chip = {PART_MSP4448, PART_MSP4418},
             .video_chip = PART_SAA7115,
             .radio = true,
-            .ir_receiver = true,
         },
         .chips = {
+            CHIP(0x18, ir_receiver),
             CHIP(0x21, saa7115),
             CHIP(0x40, msp34xx),
             CHIP(0x43, tda9887),
@@ -63,13 +74,57 @@ static const struct design designs[] = {
             CHIP(0x61, tuner),
         },
     },
+    [VPVR_BOARD_PVR250] = {
+        .eeprom = {
+            .product = 32032,
+            .revision = "A100",
+            .serial = 1000002,
+            .tuner = {PART_FQ1236_MK3, PART_FQ1216ME_MK3},
+            .sound_chip = {PART_MSP4448, PART_MSP4418},
+            .video_chip = PART_SAA7115,
+        },
+        .chips = {
+            CHIP(0x18, ir_receiver),
+            CHIP(0x21, saa7115),
+            CHIP(0x40, msp34xx),
+            CHIP(0x43, tda9887),
+            CHIP(0x50, eeprom),
+            CHIP(0x61, tuner),
+        },
+    },
+    [VPVR_BOARD_PVR150] = {
+        .eeprom = {
+            .product = 26032,
+            .revision = "A100",
+            .serial = 1000003,
+            .tuner = {PART_FQ1236_MK3, PART_FQ1216ME_MK3},
+            .sound_chip = {PART_CX25843_SOUND, PART_CX25843_SOUND},
+            .video_chip = PART_CX25843_VIDEO,
+            .ir_transmitter = true,
+        },
+        .chips = {
+            CHIP(0x1b, wm8775),
+            CHIP(0x43, tda9887),
+            CHIP(0x44, cx25843),
+            CHIP(0x50, eeprom),
+            CHIP(0x61, tuner),
+            CHIP(0x70, ir_transmitter),
+            CHIP(0x71, ir_receiver),
+        },
+    },
 };
 /* clang-format on */
 
 static void fit_chips(struct vpvr_pcb *pcb, const struct design *design,
                       enum vpvr_standard standard)
 {
-    const struct vpvr_chip_setup setup = {.standard = standard, .eeprom = &design->eeprom};
+    const struct vpvr_chip_setup setup = {
+        .standard = standard,
+        .eeprom = &design->eeprom,
+        .tuner = &pcb->tuner,
+        .demodulator = &pcb->tda9887,
+        .remote = &pcb->remote,
+    };
     for (size_t i = 0; i < VPVR_COUNT(design->chips) && design->chips[i].model; i++) {
         const struct fitted_chip *fitted = &design->chips[i];
         const struct vpvr_i2c_device device = {
@@ -87,26 +142,58 @@ struct vpvr_pcb *vpvr_pcb_new(enum vpvr_board board, enum vpvr_standard standard
 {
     struct vpvr_pcb *pcb = vpvr_alloc(sizeof *pcb);
     pcb->bus.log = log;
-    for (size_t i = 0; i < VPVR_COUNT(designs); i++) {
-        if (designs[i].board == board)
-            fit_chips(pcb, &designs[i], standard);
-    }
+    pcb->board = board;
+    fit_chips(pcb, &designs[board], standard);
     return pcb;
 }
 
 void vpvr_pcb_free(struct vpvr_pcb *pcb)
 {
+    if (pcb)
+        vpvr_picture_free(&pcb->conditioner.picture);
     free(pcb);
 }
 
 void vpvr_pcb_pull(struct vpvr_pcb *pcb, enum vpvr_i2c_line line, bool low)
 {
-    if (low && !pcb->bus.device_count)
-        vpvr_log(pcb->bus.log, "I2C: this board's chips are not modelled, so none will answer");
     vpvr_i2c_pull(&pcb->bus, line, low);
 }
 
 bool vpvr_pcb_level(const struct vpvr_pcb *pcb, enum vpvr_i2c_line line)
 {
     return vpvr_i2c_level(&pcb->bus, line);
+}
+
+static bool has_cx25843(const struct vpvr_pcb *pcb)
+{
+    return pcb->board == VPVR_BOARD_PVR150;
+}
+
+void vpvr_pcb_condition(struct vpvr_pcb *pcb, struct vpvr_signal_frame *frame)
+{
+    const struct vpvr_picture_path picture = has_cx25843(pcb) ? vpvr_cx25843_picture(&pcb->cx25843)
+                                                              : vpvr_saa7115_picture(&pcb->saa7115);
+    const struct vpvr_sound_path sound =
+        has_cx25843(pcb) ? vpvr_cx25843_sound(&pcb->cx25843, vpvr_wm8775_sound(&pcb->wm8775))
+                         : vpvr_msp34xx_sound(&pcb->msp34xx);
+    vpvr_condition_picture(&pcb->conditioner, &picture, frame);
+    vpvr_condition_sound(&sound, frame);
+    if (!has_cx25843(pcb))
+        vpvr_saa7115_latch(&pcb->saa7115, frame);
+}
+
+bool vpvr_pcb_slices(const struct vpvr_pcb *pcb, const struct vpvr_vbi_line *line)
+{
+    return has_cx25843(pcb) ? vpvr_cx25843_slices(&pcb->cx25843, line)
+                            : vpvr_saa7115_slices(&pcb->saa7115, line);
+}
+
+void vpvr_pcb_condition_tv(const struct vpvr_pcb *pcb, const struct vpvr_picture *picture)
+{
+    vpvr_saa7127_output(&pcb->saa7127, picture);
+}
+
+struct vpvr_remote *vpvr_pcb_remote(struct vpvr_pcb *pcb)
+{
+    return &pcb->remote;
 }

@@ -2,7 +2,7 @@
 #ifndef VPVR_CARD_BOARD_H
 #define VPVR_CARD_BOARD_H
 
-#include <vpvr/common.h>
+#include <vpvr/signal.h>
 
 #include "card/log.h"
 
@@ -10,6 +10,17 @@ enum vpvr_i2c_line {
     VPVR_I2C_CLOCK,
     VPVR_I2C_DATA,
 };
+
+/* The keys that wait for the receiver. Zeroed, there are none. */
+struct vpvr_remote {
+    uint16_t codes[64];
+    uint32_t count;
+    bool down; /* the last poll gave a key */
+    bool toggle;
+};
+
+/* As vpvr_card_press_key(). */
+bool vpvr_remote_press(struct vpvr_remote *remote, uint32_t code);
 
 struct vpvr_pcb;
 
@@ -22,5 +33,19 @@ void vpvr_pcb_free(struct vpvr_pcb *pcb);
 void vpvr_pcb_pull(struct vpvr_pcb *pcb, enum vpvr_i2c_line line, bool low);
 /* True if nobody pulls the line low. */
 bool vpvr_pcb_level(const struct vpvr_pcb *pcb, enum vpvr_i2c_line line);
+
+/*
+ * Turns the signal into what the digitizer and the sound chip give. The sound is changed in place;
+ * changed pixels are the board's own, and last until the next call.
+ */
+void vpvr_pcb_condition(struct vpvr_pcb *pcb, struct vpvr_signal_frame *frame);
+
+/* Whether the digitizer slices this service on this line. Until it is set up, it slices all. */
+bool vpvr_pcb_slices(const struct vpvr_pcb *pcb, const struct vpvr_vbi_line *line);
+
+/* Turns the MPEG chip's TV picture into what the TV encoder gives, in place. */
+void vpvr_pcb_condition_tv(const struct vpvr_pcb *pcb, const struct vpvr_picture *picture);
+
+struct vpvr_remote *vpvr_pcb_remote(struct vpvr_pcb *pcb);
 
 #endif

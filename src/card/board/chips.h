@@ -3,22 +3,27 @@
 #define VPVR_CARD_BOARD_CHIPS_H
 
 #include "card/board/i2c.h"
+#include "card/board/path.h"
 
 /* What Hauppauge's EEPROM says of a board. Chips and tuners go by Hauppauge's numbers. */
 struct vpvr_eeprom_fields {
     uint32_t product;
     char revision[5];
     uint32_t serial;
-    uint8_t tuner[2]; /* by enum vpvr_standard */
-    uint8_t sound_chip;
+    uint8_t tuner[2];      /* by enum vpvr_standard */
+    uint8_t sound_chip[2]; /* likewise */
     uint8_t video_chip;
     bool radio;
-    bool ir_receiver;
+    bool ir_transmitter; /* every board has a receiver */
 };
 
 struct vpvr_chip_setup {
     enum vpvr_standard standard;
     const struct vpvr_eeprom_fields *eeprom;
+    /* What the chips are wired to. */
+    const struct vpvr_tuner *tuner;
+    const struct vpvr_tda9887 *demodulator;
+    struct vpvr_remote *remote;
 };
 
 struct vpvr_chip_model {
@@ -42,6 +47,17 @@ static inline bool vpvr_subaddress_take(struct vpvr_subaddress *subaddress, uint
     return true;
 }
 
+static inline int32_t vpvr_signed_byte(uint8_t byte)
+{
+    return (byte ^ 0x80) - 0x80;
+}
+
+/* Both digitizers keep a line's two services in one register, the first field's on top. */
+static inline uint32_t vpvr_line_service(uint8_t services, const struct vpvr_vbi_line *line)
+{
+    return line->field ? services & 0x0f : services >> 4;
+}
+
 struct vpvr_eeprom {
     struct vpvr_subaddress subaddress;
     uint8_t bytes[256];
@@ -50,18 +66,32 @@ struct vpvr_eeprom {
 struct vpvr_saa7115 {
     struct vpvr_subaddress subaddress;
     enum vpvr_standard signal;
+    const struct vpvr_tuner *tuner;
+    bool slicer_set;
     uint8_t registers[256];
+    struct vpvr_latched_line {
+        bool fresh;
+        uint8_t data[2];
+    } captions[2], wss;
 };
+
+struct vpvr_picture_path vpvr_saa7115_picture(const struct vpvr_saa7115 *chip);
+bool vpvr_saa7115_slices(const struct vpvr_saa7115 *chip, const struct vpvr_vbi_line *line);
+/* Keeps a frame's captions and WSS for the driver to read. */
+void vpvr_saa7115_latch(struct vpvr_saa7115 *chip, const struct vpvr_signal_frame *frame);
 
 struct vpvr_saa7127 {
     struct vpvr_subaddress subaddress;
     uint8_t registers[256];
 };
 
+void vpvr_saa7127_output(const struct vpvr_saa7127 *chip, const struct vpvr_picture *picture);
+
 #define VPVR_MSP_REGISTERS 256
 
 struct vpvr_msp34xx {
     enum vpvr_standard standard;
+    const struct vpvr_tuner *tuner;
     uint8_t message[5]; /* subaddress, register and value */
     uint8_t message_length;
     uint16_t answer; /* to the last read request */
@@ -70,7 +100,34 @@ struct vpvr_msp34xx {
     uint16_t dsp[VPVR_MSP_REGISTERS];
 };
 
+struct vpvr_sound_path vpvr_msp34xx_sound(const struct vpvr_msp34xx *chip);
+
+struct vpvr_cx25843 {
+    enum vpvr_standard signal;
+    const struct vpvr_tuner *tuner;
+    uint16_t address;
+    uint8_t address_bytes; /* received in this message */
+    bool slicer_set;
+    uint8_t registers[0x1000];
+};
+
+struct vpvr_picture_path vpvr_cx25843_picture(const struct vpvr_cx25843 *chip);
+/* `serial` is the way from the line inputs to the chip's digital sound input. */
+struct vpvr_sound_path vpvr_cx25843_sound(const struct vpvr_cx25843 *chip,
+                                          struct vpvr_sound_path serial);
+bool vpvr_cx25843_slices(const struct vpvr_cx25843 *chip, const struct vpvr_vbi_line *line);
+
+struct vpvr_wm8775 {
+    uint8_t reg;
+    bool in_pair;
+    uint8_t gain[2];
+    uint8_t inputs;
+};
+
+struct vpvr_sound_path vpvr_wm8775_sound(const struct vpvr_wm8775 *chip);
+
 struct vpvr_tuner {
+    const struct vpvr_tda9887 *demodulator;
     uint16_t divider;
     uint8_t control;
     uint8_t band;
@@ -78,9 +135,31 @@ struct vpvr_tuner {
     bool in_pair;
 };
 
+/* Whether it is on a station. */
+bool vpvr_tuner_has_tv(const struct vpvr_tuner *chip);
+bool vpvr_tuner_has_radio(const struct vpvr_tuner *chip);
+
 struct vpvr_tda9887 {
+    const struct vpvr_tuner *tuner;
     struct vpvr_subaddress subaddress;
     uint8_t registers[3];
+};
+
+/* The intermediate frequency at which it expects the picture, in kHz. */
+int32_t vpvr_tda9887_picture_carrier(const struct vpvr_tda9887 *chip);
+
+struct vpvr_ir_receiver {
+    struct vpvr_remote *remote;
+    uint8_t report_offset;
+    uint8_t answer[6];
+    uint8_t position;
+};
+
+struct vpvr_ir_transmitter {
+    struct vpvr_subaddress subaddress;
+    uint8_t block[96];
+    uint8_t status;
+    uint8_t position; /* in the answer */
 };
 
 extern const struct vpvr_chip_model vpvr_eeprom_model;
@@ -89,5 +168,9 @@ extern const struct vpvr_chip_model vpvr_saa7127_model;
 extern const struct vpvr_chip_model vpvr_msp34xx_model;
 extern const struct vpvr_chip_model vpvr_tuner_model;
 extern const struct vpvr_chip_model vpvr_tda9887_model;
+extern const struct vpvr_chip_model vpvr_cx25843_model;
+extern const struct vpvr_chip_model vpvr_wm8775_model;
+extern const struct vpvr_chip_model vpvr_ir_receiver_model;
+extern const struct vpvr_chip_model vpvr_ir_transmitter_model;
 
 #endif

@@ -23,6 +23,8 @@ enum {
 enum {
     FORMAT_PAL_BG = 0x04,
     FORMAT_NTSC = 0x08,
+    IR_RECEIVER = 0x01,
+    IR_TRANSMITTER = 0x02,
     ERASED = 0xff,
 };
 
@@ -93,10 +95,10 @@ static void eeprom_power_on(void *opaque, const struct vpvr_chip_setup *setup)
     uint8_t *at = put_product(chip->bytes, fields);
     at = put_serial(at, fields->serial);
     at = put_tuner(at, setup);
-    at = put_byte_packet(at, TAG_SOUND_CHIP, fields->sound_chip);
+    at = put_byte_packet(at, TAG_SOUND_CHIP, fields->sound_chip[setup->standard]);
     at = put_byte_packet(at, TAG_VIDEO_CHIP, fields->video_chip);
     at = put_byte_packet(at, TAG_RADIO, fields->radio);
-    at = put_byte_packet(at, TAG_IR, fields->ir_receiver);
+    at = put_byte_packet(at, TAG_IR, IR_RECEIVER | (fields->ir_transmitter ? IR_TRANSMITTER : 0));
     *at++ = HEADER_END + 1;
     *at = checksum(chip->bytes, at);
 }

@@ -15,7 +15,10 @@ enum {
     DEMODULATOR_STANDARD = 0x20,
     DEMODULATOR_RESULT = 0x7e,
     DEMODULATOR_STATUS = 0x200,
-    DSP_VOLUME = 0x00,
+    DSP_BALANCE = 0x01,
+    DSP_VOLUME = 0x07, /* of the SCART 1 output, which feeds the MPEG chip */
+    DSP_SOURCE = 0x0a, /* likewise */
+    DSP_SWITCHES = 0x13,
     DSP_REVISION = 0x1e,
     DSP_PRODUCT = 0x1f,
 };
@@ -30,8 +33,22 @@ enum {
 enum {
     CONTROL_RESET = 0x8000,
     STATUS_STEREO = 0x0040,
-    VOLUME_0_DB = 0x7300,
+    VOLUME_UNITY = 0x72, /* Linux's default; in the high byte, a decibel a step, and 0 mutes */
+    VOLUME_LOUDEST = 0x7f,
     REVISION_44XXG = 0x0117,
+};
+
+/* In the high byte of DSP_SOURCE. The others up to the last are the demodulator's channels. */
+enum {
+    SOURCE_SCART = 2,
+    SOURCE_LAST_DEMODULATED = 4,
+};
+
+enum {
+    SCART_INPUT = 0x320,
+    SCART_LINE_1 = 0x000,
+    SCART_RADIO = 0x200,
+    SCART_LINE_2 = 0x300,
 };
 
 static const struct {
@@ -47,14 +64,37 @@ static void msp_power_on(void *opaque, const struct vpvr_chip_setup *setup)
     struct vpvr_msp34xx *chip = opaque;
     chip->standard = setup->standard;
     chip->demodulator[DEMODULATOR_STANDARD] = SOUND_DETECT;
-    chip->dsp[DSP_VOLUME] = VOLUME_0_DB;
+    chip->dsp[DSP_VOLUME] = VOLUME_UNITY << 8;
+    chip->tuner = setup->tuner;
+}
+
+static bool source_has_sound(const struct vpvr_msp34xx *chip)
+{
+    const uint32_t source = chip->dsp[DSP_SOURCE] >> 8;
+    const uint32_t input = chip->dsp[DSP_SWITCHES] & SCART_INPUT;
+    if (source != SOURCE_SCART)
+        return source <= SOURCE_LAST_DEMODULATED && vpvr_tuner_has_tv(chip->tuner);
+    return input == SCART_LINE_1 || input == SCART_LINE_2 ||
+           (input == SCART_RADIO && vpvr_tuner_has_radio(chip->tuner));
+}
+
+struct vpvr_sound_path vpvr_msp34xx_sound(const struct vpvr_msp34xx *chip)
+{
+    const int32_t volume = chip->dsp[DSP_VOLUME] >> 8;
+    if (!volume || !source_has_sound(chip))
+        return (struct vpvr_sound_path){0};
+    return vpvr_sound_path_balanced(
+        vpvr_gain_of_decibels(VPVR_MIN(volume, VOLUME_LOUDEST) - VOLUME_UNITY),
+        vpvr_signed_byte(chip->dsp[DSP_BALANCE] >> 8));
 }
 
 /* Detection takes no time. */
 static uint16_t sound_standard(const struct vpvr_msp34xx *chip)
 {
     const uint16_t chosen = chip->demodulator[DEMODULATOR_STANDARD];
-    return chosen == SOUND_DETECT ? standards[chip->standard].broadcast : chosen;
+    if (chosen != SOUND_DETECT)
+        return chosen;
+    return vpvr_tuner_has_tv(chip->tuner) ? standards[chip->standard].broadcast : SOUND_NONE;
 }
 
 static uint16_t read_demodulator(const struct vpvr_msp34xx *chip, uint32_t reg)
@@ -62,7 +102,8 @@ static uint16_t read_demodulator(const struct vpvr_msp34xx *chip, uint32_t reg)
     if (reg == DEMODULATOR_RESULT)
         return sound_standard(chip);
     if (reg == DEMODULATOR_STATUS)
-        return sound_standard(chip) == SOUND_NONE ? 0 : STATUS_STEREO;
+        return sound_standard(chip) != SOUND_NONE && vpvr_tuner_has_tv(chip->tuner) ? STATUS_STEREO
+                                                                                    : 0;
     return reg < VPVR_MSP_REGISTERS ? chip->demodulator[reg] : 0;
 }
 
@@ -85,15 +126,25 @@ static void store(uint16_t *bank, const uint8_t *message, struct vpvr_log *log)
                  reg);
 }
 
+/*
+ * Linux resets the chip at each retune and restores the volume later, from a thread. The volume
+ * survives, so that on a slow host that thread cannot cost a capture its first sound.
+ */
+static void reset(struct vpvr_msp34xx *chip)
+{
+    const uint16_t volume = chip->dsp[DSP_VOLUME];
+    memset(chip->demodulator, 0, sizeof chip->demodulator);
+    memset(chip->dsp, 0, sizeof chip->dsp);
+    chip->dsp[DSP_VOLUME] = volume;
+}
+
 static void obey(struct vpvr_msp34xx *chip, struct vpvr_log *log)
 {
     const uint32_t word = vpvr_get_be16(chip->message + 1);
     switch (chip->message[0]) {
     case CONTROL:
-        if (word & CONTROL_RESET) {
-            memset(chip->demodulator, 0, sizeof chip->demodulator);
-            memset(chip->dsp, 0, sizeof chip->dsp);
-        }
+        if (word & CONTROL_RESET)
+            reset(chip);
         break;
     case WRITE_DEMODULATOR:
         store(chip->demodulator, chip->message, log);

@@ -6,26 +6,45 @@ enum {
     REG_VERSION = 0x00, /* a write picks the digit that a read gives */
     REG_INPUT = 0x02,
     REG_SYNC = 0x08,
+    REG_LUMA = 0x09,
     REG_BRIGHTNESS = 0x0a,
     REG_CONTRAST = 0x0b,
     REG_SATURATION = 0x0c,
+    REG_HUE = 0x0d,
     REG_COLOUR_STATUS = 0x1e,
     REG_SYNC_STATUS = 0x1f,
     REG_FIRST_LINE_SERVICE = 0x41,
     REG_LAST_LINE_SERVICE = 0x56,
     REG_CAPTION_STATUS = 0x66,
+    REG_SECOND_CAPTION = 0x67, /* two bytes */
+    REG_FIRST_CAPTION = 0x69,  /* two bytes */
     REG_WSS_STATUS = 0x6b,
+    REG_WSS = 0x6c, /* two bytes */
     REG_OUTPUT = 0x87,
     REG_WIDTH = 0xcc,        /* 16 bits */
     REG_FIELD_HEIGHT = 0xce, /* 16 bits */
 };
 
+/* The low half of REG_INPUT. */
 enum {
-    INPUT_TUNER = 0xc4,
+    INPUT_COMPOSITE_1 = 0,
+    INPUT_COMPOSITE_2 = 1,
+    INPUT_TUNER = 4,
+    INPUT_COMPOSITE_3 = 5,
+    INPUT_SVIDEO_1 = 6,
+    INPUT_SVIDEO_2 = 7,
+};
+
+enum {
+    INPUT_AMPLIFIED = 0xc0,
+    LUMA_SEPARATE = 0x80, /* S-Video */
+    SYNC_LOST = 0x40,
     UNITY_BRIGHTNESS = 0x80,
     UNITY_GAIN = 0x40,
     SERVICES_OFF = 0xff,
-    NO_CAPTIONS = 0xf0,
+    NO_FIRST_CAPTION = 0x30,
+    NO_SECOND_CAPTION = 0xc0,
+    FIRST_SERVICE_LINE = 2,
     NO_WSS = 0xc0,
     OUTPUT_ON = 0x01,
 };
@@ -54,7 +73,8 @@ static void saa7115_power_on(void *opaque, const struct vpvr_chip_setup *setup)
     struct vpvr_saa7115 *chip = opaque;
     const struct standard_values *values = &standards[setup->standard];
     chip->signal = setup->standard;
-    chip->registers[REG_INPUT] = INPUT_TUNER;
+    chip->tuner = setup->tuner;
+    chip->registers[REG_INPUT] = INPUT_AMPLIFIED | INPUT_TUNER;
     chip->registers[REG_SYNC] = values->sync;
     chip->registers[REG_BRIGHTNESS] = UNITY_BRIGHTNESS;
     chip->registers[REG_CONTRAST] = UNITY_GAIN;
@@ -64,6 +84,71 @@ static void saa7115_power_on(void *opaque, const struct vpvr_chip_setup *setup)
         chip->registers[reg] = SERVICES_OFF;
     set_pair(chip, REG_WIDTH, VPVR_TV_WIDTH);
     set_pair(chip, REG_FIELD_HEIGHT, values->field_height);
+}
+
+static enum vpvr_feed selected_feed(const struct vpvr_saa7115 *chip)
+{
+    const bool separate = chip->registers[REG_LUMA] & LUMA_SEPARATE;
+    const enum vpvr_feed composite = separate ? VPVR_FEED_MONOCHROME : VPVR_FEED_COLOUR;
+    switch (vpvr_bits(chip->registers[REG_INPUT], 0, 4)) {
+    case INPUT_COMPOSITE_1:
+    case INPUT_COMPOSITE_2:
+    case INPUT_COMPOSITE_3:
+        return composite;
+    case INPUT_TUNER:
+        return vpvr_tuner_has_tv(chip->tuner) ? composite : VPVR_FEED_SNOW;
+    case INPUT_SVIDEO_1:
+    case INPUT_SVIDEO_2:
+        return separate ? VPVR_FEED_COLOUR : VPVR_FEED_MONOCHROME;
+    default:
+        return VPVR_FEED_BLACK;
+    }
+}
+
+static int32_t gain(uint8_t value)
+{
+    return vpvr_signed_byte(value) * VPVR_PICTURE_UNITY / UNITY_GAIN;
+}
+
+struct vpvr_picture_path vpvr_saa7115_picture(const struct vpvr_saa7115 *chip)
+{
+    const uint8_t *registers = chip->registers;
+    return (struct vpvr_picture_path){
+        .feed = registers[REG_OUTPUT] & OUTPUT_ON ? selected_feed(chip) : VPVR_FEED_BLACK,
+        .brightness = registers[REG_BRIGHTNESS] - UNITY_BRIGHTNESS,
+        .contrast = gain(registers[REG_CONTRAST]),
+        .saturation = {gain(registers[REG_SATURATION]), gain(registers[REG_SATURATION])},
+        .hue = vpvr_signed_byte(registers[REG_HUE]),
+    };
+}
+
+/* The chip numbers the services as the MPEG chip does. */
+bool vpvr_saa7115_slices(const struct vpvr_saa7115 *chip, const struct vpvr_vbi_line *line)
+{
+    const int32_t reg = REG_FIRST_LINE_SERVICE + line->line - FIRST_SERVICE_LINE;
+    return !chip->slicer_set || (reg >= REG_FIRST_LINE_SERVICE && reg <= REG_LAST_LINE_SERVICE &&
+                                 vpvr_line_service(chip->registers[reg], line) == line->service);
+}
+
+void vpvr_saa7115_latch(struct vpvr_saa7115 *chip, const struct vpvr_signal_frame *frame)
+{
+    chip->captions[0].fresh = chip->captions[1].fresh = chip->wss.fresh = false;
+    for (size_t i = 0; i < frame->vbi_count; i++) {
+        const struct vpvr_vbi_line *line = &frame->vbi[i];
+        const struct vpvr_latched_line latched = {true, {line->data[0], line->data[1]}};
+        if (line->service == VPVR_VBI_CAPTION)
+            chip->captions[line->field != 0] = latched;
+        else if (line->service == VPVR_VBI_WSS)
+            chip->wss = latched;
+    }
+}
+
+/* A line counts as fresh until it is read, so a driver that polls fast gets no caption twice. */
+static uint8_t read_latched(struct vpvr_latched_line *line, uint32_t byte)
+{
+    if (byte)
+        line->fresh = false;
+    return line->data[byte];
 }
 
 static void saa7115_start(void *opaque)
@@ -76,8 +161,12 @@ static bool saa7115_write(void *opaque, uint8_t byte, struct vpvr_log *log)
 {
     struct vpvr_saa7115 *chip = opaque;
     (void)log;
-    if (!vpvr_subaddress_take(&chip->subaddress, byte))
-        chip->registers[chip->subaddress.next++] = byte;
+    if (vpvr_subaddress_take(&chip->subaddress, byte))
+        return true;
+    const uint8_t reg = chip->subaddress.next++;
+    chip->registers[reg] = byte;
+    if (reg >= REG_FIRST_LINE_SERVICE && reg <= REG_LAST_LINE_SERVICE)
+        chip->slicer_set = true;
     return true;
 }
 
@@ -89,13 +178,24 @@ static uint8_t saa7115_read(void *opaque)
     case REG_VERSION:
         return version_digits[chip->registers[REG_VERSION] % VPVR_COUNT(version_digits)];
     case REG_COLOUR_STATUS:
-        return standards[chip->signal].colour_status;
+        return selected_feed(chip) == VPVR_FEED_COLOUR ? standards[chip->signal].colour_status : 0;
     case REG_SYNC_STATUS:
-        return standards[chip->signal].sync_status;
+        return vpvr_feed_has_signal(selected_feed(chip)) ? standards[chip->signal].sync_status
+                                                         : SYNC_LOST;
     case REG_CAPTION_STATUS:
-        return NO_CAPTIONS;
+        return (chip->captions[0].fresh ? 0 : NO_FIRST_CAPTION) |
+               (chip->captions[1].fresh ? 0 : NO_SECOND_CAPTION);
+    case REG_FIRST_CAPTION:
+    case REG_FIRST_CAPTION + 1:
+        return read_latched(&chip->captions[0], reg - REG_FIRST_CAPTION);
+    case REG_SECOND_CAPTION:
+    case REG_SECOND_CAPTION + 1:
+        return read_latched(&chip->captions[1], reg - REG_SECOND_CAPTION);
     case REG_WSS_STATUS:
-        return NO_WSS;
+        return chip->wss.fresh ? 0 : NO_WSS;
+    case REG_WSS:
+    case REG_WSS + 1:
+        return read_latched(&chip->wss, reg - REG_WSS);
     default:
         return chip->registers[reg];
     }

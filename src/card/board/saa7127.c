@@ -1,4 +1,5 @@
 /* Philips SAA7127: the video encoder of the TV output. */
+#include "base/picture.h"
 #include "card/board/chips.h"
 
 enum {
@@ -15,6 +16,8 @@ enum {
     BURST_END = 0x1d, /* Linux knows the chip by it */
     COMPOSITE_AND_SVIDEO = 0xbf,
     INPUT_FROM_DECODER = 0x13,
+    INPUT_COLOUR_BARS = 0x80,
+    OUTPUTS_OFF = 0xc0,
 };
 
 static const struct {
@@ -33,6 +36,31 @@ static void saa7127_power_on(void *opaque, const struct vpvr_chip_setup *setup)
     chip->registers[REG_OUTPUT_PORT] = COMPOSITE_AND_SVIDEO;
     chip->registers[REG_INPUT_PORT] = INPUT_FROM_DECODER;
     chip->registers[REG_STANDARD] = standards[setup->standard].standard;
+}
+
+/* Full-strength bars: white, yellow, cyan, green, magenta, red, blue and black. */
+static void draw_bars(const struct vpvr_picture *picture)
+{
+    static const uint8_t bars[3][8] = {
+        {235, 210, 170, 145, 106, 81, 41, 16},
+        {128, 16, 166, 54, 202, 90, 240, 128},
+        {128, 146, 16, 34, 222, 240, 110, 128},
+    };
+    for (int32_t plane = 0; plane < 3; plane++) {
+        const size_t width = vpvr_plane_width(picture, plane) / VPVR_COUNT(bars[0]);
+        for (int32_t y = 0; y < vpvr_plane_height(picture, plane); y++) {
+            for (size_t bar = 0; bar < VPVR_COUNT(bars[0]); bar++)
+                memset(vpvr_picture_row(picture, plane, y) + bar * width, bars[plane][bar], width);
+        }
+    }
+}
+
+void vpvr_saa7127_output(const struct vpvr_saa7127 *chip, const struct vpvr_picture *picture)
+{
+    if ((chip->registers[REG_STANDARD] & OUTPUTS_OFF) == OUTPUTS_OFF)
+        vpvr_picture_fill(picture, VPVR_BLACK, VPVR_NO_COLOUR, VPVR_NO_COLOUR);
+    else if (chip->registers[REG_INPUT_PORT] & INPUT_COLOUR_BARS)
+        draw_bars(picture);
 }
 
 static void saa7127_start(void *opaque)

@@ -8,6 +8,8 @@ enum {
     STATUS_IN_WINDOW = 0x80,
 };
 
+#define REG_FREQUENCIES 2
+
 /* Modulation; de-emphasis and gain; intermediate frequencies. */
 static const struct vpvr_tda9887 first_settings[] = {
     [VPVR_STANDARD_NTSC] = {.registers = {0x14, 0x30, 0x44}},
@@ -18,6 +20,13 @@ static void tda9887_power_on(void *opaque, const struct vpvr_chip_setup *setup)
 {
     struct vpvr_tda9887 *chip = opaque;
     *chip = first_settings[setup->standard];
+    chip->tuner = setup->tuner;
+}
+
+int32_t vpvr_tda9887_picture_carrier(const struct vpvr_tda9887 *chip)
+{
+    static const int32_t carriers[] = {58750, 45750, 38900, 38000, 33900, 33400, 45750, 38900};
+    return carriers[vpvr_bits(chip->registers[REG_FREQUENCIES], 2, 3)];
 }
 
 static void tda9887_start(void *opaque)
@@ -43,8 +52,10 @@ static bool tda9887_write(void *opaque, uint8_t byte, struct vpvr_log *log)
 /* Every byte read is the status, which is how Linux tells this chip from a TDA8290. */
 static uint8_t tda9887_read(void *opaque)
 {
-    (void)opaque;
-    return STATUS_IN_WINDOW | STATUS_VISION_CARRIER | STATUS_SOUND_CARRIER;
+    const struct vpvr_tda9887 *chip = opaque;
+    if (vpvr_tuner_has_tv(chip->tuner))
+        return STATUS_IN_WINDOW | STATUS_VISION_CARRIER | STATUS_SOUND_CARRIER;
+    return vpvr_tuner_has_radio(chip->tuner) ? STATUS_IN_WINDOW | STATUS_SOUND_CARRIER : 0;
 }
 
 const struct vpvr_chip_model vpvr_tda9887_model = {

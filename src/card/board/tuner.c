@@ -1,4 +1,6 @@
-/* Philips FM1236 MK3 (NTSC boards) and FM1216ME MK3 (PAL boards): the tuner's synthesizer. */
+/* The synthesizer of a Philips MK3 tuner, and the stations that it can find. */
+#include <stdlib.h>
+
 #include "card/board/chips.h"
 
 enum {
@@ -18,6 +20,16 @@ enum {
     STATUS_LOCKED = 0x40,
 };
 
+/* Frequencies are in kHz. */
+enum {
+    RADIO_INTERMEDIATE = 10700,
+    TV_REACH = 500, /* how far off a station may be */
+    RADIO_REACH = 50,
+};
+
+static const int32_t tv_stations[] = {55250, 67250, 175250, 211250, 400000, 471250, 503250};
+static const int32_t radio_stations[] = {87500, 94900, 100100, 107900};
+
 /* Where Linux tunes first. A divider is the carrier plus the intermediate frequency, in steps. */
 static const struct vpvr_tuner first_tuning[] = {
     [VPVR_STANDARD_NTSC] = {.divider = 1076 + 732, .control = CONTROL_TV, .band = BAND_LOW},
@@ -28,6 +40,37 @@ static void tuner_power_on(void *opaque, const struct vpvr_chip_setup *setup)
 {
     struct vpvr_tuner *chip = opaque;
     *chip = first_tuning[setup->standard];
+    chip->demodulator = setup->demodulator;
+}
+
+/* Bits 2:1 of the control byte choose the divider's step. */
+static int32_t oscillator(const struct vpvr_tuner *chip)
+{
+    static const int64_t steps_in_hz[] = {50000, 31250, 166667, 62500};
+    return (int32_t)(chip->divider * steps_in_hz[vpvr_bits(chip->control, 1, 2)] / 1000);
+}
+
+static bool near_any(int32_t frequency, const int32_t *stations, size_t count, int32_t reach)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (abs(frequency - stations[i]) <= reach)
+            return true;
+    }
+    return false;
+}
+
+bool vpvr_tuner_has_tv(const struct vpvr_tuner *chip)
+{
+    const int32_t frequency = oscillator(chip) - vpvr_tda9887_picture_carrier(chip->demodulator);
+    return chip->band != BAND_RADIO &&
+           near_any(frequency, tv_stations, VPVR_COUNT(tv_stations), TV_REACH);
+}
+
+bool vpvr_tuner_has_radio(const struct vpvr_tuner *chip)
+{
+    const int32_t frequency = oscillator(chip) - RADIO_INTERMEDIATE;
+    return chip->band == BAND_RADIO &&
+           near_any(frequency, radio_stations, VPVR_COUNT(radio_stations), RADIO_REACH);
 }
 
 /* Pairs come in either order: Linux sends the control pair first when it tunes downwards. */
@@ -50,7 +93,8 @@ static bool tuner_write(void *opaque, uint8_t byte, struct vpvr_log *log)
 static uint8_t tuner_read(void *opaque)
 {
     const struct vpvr_tuner *chip = opaque;
-    return STATUS_LOCKED | (chip->band == BAND_RADIO ? STATUS_STEREO : STATUS_ON_FREQUENCY);
+    return STATUS_LOCKED | (vpvr_tuner_has_radio(chip) ? STATUS_STEREO : 0) |
+           (vpvr_tuner_has_tv(chip) ? STATUS_ON_FREQUENCY : 0);
 }
 
 static void tuner_stop(void *opaque, struct vpvr_log *log)

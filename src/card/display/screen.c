@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "base/picture.h"
+#include "card/board/board.h"
 #include "card/display/state.h"
 #include "card/osd/osd.h"
 
@@ -113,6 +114,7 @@ void vpvr_display_draw_field(struct vpvr_card *card, struct vpvr_tv_frame *frame
 
 void vpvr_display_finish_frame(const struct vpvr_card *card, struct vpvr_tv_frame *frame)
 {
+    vpvr_pcb_condition_tv(card->pcb, &frame->picture);
     if (!(VPVR_REG(card, DISPLAY_MODE) & VPVR_DISPLAY_SWAP_FIELDS))
         return;
     const struct vpvr_picture *picture = &frame->picture;

@@ -1,4 +1,5 @@
 #include "base/picture.h"
+#include "card/board/board.h"
 #include "card/encoder/state.h"
 
 void vpvr_front_end_free(struct vpvr_front_end *front_end)
@@ -70,6 +71,7 @@ const struct vpvr_signal_frame *vpvr_front_end_read(struct vpvr_card *card)
         memset(front_end->sound, 0, sizeof front_end->sound);
         frame->vbi_count = 0;
     }
+    vpvr_pcb_condition(card->pcb, frame);
     delay_sound(front_end, encoder->settings.audio_delay);
     const uint32_t mute = encoder->settings.video_mute;
     if (mute & 1)
