@@ -15,6 +15,7 @@
 #include "cli/play_live.h"
 #include "cli/progress.h"
 #include "media/alpha_picture.h"
+#include "media/movie.h"
 
 #define OSD_FORMATS "argb8888, rgb565, argb1555, argb4444 or indexed"
 
@@ -182,6 +183,8 @@ static bool play(struct show *job, struct vpvr_error *error)
                 job->stream.name);
     if (!rig->given.tv_out && !rig->given.screenshot)
         return cli_play_live(rig, &job->stream, job->playback, job->speed, error);
+    if (rig->tv.movie && probe->sequence.mpeg2 && probe->sequence.aspect_code == VPVR_ASPECT_16_9)
+        vpvr_movie_mark_wide(rig->tv.movie);
     if (!play_to_files(job, error))
         return false;
     cli_rig_take_screenshot(rig); /* while the OSD is still up */

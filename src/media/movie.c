@@ -171,9 +171,15 @@ static bool is_idle(const struct vpvr_tv_frame *frame)
     return !frame->sound || all_equal(frame->sound, frame->sound_count * VPVR_PAIR_SIZE, 0);
 }
 
+void vpvr_movie_mark_wide(struct vpvr_movie *movie)
+{
+    movie->target.format.wide = true;
+}
+
 static void take_format(struct vpvr_movie *movie, const struct vpvr_tv_frame *frame)
 {
     movie->target.format = (struct vpvr_movie_format){
+        .wide = movie->target.format.wide,
         .standard = frame->standard,
         .width = frame->picture.width,
         .height = frame->picture.height,

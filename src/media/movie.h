@@ -15,6 +15,9 @@ struct vpvr_movie;
  */
 struct vpvr_movie *vpvr_movie_open(const char *path, struct vpvr_error *error);
 
+/* Before the first frame: it is to be shown at 16:9, not 4:3. */
+void vpvr_movie_mark_wide(struct vpvr_movie *movie);
+
 /* False if vpvr_movie_put() would have to wait for the disk or a codec. */
 bool vpvr_movie_ready(struct vpvr_movie *movie);
 

@@ -19,7 +19,7 @@ static const struct tuning {
     const char *options;
     bool interlaces;
 } tunings[] = {
-    {"libx264", "preset=superfast:crf=16:b=0:threads=3", true},
+    {"libx264", "preset=ultrafast:crf=16:b=0:threads=3", true},
     {"libx265", "preset=ultrafast:crf=16:b=0:x265-params=log-level\\=none", false},
     {"libvpx-vp9", "deadline=realtime:cpu-used=8", false},
     {"libvpx", "deadline=realtime:cpu-used=-8", false},

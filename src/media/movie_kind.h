@@ -17,6 +17,7 @@ struct vpvr_movie_format {
     int32_t height;
     enum vpvr_chroma chroma;
     bool bottom_field_first;
+    bool wide; /* 16:9 rather than 4:3 */
     bool has_sound;
 };
 
@@ -58,7 +59,8 @@ static inline AVRational vpvr_movie_rate(const struct vpvr_movie_format *format)
 /* A frame of any size fills a 4:3 screen. */
 static inline AVRational vpvr_movie_pixel_aspect(const struct vpvr_movie_format *format)
 {
-    return av_div_q((AVRational){4, 3}, (AVRational){format->width, format->height});
+    return av_div_q(format->wide ? (AVRational){16, 9} : (AVRational){4, 3},
+                    (AVRational){format->width, format->height});
 }
 
 #endif

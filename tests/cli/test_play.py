@@ -278,3 +278,9 @@ def test_live_window(speaker):
         assert abs(pitch(heard) - 1000) < 20 and np.count_nonzero(heard) > 25000
     else:
         assert b"without sound" in done.stderr
+
+
+def test_wide_stream_gives_a_wide_file():
+    vpvr("record", "-o", "wide.mpg", "--duration", 0.2, "--aspect", "16:9")
+    vpvr("play", "wide.mpg", "-o", "wide.mkv")
+    assert probe("wide.mkv", select="v")[0]["display_aspect_ratio"] == "16:9"
