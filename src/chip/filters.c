@@ -1,5 +1,6 @@
 #include "chip/filters.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 #include "chip/display.h"
@@ -41,6 +42,7 @@ static int32_t weight(uint32_t number, int32_t distance)
 
 static int32_t divide_to_nearest(int32_t value, int32_t by)
 {
+    assert(by > 0);
     return (value + (value < 0 ? -by : by) / 2) / by;
 }
 

@@ -3,6 +3,7 @@ library_sources += files(
   'call.c',
   'capture.c',
   'capture_plan.c',
+  'display.c',
   'driver.c',
   'osd.c',
   'palette.c',
