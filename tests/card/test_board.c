@@ -302,6 +302,7 @@ static void wrong_messages_are_explained(void **state)
     }
     assert_int_equal(get(bench, EEPROM, 0), 0x84);
     assert_int_equal(msp_get(bench, DSP, 0x07), 0x7200);
+    put(bench, TDA9887, 2, 0x44);
     tuner_takes_its_pairs_in_either_order(state);
 }
 
