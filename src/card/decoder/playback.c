@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "base/picture.h"
 #include "card/decoder/state.h"
 #include "chip/standard.h"
 
@@ -14,6 +15,11 @@ void vpvr_decoder_boot(struct vpvr_card *card)
     decoder->speed = (struct vpvr_speed){1, 1, .picture_mask = VPVR_ALL_PICTURES};
     decoder->intake.block_size = DEFAULT_BLOCK_SIZE;
     VPVR_REG(card, AUDIO_OUT_CONTROL) = 0;
+    /* YUV playback shows this buffer until the host has sent a frame. */
+    uint8_t *buffer = card->memory + VPVR_DECODER_MEMORY + VPVR_YUV_BUFFERS;
+    memset(buffer, VPVR_BLACK, VPVR_YUV_BUFFER_CHROMA);
+    memset(buffer + VPVR_YUV_BUFFER_CHROMA, VPVR_NO_COLOUR,
+           VPVR_YUV_BUFFER_SIZE - VPVR_YUV_BUFFER_CHROMA);
     vpvr_display_boot(card);
 }
 
