@@ -11,6 +11,8 @@ add_project_arguments(
   '-DVPVR_VERSION="@0@"'.format(meson.project_version()),
   language: 'c',
 )
+# At -O2, GCC otherwise vectorises no loop whose length is unknown.
+add_project_arguments(cc.get_supported_arguments('-ftree-vectorize'), language: 'c')
 strict = cc.get_supported_arguments(
   '-Wshadow', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wwrite-strings', '-Wvla',
   '-Wformat=2', '-Wundef', '-Wpointer-arith', '-Wimplicit-fallthrough', '-Wcast-qual',

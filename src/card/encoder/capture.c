@@ -58,6 +58,7 @@ static void start_input(struct vpvr_card *card)
     encoder->ticks = 0;
     encoder->pts = (uint64_t)encoder->settings.first_scr + vpvr_mpeg_delay(&encoder->settings);
     encoder->frames_to_skip = 0;
+    vpvr_denoiser_forget(&encoder->front_end.denoiser);
     schedule_frame(card, SETTLING_FRAMES);
 }
 
@@ -207,6 +208,7 @@ static void initialize_input(struct vpvr_card *card, struct vpvr_call *call)
 static void refresh_input(struct vpvr_card *card, struct vpvr_call *call)
 {
     (void)call;
+    vpvr_denoiser_forget(&card->encoder->front_end.denoiser);
     vpvr_event_fire(card, &card->encoder->refresh_event, 0);
 }
 

@@ -6,6 +6,7 @@
 #include "card/mailbox.h"
 
 extern const struct vpvr_handler vpvr_capture_handlers[];
+extern const struct vpvr_handler vpvr_front_end_handlers[];
 extern const struct vpvr_handler vpvr_encoder_setting_handlers[];
 extern const struct vpvr_handler vpvr_request_handlers[];
 extern const struct vpvr_handler vpvr_index_handlers[];

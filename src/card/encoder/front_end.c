@@ -2,10 +2,15 @@
 #include "card/board/board.h"
 #include "card/encoder/state.h"
 
+/* The fewest lines that any digitizer is documented with, in either standard. */
+#define WHOLE_FIELD 0xef
+
 void vpvr_front_end_free(struct vpvr_front_end *front_end)
 {
     vpvr_buffer_free(&front_end->delayed);
     vpvr_picture_free(&front_end->plain);
+    vpvr_picture_free(&front_end->cropped);
+    vpvr_denoiser_free(&front_end->denoiser);
     vpvr_picture_free(&front_end->scaled);
     vpvr_scaler_free(&front_end->scaler);
 }
@@ -54,6 +59,35 @@ static void delay_sound(struct vpvr_front_end *front_end, uint32_t milliseconds)
     vpvr_buffer_consume(delayed, size);
 }
 
+/* Moves the lines from `first` up to `end` to the top of a field. */
+static void copy_lines(const struct vpvr_picture *to, const struct vpvr_picture *from,
+                       int32_t first, int32_t end)
+{
+    for (int32_t plane = 0; plane < 3; plane++) {
+        const int32_t step = plane ? 2 : 1;
+        for (int32_t line = first; line < end; line += step)
+            memcpy(vpvr_picture_row(to, plane, (line - first) / step),
+                   vpvr_picture_row(from, plane, line / step), vpvr_plane_width(from, plane));
+    }
+}
+
+static void crop(struct vpvr_front_end *front_end, const struct vpvr_encoder_settings *settings)
+{
+    const uint32_t *lines = settings->field_lines;
+    if (!settings->crop_lines && lines[0] >= WHOLE_FIELD && lines[1] >= WHOLE_FIELD)
+        return;
+    struct vpvr_picture *full = &front_end->frame.picture, *cropped = &front_end->cropped;
+    vpvr_picture_alloc(cropped, full->width, full->height, full->chroma);
+    vpvr_picture_fill(cropped, VPVR_BLACK, VPVR_NO_COLOUR, VPVR_NO_COLOUR);
+    for (int32_t field = 0; field < 2; field++) {
+        const struct vpvr_picture to = vpvr_picture_field(cropped, field);
+        const struct vpvr_picture from = vpvr_picture_field(full, field);
+        copy_lines(&to, &from, (int32_t)settings->crop_lines,
+                   lines[field] < WHOLE_FIELD ? (int32_t)lines[field] : from.height);
+    }
+    *full = *cropped;
+}
+
 const struct vpvr_signal_frame *vpvr_front_end_read(struct vpvr_card *card)
 {
     struct vpvr_encoder *encoder = card->encoder;
@@ -72,6 +106,8 @@ const struct vpvr_signal_frame *vpvr_front_end_read(struct vpvr_card *card)
         frame->vbi_count = 0;
     }
     vpvr_pcb_condition(card->pcb, frame);
+    crop(front_end, &encoder->settings);
+    vpvr_denoise(&front_end->denoiser, &encoder->settings.filters, frame);
     delay_sound(front_end, encoder->settings.audio_delay);
     const uint32_t mute = encoder->settings.video_mute;
     if (mute & 1)

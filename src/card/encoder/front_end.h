@@ -5,6 +5,7 @@
 #include <vpvr/card.h>
 
 #include "base/buffer.h"
+#include "card/encoder/denoise.h"
 #include "chip/encoder.h"
 #include "chip/standard.h"
 #include "media/scaler.h"
@@ -15,6 +16,8 @@ struct vpvr_front_end {
     int16_t sound[2 * VPVR_MAX_FRAME_SOUND];
     struct vpvr_buffer delayed; /* sound */
     struct vpvr_picture plain;  /* one colour, for a muted or missing signal */
+    struct vpvr_picture cropped;
+    struct vpvr_denoiser denoiser;
     struct vpvr_picture scaled;
     struct vpvr_scaler scaler;
 };

@@ -1,7 +1,9 @@
 library_sources += files(
   'capture.c',
   'coder.c',
+  'denoise.c',
   'front_end.c',
+  'front_end_commands.c',
   'index.c',
   'mpeg.c',
   'offer.c',

@@ -217,13 +217,6 @@ static void misc(struct vpvr_card *card, struct vpvr_call *call)
     }
 }
 
-/* Linux sends these before every capture; the card does not act on them yet. */
-static void acknowledge(struct vpvr_card *card, struct vpvr_call *call)
-{
-    (void)card;
-    (void)call;
-}
-
 const struct vpvr_handler vpvr_encoder_setting_handlers[] = {
     {VPVR_ENC_SET_FRAME_RATE, set_frame_rate},
     {VPVR_ENC_SET_FRAME_SIZE, set_frame_size},
@@ -240,15 +233,9 @@ const struct vpvr_handler vpvr_encoder_setting_handlers[] = {
     {VPVR_ENC_SET_COPYRIGHT, set_copyright},
     {VPVR_ENC_MUTE_VIDEO, mute_video},
     {VPVR_ENC_MUTE_AUDIO, mute_audio},
-    {VPVR_ENC_SET_DNR_FILTER_MODE, acknowledge},
-    {VPVR_ENC_SET_DNR_FILTER_PROPS, acknowledge},
-    {VPVR_ENC_SET_CORING_LEVELS, acknowledge},
-    {VPVR_ENC_SET_SPATIAL_FILTER_TYPE, acknowledge},
     {VPVR_ENC_SET_STREAM_TYPE, set_stream_type},
     {VPVR_ENC_SET_OUTPUT_PORT, set_output_port},
-    {VPVR_ENC_SET_NUM_VSYNC_LINES, acknowledge},
     {VPVR_ENC_SET_PLACEHOLDER, set_placeholder},
-    {VPVR_ENC_SET_VERT_CROP_LINE, acknowledge},
     {VPVR_ENC_MISC, misc},
     {0},
 };
