@@ -19,6 +19,7 @@ foreach source : [
   'card/test_filters.c',
   'card/test_playback.c',
   'card/test_raw.c',
+  'card/test_vbi.c',
   'card/test_osd.c',
   'card/test_osd_blend.c',
   'unit/test_input.c',

@@ -38,6 +38,7 @@ enum vpvr_capture_setting {
     VPVR_CAPTURE_SPATIAL_FILTER,  /* 0 (default) to 15, or automatic */
     VPVR_CAPTURE_TEMPORAL_FILTER, /* 0 (default) to 31, or automatic */
     VPVR_CAPTURE_MEDIAN_FILTER, /* 0 off (default), 1 horizontal, 2 vertical, 3 both, 4 diagonal */
+    VPVR_CAPTURE_VBI, /* 0 (default), or 1 to embed sliced VBI as Linux does; VPVR_FORMAT_PS only */
 };
 
 struct vpvr_capture;

@@ -102,6 +102,16 @@ static void set_strength(struct recording *job, enum vpvr_capture_setting settin
                                                    : cli_number(option, text, 0, limit));
 }
 
+static void set_vbi(struct recording *job)
+{
+    if (!job->host.rig.given.captions && !job->host.rig.given.teletext)
+        return;
+    if (!job->given.format || strcmp(job->given.format, "ps") == 0)
+        vpvr_capture_set(job->capture, VPVR_CAPTURE_VBI, true);
+    else
+        cli_say("captions and teletext are left out: only --stream-type ps carries them");
+}
+
 static void configure(struct recording *job)
 {
     struct vpvr_capture *capture = job->capture;
@@ -116,6 +126,7 @@ static void configure(struct recording *job)
                  VPVR_MAX_SPATIAL_STRENGTH);
     set_strength(job, VPVR_CAPTURE_TEMPORAL_FILTER, "--temporal-filter", job->given.temporal,
                  VPVR_MAX_TEMPORAL_STRENGTH);
+    set_vbi(job);
     if (job->given.constant_rate)
         vpvr_capture_set(capture, VPVR_CAPTURE_CONSTANT_RATE, true);
     if (job->given.closed_gop)

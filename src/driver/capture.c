@@ -3,6 +3,7 @@
 #include "base/bytes.h"
 #include "driver/capture_plan.h"
 #include "driver/driver.h"
+#include "driver/vbi.h"
 
 #define STOP_AT_GOP_END 0
 #define STOP_AT_ONCE 1
@@ -17,6 +18,7 @@ struct vpvr_capture {
     enum vpvr_stream stream;
     bool running;
     uint64_t silence;
+    struct vpvr_embedder vbi;
 };
 
 struct vpvr_capture *vpvr_capture_new(struct vpvr_driver *driver, enum vpvr_standard standard)
@@ -45,8 +47,12 @@ static bool stop(struct vpvr_capture *capture, uint32_t when, struct vpvr_error 
 
 void vpvr_capture_free(struct vpvr_capture *capture)
 {
-    if (capture && capture->running)
+    if (!capture)
+        return;
+    if (capture->running)
         stop(capture, STOP_AT_ONCE, NULL);
+    vpvr_embedder_stop(&capture->vbi, capture->driver, NULL);
+    vpvr_embedder_free(&capture->vbi);
     free(capture);
 }
 
@@ -81,6 +87,7 @@ bool vpvr_capture_start(struct vpvr_capture *capture, struct vpvr_error *error)
         vpvr_capture_plan_send(&plan, driver, error) &&
         VPVR_SEND(driver, error, ENC_INITIALIZE_INPUT, 0) &&
         VPVR_SEND(driver, error, ENC_PAUSE_ENCODER, RESUME) &&
+        (!plan.vbi || vpvr_embedder_start(&capture->vbi, driver, plan.video.standard, error)) &&
         VPVR_SEND(driver, error, ENC_START_CAPTURE, type_of(plan.stream), subtype_of(plan.stream));
     return capture->running;
 }
@@ -122,13 +129,20 @@ bool vpvr_capture_read(struct vpvr_capture *capture, uint64_t timeout, const uin
     *size = 0;
     if (!capture->running)
         return true;
-    const uint32_t came =
-        vpvr_driver_await(capture->driver, VPVR_IRQ_CAPTURE | VPVR_IRQ_END_OF_STREAM, timeout);
+    const uint32_t awaited = VPVR_IRQ_CAPTURE | VPVR_IRQ_END_OF_STREAM |
+                             (capture->vbi.running ? VPVR_IRQ_VBI_CAPTURE : 0);
+    const uint32_t came = vpvr_driver_await(capture->driver, awaited, timeout);
     capture->running = !(came & VPVR_IRQ_END_OF_STREAM);
     capture->silence = came ? 0 : capture->silence + VPVR_MIN(timeout, SILENCE_LIMIT);
     if (capture->silence >= SILENCE_LIMIT)
         return vpvr_fail(error, "the encoder has stopped delivering data");
-    return !(came & VPVR_IRQ_CAPTURE) || fetch(capture, data, size, error);
+    if ((came & VPVR_IRQ_VBI_CAPTURE &&
+         !vpvr_embedder_fetch(&capture->vbi, capture->driver, error)) ||
+        (came & VPVR_IRQ_CAPTURE && !fetch(capture, data, size, error)))
+        return false;
+    if (capture->vbi.running)
+        vpvr_embed(&capture->vbi, data, size, !capture->running);
+    return capture->running || vpvr_embedder_stop(&capture->vbi, capture->driver, error);
 }
 
 bool vpvr_capture_finish(struct vpvr_capture *capture, struct vpvr_error *error)

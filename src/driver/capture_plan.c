@@ -143,7 +143,10 @@ bool vpvr_capture_plan_make(struct vpvr_capture_plan *plan,
         .stream = format->stream,
         .multiplex = format->multiplex,
         .video = default_video(wishes->standard, format),
+        .vbi = wish(wishes, VPVR_CAPTURE_VBI, false) != 0,
     };
+    if (plan->vbi && number != VPVR_FORMAT_PS)
+        return vpvr_fail(error, "only a plain MPEG-2 program stream can carry VBI data");
     if (!plan_picture(&plan->video, wishes, error))
         return false;
     if (plan->stream == VPVR_STREAM_YUV && plan->video.height % HM12_HEIGHT_STEP)

@@ -7,7 +7,7 @@
 #include "chip/encoder.h"
 #include "chip/noise_reduction.h"
 
-#define VPVR_CAPTURE_SETTINGS (VPVR_CAPTURE_MEDIAN_FILTER + 1)
+#define VPVR_CAPTURE_SETTINGS (VPVR_CAPTURE_VBI + 1)
 
 /* What the user has asked for. */
 struct vpvr_capture_wishes {
@@ -23,6 +23,7 @@ struct vpvr_capture_plan {
     enum vpvr_multiplex multiplex;
     struct vpvr_video_format video;
     uint32_t audio;
+    bool vbi;
     struct vpvr_filter_settings filters;
 };
 

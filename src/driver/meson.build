@@ -9,4 +9,5 @@ library_sources += files(
   'palette.c',
   'playback.c',
   'transfer.c',
+  'vbi.c',
 )

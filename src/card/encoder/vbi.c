@@ -52,7 +52,8 @@ static void put_field(struct vpvr_card *card, uint8_t *to, const struct vpvr_sig
         const struct vpvr_vbi_line *line = find_line(frame, field, number);
         if (vbi->raw)
             put_raw_line(to + used, &layout, frame, field, number);
-        else if (!line || !vpvr_put_sliced_line(to + used, &layout, line))
+        else if (!line || !vpvr_pcb_slices(card->pcb, line) ||
+                 !vpvr_put_sliced_line(to + used, &layout, line))
             continue;
         used += layout.stride;
     }
