@@ -12,6 +12,11 @@
 #define CODING_TIME 4
 /* More than the pictures that can be between capture and multiplexer. */
 #define TIMES_KEPT 64
+/*
+ * Bytes left to the next transfer. Linux embeds VBI data at pack headers, misses one that starts
+ * a buffer, and never makes up for it.
+ */
+#define HELD_FOR_VBI 4
 
 struct vpvr_mpeg {
     struct vpvr_card *card;
@@ -257,18 +262,24 @@ static void hand_over(struct vpvr_mpeg *mpeg, bool last)
 {
     if (mpeg->to_port)
         mpeg->stream.length = 0;
-    if (!mpeg->stream.length) {
+    const bool with_vbi = mpeg->card->encoder->streams & VPVR_BIT(VPVR_STREAM_VBI);
+    const size_t held = with_vbi && !last ? HELD_FOR_VBI : 0;
+    if (mpeg->stream.length <= held) {
         if (last)
             vpvr_requests_end(mpeg->card);
         return;
     }
-    const struct vpvr_request request = {
+    struct vpvr_request request = {
         .stream = VPVR_STREAM_MPEG,
         .pts = mpeg->block_pts,
         .last = last,
         .data = mpeg->stream,
     };
     mpeg->stream = (struct vpvr_buffer){0};
+    if (held) {
+        request.data.length -= held;
+        vpvr_buffer_append(&mpeg->stream, request.data.data + request.data.length, held);
+    }
     mpeg->frames_in_block = 0;
     vpvr_request_add(mpeg->card, &request);
 }
