@@ -31,7 +31,7 @@ void vpvr_median_row(uint8_t *restrict to, const struct vpvr_neighbours *from, s
         const uint8_t one = greater(lesser(a[x], b[x]), lesser(c[x], d[x]));
         const uint8_t other = lesser(greater(a[x], b[x]), greater(c[x], d[x]));
         const uint8_t median = limited(centre[x], lesser(one, other), greater(one, other));
-        to[x] = (centre[x] >= low) & (centre[x] <= high) ? median : centre[x];
+        to[x] = ((centre[x] >= low) & (centre[x] <= high)) ? median : centre[x];
     }
 }
 

@@ -9,7 +9,8 @@
 #define HEIGHT 480
 #define GREY 128
 #define REQUEST(bench, word) mailbox_word(bench, VPVR_UNIT_ENCODER, 9, word)
-#define EACH_SAMPLE(plane, x, y)                                    \
+/* Declares `plane`, `x` and `y`. */
+#define EACH_SAMPLE()                                               \
     for (int32_t plane = 0; plane < 3; plane++)                     \
         for (int32_t y = 0; y < (plane ? HEIGHT / 2 : HEIGHT); y++) \
             for (int32_t x = 0; x < (plane ? WIDTH / 2 : WIDTH); x++)
@@ -61,7 +62,7 @@ static int tear_down(void **state)
 
 static void paint_noise(struct scene *scene, uint32_t amplitude)
 {
-    EACH_SAMPLE (plane, x, y)
+    EACH_SAMPLE ()
         AT(&scene->in, plane, x, y) =
             random_between(&scene->seed, GREY - amplitude, GREY + amplitude);
 }
@@ -84,7 +85,7 @@ static void capture(struct scene *scene)
 static void assert_unchanged(struct scene *scene)
 {
     capture(scene);
-    EACH_SAMPLE (plane, x, y)
+    EACH_SAMPLE ()
         require(AT(&scene->out, plane, x, y) == AT(&scene->in, plane, x, y));
 }
 
@@ -118,7 +119,7 @@ static void assert_smoothed(struct scene *scene, uint32_t luma, uint32_t chroma,
     for (int32_t i = 0; i < 18; i++)
         taps[i / 9][i % 9] = tap(i < 9 ? luma : chroma, strength, i % 3 - 1, i % 9 / 3 - 1);
     capture(scene);
-    EACH_SAMPLE (plane, x, y) {
+    EACH_SAMPLE () {
         if (!inside(plane, x, 2))
             continue;
         double sum = 0;
@@ -157,7 +158,7 @@ static void assert_medians(struct scene *scene, uint32_t type, const uint8_t lev
 {
     static const char *const shapes[] = {NULL, "...xxx...", ".x..x..x.", ".x.xxx.x.", "x.x.x.x.x"};
     capture(scene);
-    EACH_SAMPLE (plane, x, y) {
+    EACH_SAMPLE () {
         const int32_t in = AT(&scene->in, plane, x, y), out = AT(&scene->out, plane, x, y);
         if (!inside(plane, x, 1) || in < levels[plane ? 2 : 0] || in > levels[plane ? 3 : 1]) {
             require(out == in);
@@ -206,7 +207,7 @@ static double noise_left(struct scene *scene, uint32_t amplitude)
         capture(scene);
     }
     double before = 0, after = 0;
-    EACH_SAMPLE (plane, x, y) {
+    EACH_SAMPLE () {
         before += pow(AT(&scene->in, plane, x, y) - GREY, 2);
         after += pow(AT(&scene->out, plane, x, y) - GREY, 2);
     }
@@ -242,7 +243,7 @@ static void default_temporal_strength_leaves_no_ghost(void **state)
     vpvr_picture_copy(&scene->spare, &scene->in);
     paint_noise(scene, 110);
     capture(scene);
-    EACH_SAMPLE (plane, x, y) {
+    EACH_SAMPLE () {
         const int32_t in = AT(&scene->in, plane, x, y);
         const bool moved = abs(in - AT(&scene->spare, plane, x, y)) >= 10;
         require(abs(AT(&scene->out, plane, x, y) - in) <= (moved ? 0 : 2));
@@ -263,7 +264,7 @@ static void automatic_strengths_follow_the_noise(void **state)
     /* A clean picture keeps its edges, whatever the manual strengths. */
     CALL(scene->bench, ENC_SET_DNR_FILTER_MODE, 3, 0);
     CALL(scene->bench, ENC_SET_DNR_FILTER_PROPS, 15, 31);
-    EACH_SAMPLE (plane, x, y)
+    EACH_SAMPLE ()
         AT(&scene->in, plane, x, y) = x < 100 ? GREY : 200;
     assert_unchanged(scene);
 }
@@ -271,7 +272,7 @@ static void automatic_strengths_follow_the_noise(void **state)
 static void assert_lines(struct scene *scene, int32_t crop, int32_t first, int32_t second)
 {
     capture(scene);
-    EACH_SAMPLE (plane, x, y) {
+    EACH_SAMPLE () {
         const int32_t line = (plane ? y / 2 * 2 : y / 2) + crop;
         const int32_t row = y + (plane ? crop / 2 : crop) * 2;
         const int32_t black = plane ? VPVR_NO_COLOUR : VPVR_BLACK;
