@@ -4,11 +4,13 @@ support = static_library('test-support',
   'support/i2c_master.c',
   'support/player.c',
   'support/random.c',
+  'support/recording.c',
   dependencies: [internal, cmocka],
 )
 
 # Each is one cmocka program.
 foreach source : [
+  'card/test_audio_coding.c',
   'card/test_blitter.c',
   'card/test_board.c',
   'card/test_capture.c',
@@ -17,11 +19,13 @@ foreach source : [
   'card/test_dma.c',
   'card/test_scaler.c',
   'card/test_filters.c',
+  'card/test_multiplex.c',
   'card/test_playback.c',
   'card/test_raw.c',
   'card/test_vbi.c',
   'card/test_osd.c',
   'card/test_osd_blend.c',
+  'card/test_video_coding.c',
   'unit/test_input.c',
   'unit/test_input_fitting.c',
   'unit/test_input_vbi.c',

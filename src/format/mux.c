@@ -168,9 +168,8 @@ static void wait_until(struct vpvr_mux *mux, uint64_t time)
 {
     const uint64_t clock = time * VPVR_CLOCKS_PER_TICK;
     mux->rate = mux->usual_rate;
-    if (mux->layout->steady && mux->rate == mux->layout->rate && mux->offset)
-        while (mux->clock < clock)
-            mux->layout->carrier->pad(mux);
+    if (mux->layout->carrier->idle && mux->offset)
+        mux->layout->carrier->idle(mux, clock);
     mux->clock = VPVR_MAX(mux->clock, clock);
 }
 
@@ -255,7 +254,7 @@ static bool may_join(const struct vpvr_mux *mux, const struct vpvr_mux_picture *
 {
     const struct vpvr_track *video = &mux->tracks[VPVR_TRACK_VIDEO];
     const struct vpvr_mux_unit *last = &video->units[video->unit_count - 1];
-    if (next->dts - video->units->times.dts > mux->flow.lead / 2)
+    if (!mux->offset || next->dts - video->units->times.dts > mux->flow.lead / 2)
         return false;
     /* A picture without a PTS is taken to follow at once, which is wrong if frames are dropped. */
     if (mux->layout->tight)

@@ -46,8 +46,8 @@ struct vpvr_carrier {
     size_t (*put)(struct vpvr_mux *mux, const struct vpvr_track *track);
     /* For pieces that join units: how many bytes the next one can take. */
     size_t (*room)(const struct vpvr_mux *mux, const struct vpvr_track *track);
-    /* For a steady layout: writes a piece that holds nothing. */
-    void (*pad)(struct vpvr_mux *mux);
+    /* Optional. Writes what a pause until this clock needs. */
+    void (*idle)(struct vpvr_mux *mux, uint64_t until);
     /* Optional. Ends the stream. */
     void (*finish)(struct vpvr_mux *mux);
 };

@@ -154,11 +154,13 @@ static size_t put_pack(struct vpvr_mux *mux, const struct vpvr_track *track)
     return payload;
 }
 
-static void put_padding_pack(struct vpvr_mux *mux)
+static void pad(struct vpvr_mux *mux, uint64_t until)
 {
-    const size_t end = begin_pack(mux);
-    vpvr_put_padding(mux->out, is_mpeg1(mux), end - mux->out->length);
-    vpvr_mux_advance(mux, mux->layout->piece_size);
+    while (mux->layout->steady && mux->rate == mux->layout->rate && mux->clock < until) {
+        const size_t end = begin_pack(mux);
+        vpvr_put_padding(mux->out, is_mpeg1(mux), end - mux->out->length);
+        vpvr_mux_advance(mux, mux->layout->piece_size);
+    }
 }
 
 static void put_last_pack(struct vpvr_mux *mux)
@@ -173,6 +175,6 @@ const struct vpvr_carrier vpvr_pack_carrier = {
     .prepare = prepare,
     .put = put_pack,
     .room = room_in_pack,
-    .pad = put_padding_pack,
+    .idle = pad,
     .finish = put_last_pack,
 };

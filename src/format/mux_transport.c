@@ -23,9 +23,8 @@ enum {
     TABLE_PMT = 2
 };
 
-/* Each goes before the first packet after its time, and sound leaves no pause above 36 ms. */
 #define CLOCKS_PER_MS (VPVR_PTS_RATE / 1000 * VPVR_CLOCKS_PER_TICK)
-#define PCR_PERIOD (20 * CLOCKS_PER_MS)
+#define PCR_PERIOD (30 * CLOCKS_PER_MS)
 #define TABLE_PERIOD (100 * CLOCKS_PER_MS)
 
 static uint32_t free_pid(const struct vpvr_mux_settings *settings, uint32_t pid)
@@ -127,8 +126,9 @@ static void put_tables(struct vpvr_mux *mux)
     state->tables_due = mux->clock + TABLE_PERIOD;
 }
 
-static void put_pcr(struct vpvr_mux *mux, uint64_t clock)
+static void put_pcr(struct vpvr_mux *mux)
 {
+    const uint64_t clock = mux->clock;
     /* A packet without payload repeats the counter of the one before it on its PID. */
     const uint32_t pid = mux->settings.pcr_pid;
     uint64_t counter = 0;
@@ -156,7 +156,17 @@ static void prepare(struct vpvr_mux *mux, const struct vpvr_track *track)
     if (opening)
         mux->clock = first_clock;
     if (mux->clock >= state->pcr_due || vpvr_at_entry_point(track))
-        put_pcr(mux, mux->clock);
+        put_pcr(mux);
+}
+
+static void keep_time(struct vpvr_mux *mux, uint64_t until)
+{
+    while (mux->transport.pcr_due < until) {
+        mux->clock = VPVR_MAX(mux->clock, mux->transport.pcr_due);
+        if (mux->clock >= mux->transport.tables_due)
+            put_tables(mux);
+        put_pcr(mux);
+    }
 }
 
 static size_t put_packet(struct vpvr_mux *mux, const struct vpvr_track *track)
@@ -181,4 +191,8 @@ static size_t put_packet(struct vpvr_mux *mux, const struct vpvr_track *track)
     return payload;
 }
 
-const struct vpvr_carrier vpvr_transport_carrier = {.prepare = prepare, .put = put_packet};
+const struct vpvr_carrier vpvr_transport_carrier = {
+    .prepare = prepare,
+    .put = put_packet,
+    .idle = keep_time,
+};

@@ -12,12 +12,21 @@ STANDARDS = {
     "ntsc": {"height": 480, "rate": "30000/1001", "sound_chip": "MSP4448G"},
     "pal": {"height": 576, "rate": "25/1", "sound_chip": "MSP4418G"},
 }
+# V4L2's number: the codec, the size of a pack and whether there are navigation packs.
+STREAM_TYPES = {
+    2: ("mpeg1video", 2048, False),
+    3: ("mpeg2video", 2048, True),
+    4: ("mpeg1video", 2324, False),
+    5: ("mpeg2video", 2324, False),
+}
 STEPS = {
     "standard": "v4l2-ctl --get-standard",
     "first": "head -c 1000000 /dev/video0",
     "settings": """v4l2-ctl --set-fmt-video=width=480,height=320 \
         -c video_bitrate_mode=1,video_bitrate=2000000,video_b_frames=1,video_gop_size=8""",
     "second": "head -c 600000 /dev/video0",
+    **{f"type{number}": f"v4l2-ctl -c stream_type={number}; head -c 300000 /dev/video0"
+       for number in STREAM_TYPES},
 }
 
 
@@ -87,3 +96,17 @@ def test_settings_show_in_a_second_capture(guest):
     numerator, denominator = map(int, video["r_frame_rate"].split("/"))
     bits = 8 * sum(int(frame["pkt_size"]) for frame in frames)
     assert bits / len(frames) * numerator / denominator == pytest.approx(2e6, rel=0.15)
+
+
+@pytest.mark.parametrize("number", STREAM_TYPES)
+def test_stream_types(guest, number):
+    codec, pack, navigation = STREAM_TYPES[number]
+    capture = guest.output(f"type{number}")
+    data = capture.read_bytes()
+    assert {data[at:at + 4] for at in range(0, len(data) - 4, pack)} == {b"\0\0\1\xba"}
+    assert (data[0x400:0x404] == b"\0\0\1\xbf") == navigation
+
+    whole = capture.with_suffix(".mpg")
+    whole.write_bytes(data[:len(data) // pack * pack])
+    assert [video["codec_name"] for video in probe(whole, select="v")] == [codec]
+    assert pitch(sound(whole, clean=False)[:, 0]) == pytest.approx(TONE, abs=10)

@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "base/picture.h"
 #include "base/worker.h"
+#include "card/encoder/snow.h"
 #include "format/pes.h"
 
 struct job {
@@ -69,6 +70,7 @@ static void run(void *context, uint64_t number)
         if (changed)
             vpvr_video_encoder_start(coder->encoder, &job->format, &job->output.problem);
         coder->format = job->format;
+        vpvr_tame_snow(&job->picture, &job->format);
         code(coder, job, &job->picture);
     }
 

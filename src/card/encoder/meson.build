@@ -10,6 +10,7 @@ library_sources += files(
   'raw.c',
   'requests.c',
   'settings.c',
-  'vbi.c',
+  'snow.c',
   'soundtrack.c',
+  'vbi.c',
 )
