@@ -73,7 +73,7 @@ static uint32_t section_crc(const uint8_t *data, size_t size)
     return crc;
 }
 
-static void put_table(struct vpvr_mux *mux, uint32_t pid, uint8_t table, uint32_t version,
+static void put_table(struct vpvr_mux *mux, uint32_t pid, uint8_t table, bool revised,
                       const uint8_t *entries, uint32_t size)
 {
     enum {
@@ -86,9 +86,9 @@ static void put_table(struct vpvr_mux *mux, uint32_t pid, uint8_t table, uint32_
     const uint32_t checked = SECTION_HEADER_SIZE + size;
     section[0] = table;
     vpvr_put_be16(section + 1, 0xb000 | (checked + CRC_SIZE - BEFORE_LENGTH_ENDS));
-    vpvr_put_be16(section + 3, PROGRAM);         /* in the PAT, the id of the whole stream */
-    section[5] = (uint8_t)(0xc1 | version << 1); /* in force now */
-    vpvr_put_be16(section + 6, 0);               /* the only section */
+    vpvr_put_be16(section + 3, PROGRAM);           /* in the PAT, the id of the whole stream */
+    section[5] = (uint8_t)(revised ? 0xc3 : 0xc1); /* version 1 or 0, in force now */
+    vpvr_put_be16(section + 6, 0);                 /* the only section */
     memcpy(section + SECTION_HEADER_SIZE, entries, size);
     vpvr_put_be32(section + checked, section_crc(section, checked));
     vpvr_mux_advance(mux, PACKET_SIZE);
@@ -109,7 +109,7 @@ static void put_tables(struct vpvr_mux *mux)
     struct vpvr_transport_state *state = &mux->transport;
     uint8_t entries[4 + 5 * VPVR_TRACKS];
     vpvr_put_be32(entries, PROGRAM << 16 | 0xe000 | pmt_pid(settings));
-    put_table(mux, PAT_PID, TABLE_PAT, 0, entries, 4);
+    put_table(mux, PAT_PID, TABLE_PAT, false, entries, 4);
 
     /* Private data is listed from its first packet on, in a new version of the table. */
     state->lists_private |= mux->tracks[VPVR_TRACK_PRIVATE].length != 0;

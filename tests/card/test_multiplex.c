@@ -115,7 +115,7 @@ static void check_index(struct bench *bench, uint32_t table, const struct vpvr_b
         const uint32_t entry = table + 4 + 24 * i;
         struct vpvr_buffer span =
             video_in(stream->data + peek(bench, entry + 4), peek(bench, entry));
-        assert_non_null(memmem(span.data, span.length, all.data + at, pictures[i].size));
+        require(span.data && memmem(span.data, span.length, all.data + at, pictures[i].size));
         assert_true(span.length < pictures[i].size + 2 * (size_t)CD_PACK);
         assert_int_equal(peek(bench, entry + 12) == 1, pictures[i].key);
         if (pictures[i].pts >= 0)

@@ -57,6 +57,7 @@ static uint32_t rate_within_vbv(uint32_t peak)
     assert_in_range(size, 16384, 112 * 16384);
     size_t count;
     const struct packet *pictures = packets_of("v", &count);
+    require(count);
     int64_t fullness = size;
     for (size_t i = 0; i < count; i++) {
         fullness -= 8 * (int64_t)pictures[i].size;
@@ -181,7 +182,7 @@ static void changes_show_at_the_next_gop(void **state)
     end_recording(bench);
     assert_changes_decode();
 
-    struct gop gops[16];
+    struct gop gops[16] = {0};
     assert_int_equal(read_gops(gops, VPVR_COUNT(gops)), 9);
     size_t pictures = 0;
     for (size_t i = 0; i < 9; i++) {
