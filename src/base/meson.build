@@ -1,6 +1,7 @@
 library_sources += files(
   'buffer.c',
   'error.c',
+  'input_stream.c',
   'output_file.c',
   'picture.c',
   'version.c',

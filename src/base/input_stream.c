@@ -1,0 +1,67 @@
+#include "base/input_stream.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/error.h"
+
+/* Large enough to make moving the window's remainder cheap, small enough to stay in the cache. */
+#define READ_AHEAD (384u << 10)
+
+bool vpvr_input_stream_open(struct vpvr_input_stream *stream, const char *path,
+                            struct vpvr_error *error)
+{
+    const bool standard_input = strcmp(path, "-") == 0;
+    *stream = (struct vpvr_input_stream){
+        .name = vpvr_format("%s", standard_input ? "standard input" : path),
+        .length = -1,
+    };
+    stream->descriptor =
+        standard_input ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 3) : open(path, O_RDONLY | O_CLOEXEC);
+    struct stat status;
+    const bool opened = stream->descriptor >= 0 && fstat(stream->descriptor, &status) == 0;
+    if (!opened || S_ISDIR(status.st_mode)) {
+        vpvr_error_set(error, "cannot read %s: %s", stream->name,
+                       strerror(opened ? EISDIR : errno));
+        vpvr_input_stream_close(stream);
+        return false;
+    }
+    if (S_ISREG(status.st_mode))
+        stream->length = status.st_size;
+    stream->data = vpvr_buffer_extend(&stream->buffer, 0);
+    return true;
+}
+
+void vpvr_input_stream_close(struct vpvr_input_stream *stream)
+{
+    if (stream->descriptor >= 0)
+        close(stream->descriptor);
+    vpvr_buffer_free(&stream->buffer);
+    free(stream->name);
+    *stream = (struct vpvr_input_stream){.descriptor = -1};
+}
+
+bool vpvr_input_stream_fill(struct vpvr_input_stream *stream, size_t size, struct vpvr_error *error)
+{
+    if (stream->size >= size || stream->at_end)
+        return true;
+    struct vpvr_buffer *buffer = &stream->buffer;
+    vpvr_buffer_consume(buffer, buffer->length - stream->size);
+    const size_t room = VPVR_MAX(size, READ_AHEAD);
+    vpvr_buffer_extend(buffer, room - stream->size);
+    stream->data = buffer->data;
+
+    int failure = 0;
+    while (stream->size < size && !stream->at_end) {
+        const ssize_t count =
+            read(stream->descriptor, buffer->data + stream->size, room - stream->size);
+        failure = count < 0 && errno != EINTR ? errno : 0;
+        stream->at_end = count <= 0;
+        stream->size += (size_t)VPVR_MAX(count, 0);
+    }
+    buffer->length = stream->size;
+    return !failure || vpvr_fail(error, "cannot read %s: %s", stream->name, strerror(failure));
+}
