@@ -13,6 +13,7 @@ foreach source : [
   'card/test_audio_coding.c',
   'card/test_blitter.c',
   'card/test_board.c',
+  'card/test_board_signal.c',
   'card/test_capture.c',
   'card/test_core.c',
   'card/test_display.c',

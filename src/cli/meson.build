@@ -2,6 +2,7 @@ program_sources += files(
   'firmware.c',
   'host.c',
   'interrupt.c',
+  'keys.c',
   'main.c',
   'options.c',
   'play.c',

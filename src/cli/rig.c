@@ -20,6 +20,8 @@ const struct cli_option *cli_rig_options(struct cli_rig *rig)
         {"captions", "FILE", "put an SCC file's captions on an NTSC signal", &rig->given.captions,
          0},
         {"teletext", "FILE", "put a T42 file's teletext on a PAL signal", &rig->given.teletext, 0},
+        {"keys", "FILE", "press the remote control's keys that a file or FIFO names (vm only)",
+         &rig->given.keys, 0},
         {"tv-out", "FILE", "record the TV output: .y4m, .mkv, .mp4, .wav...; - is Y4M",
          &rig->given.tv_out, 0},
         {"screenshot", "FILE", "save the last TV frame: .png, .jpg, .y4m...",
@@ -38,6 +40,7 @@ static void print_log(void *opaque, const char *text)
 bool cli_rig_spare_inputs(const struct cli_rig *rig, const char *path, struct vpvr_error *error)
 {
     return vpvr_check_distinct(rig->given.input, path, error) &&
+           vpvr_check_distinct(rig->given.keys, path, error) &&
            vpvr_check_distinct(rig->given.captions, path, error) &&
            vpvr_check_distinct(rig->given.teletext, path, error);
 }
@@ -65,6 +68,13 @@ static bool open_input(struct cli_rig *rig, struct vpvr_error *error)
     return true;
 }
 
+static bool open_keys(struct cli_rig *rig, struct vpvr_error *error)
+{
+    if (rig->given.keys)
+        rig->keys = cli_keys_open(rig->given.keys, error);
+    return rig->keys || !rig->given.keys;
+}
+
 bool cli_rig_open(struct cli_rig *rig, struct vpvr_error *error)
 {
     if (rig->given.board)
@@ -72,6 +82,8 @@ bool cli_rig_open(struct cli_rig *rig, struct vpvr_error *error)
     if (rig->given.standard)
         rig->standard = cli_choice("--standard", rig->given.standard, STANDARDS);
     check_vbi_usage(rig);
+    if (rig->given.keys && !rig->sends_keys)
+        cli_wrong_usage("--keys needs a guest to receive them, as in vpvr vm");
 
     const struct vpvr_card_settings settings = {
         .size = sizeof settings,
@@ -81,8 +93,10 @@ bool cli_rig_open(struct cli_rig *rig, struct vpvr_error *error)
     };
     if (!cli_rig_tv_open(rig, error))
         return false;
-    rig->card = open_input(rig, error) ? vpvr_card_new(&settings, error) : NULL;
+    rig->card =
+        open_keys(rig, error) && open_input(rig, error) ? vpvr_card_new(&settings, error) : NULL;
     if (!rig->card) {
+        cli_keys_close(rig->keys);
         vpvr_input_close(rig->input);
         cli_rig_tv_discard(rig);
         return false;
@@ -96,6 +110,7 @@ bool cli_rig_close(struct cli_rig *rig, struct vpvr_error *error)
 {
     const bool written = cli_rig_tv_close(rig, error);
     vpvr_card_free(rig->card);
+    cli_keys_close(rig->keys);
     if (vpvr_input_problem(rig->input))
         cli_say("warning: %s", vpvr_input_problem(rig->input));
     vpvr_input_close(rig->input);

@@ -4,6 +4,7 @@
 
 #include <vpvr/card.h>
 
+#include "cli/keys.h"
 #include "cli/options.h"
 
 /* Start from all zeros. */
@@ -14,6 +15,7 @@ struct cli_rig {
         const char *input;
         const char *captions;
         const char *teletext;
+        const char *keys;
         const char *tv_out;
         const char *screenshot;
     } given;
@@ -23,6 +25,9 @@ struct cli_rig {
     enum vpvr_standard standard; /* a command may set its own default before opening */
     struct vpvr_input *input;
     struct vpvr_card *card;
+
+    bool sends_keys;       /* the command sets it before opening, and calls cli_keys_send() */
+    struct cli_keys *keys; /* NULL without --keys */
 
     bool tv_held;   /* while true, --tv-out skips frames */
     bool abandoned; /* the command failed: unless frames were recorded, write no outputs */

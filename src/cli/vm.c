@@ -95,8 +95,13 @@ static bool open_log(struct vm_command *vm, struct vpvr_error *error)
     vm->log = strcmp(path, "-") == 0 ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
                                      : open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
     vm->job.kernel_log = write_log;
-    vm->job.opaque = vm;
     return vm->log >= 0 || vpvr_fail(error, "cannot write %s: %s", path, strerror(errno));
+}
+
+static void send_keys(void *opaque)
+{
+    const struct vm_command *vm = opaque;
+    cli_keys_send(vm->rig.keys, vm->rig.card);
 }
 
 static int fail(const struct vpvr_error *error)
@@ -184,6 +189,7 @@ int cli_vm(int argc, char **argv)
 {
     struct vm_command vm = {
         .job.stdio = {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO},
+        .rig.sends_keys = true,
         .log = -1,
     };
     fill_closed_streams();
@@ -194,6 +200,8 @@ int cli_vm(int argc, char **argv)
     struct vpvr_card_memory *memory = vpvr_card_memory_share(vm.rig.card);
     vm.job.card = vm.rig.card;
     vm.job.memory = memory;
+    vm.job.attend = vm.rig.keys ? send_keys : NULL;
+    vm.job.opaque = &vm;
 
     int status = prepare_and_run(&vm);
     if (!cli_rig_close(&vm.rig, &error)) {

@@ -190,6 +190,8 @@ static void read_messages(struct run *run)
 static void handle_events(struct run *run)
 {
     struct pollfd *watches = run->watches;
+    if (run->job->attend)
+        run->job->attend(run->job->opaque);
     if (!vpvr_route_serve(&run->route, &watches[WATCH_ROUTE], &run->outcome->error)) {
         interrupt(run, VPVR_VM_FAILED, SIGKILL);
         run->deadline = 0;

@@ -26,6 +26,8 @@ struct vpvr_vm_job {
 
     /* Optional. Receives all of the kernel's log, in pieces, as it is written. */
     void (*kernel_log)(void *opaque, const char *text, size_t length);
+    /* Optional. Runs whenever the guest or the card stirs, and may call into the card. */
+    void (*attend)(void *opaque);
     void *opaque;
 };
 
