@@ -32,6 +32,7 @@ foreach source : [
   'unit/test_input_vbi.c',
   'unit/test_movie.c',
   'unit/test_output_file.c',
+  'unit/test_recording.c',
 ]
   name = source.replace('/test_', '-').replace('.c', '')
   test(name,
