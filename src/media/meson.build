@@ -17,6 +17,7 @@ library_sources += files(
   'reader.c',
   'resampler.c',
   'scaler.c',
+  'subtitles.c',
   'test_signal.c',
   'vbi_waveform.c',
   'video_encoder.c',
