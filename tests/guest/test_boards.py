@@ -35,8 +35,8 @@ COMMON = {
     "no_station": capture("-f 100"),
     "svideo": capture("-i 1"),
     "adjusted": capture("-i 2 -c brightness=148,saturation=32,volume=57000,balance=65535"),
-    "muted": capture("-i 0 -f 175.25 -c brightness=128,saturation=64,contrast=32,hue=-128,mute=1"),
 }
+MUTED = "-i 0 -f 175.25 -c brightness=128,saturation=64,contrast=32,hue=-128,"
 REMOTE = {"keys": f"modprobe evdev; modprobe ir-kbd-i2c; {PRESS} keys.txt {' '.join(KEYS)}"}
 RADIO = f"""
     exec 3</dev/radio0
@@ -49,10 +49,12 @@ STEPS = {
         "radio": RADIO % 100.1,
         "no_radio": RADIO % 99,
         **COMMON,
+        "muted": capture(MUTED + "mute=1"),
         **REMOTE,
     },
     "pvr250": {"plain": COMMON["plain"], **REMOTE},
-    "pvr150": {**COMMON, **REMOTE},
+    # Linux gives this board's mute control to GPIO pins, and names none.
+    "pvr150": {**COMMON, "muted": capture(MUTED + "volume=0"), **REMOTE},
 }
 ALL = pytest.mark.parametrize("board", STEPS)
 BOTH_DIGITIZERS = pytest.mark.parametrize("board", ["pvr350", "pvr150"])
