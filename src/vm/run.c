@@ -23,6 +23,7 @@
 #define LONGEST_APPEND 1500
 #define KEPT_MESSAGE_BYTES 0x10000
 #define OUTPUTS 2
+#define BOOT_TRIES 5
 
 enum watch {
     WATCH_CONSOLE,
@@ -44,6 +45,7 @@ struct run {
     const struct vpvr_vm_job *job;
     struct vpvr_vm_outcome *outcome;
     bool decided; /* the first reason to end is the one that is reported */
+    bool timer_failed;
     enum phase phase;
     uint64_t started;
     uint64_t deadline;
@@ -126,8 +128,7 @@ static bool start_relays(struct run *run, struct vpvr_error *error)
         run->relays[i].file = run->job->stdio[i];
         run->relays[i].done = run->outputs_event;
     }
-    return (run->outputs_event >= 0 && vpvr_relay_start_input(&run->relays[VPVR_PORT_INPUT]) &&
-            vpvr_relay_start_output(&run->relays[VPVR_PORT_OUTPUT]) &&
+    return (run->outputs_event >= 0 && vpvr_relay_start_output(&run->relays[VPVR_PORT_OUTPUT]) &&
             vpvr_relay_start_output(&run->relays[VPVR_PORT_ERRORS])) ||
            vpvr_fail(error, "cannot start a thread: %s", strerror(errno));
 }
@@ -172,6 +173,11 @@ static void read_control(struct run *run)
         run->watches[WATCH_CONTROL].fd = -1;
     } else if (run->phase == PHASE_BOOTING) {
         run->phase = PHASE_RUNNING;
+        /* Only now, so that a boot that is tried again has taken none of the input. */
+        if (!vpvr_relay_start_input(&run->relays[VPVR_PORT_INPUT])) {
+            vpvr_error_set(&run->outcome->error, "cannot start a thread: %s", strerror(errno));
+            interrupt(run, VPVR_VM_FAILED, SIGKILL);
+        }
     } else {
         run->phase = PHASE_OVER;
         run->outcome->status = byte;
@@ -187,6 +193,19 @@ static void read_messages(struct run *run)
     run->message_text.length = VPVR_MIN(run->message_text.length, KEPT_MESSAGE_BYTES);
 }
 
+/* If the host holds QEMU up while Linux measures its only timer, Linux goes on without one. */
+static void check_timer(struct run *run)
+{
+    static const char verdict[] = "disabling apic timer";
+    const struct vpvr_buffer *log = &run->recent_log;
+    if (run->phase != PHASE_BOOTING || run->decided || !log->length ||
+        !memmem(log->data, log->length, verdict, strlen(verdict)))
+        return;
+    run->timer_failed = true;
+    vpvr_error_set(&run->outcome->error, "the host is too busy for Linux to measure its timer");
+    interrupt(run, VPVR_VM_FAILED, SIGKILL);
+}
+
 static void handle_events(struct run *run)
 {
     struct pollfd *watches = run->watches;
@@ -199,6 +218,8 @@ static void handle_events(struct run *run)
     if (watches[WATCH_CONSOLE].revents &&
         !vpvr_kernel_log_read(run->console, &run->recent_log, run->job))
         watches[WATCH_CONSOLE].fd = -1;
+    if (watches[WATCH_CONSOLE].revents)
+        check_timer(run);
     if (watches[WATCH_CONTROL].revents)
         read_control(run);
     if (watches[WATCH_MESSAGES].revents)
@@ -287,7 +308,8 @@ static void free_run(struct run *run)
     free(run);
 }
 
-void vpvr_vm_run(const struct vpvr_vm_job *job, struct vpvr_vm_outcome *outcome)
+/* False if the boot is worth another try. */
+static bool run_once(const struct vpvr_vm_job *job, struct vpvr_vm_outcome *outcome)
 {
     *outcome = (struct vpvr_vm_outcome){.end = VPVR_VM_FAILED, .status = -1};
     struct run *run = vpvr_alloc(sizeof *run);
@@ -304,5 +326,13 @@ void vpvr_vm_run(const struct vpvr_vm_job *job, struct vpvr_vm_outcome *outcome)
             run->decided = true;
         conclude(run, vpvr_process_end(run->qemu));
     }
+    const bool settled = !run->timer_failed;
     free_run(run);
+    return settled;
+}
+
+void vpvr_vm_run(const struct vpvr_vm_job *job, struct vpvr_vm_outcome *outcome)
+{
+    for (uint32_t tries = 0; tries < BOOT_TRIES && !run_once(job, outcome); tries++)
+        continue;
 }
