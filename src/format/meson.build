@@ -13,6 +13,7 @@ library_sources += files(
   'probe.c',
   'recording.c',
   'scc.c',
+  'scc_writer.c',
   'splitter.c',
   't42.c',
   'text.c',

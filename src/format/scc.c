@@ -9,22 +9,13 @@
 #include "base/buffer.h"
 #include "base/error.h"
 #include "chip/standard.h"
+#include "format/cea608.h"
 #include "format/text.h"
 
-#define SIGNATURE "Scenarist_SCC"
 #define BLANKS " \t"
 #define LONGEST_FILE (16u << 20)
 #define READ_SIZE 65536u
-#define MS_PER_COUNT 33 /* what FFmpeg takes a time code's last number to count */
 #define NOWHERE SIZE_MAX
-
-/* The second bytes of the control pairs that bear on timing. */
-enum control {
-    RESUME_LOADING = 0x20,
-    ERASE_DISPLAY = 0x2c,
-    CARRIAGE_RETURN = 0x2d,
-    END_OF_CAPTION = 0x2f,
-};
 
 struct parser {
     const char *path;
@@ -34,47 +25,67 @@ struct parser {
     struct vpvr_error *error;
 };
 
-static bool is_control(const struct vpvr_scc_pair *pair, enum control control)
-{
-    /* 0x14 for the first channel and 0x1c for the second. */
-    return (pair->data[0] & 0x77) == 0x14 && (pair->data[1] & 0x7f) == control;
-}
-
-static size_t find_control(const struct vpvr_scc_pair *pairs, size_t count, enum control control)
+static size_t find_command(const struct vpvr_scc_pair *pairs, size_t count,
+                           enum vpvr_cc_command command)
 {
     for (size_t i = 0; i < count; i++)
-        if (is_control(&pairs[i], control))
+        if (vpvr_cc_is_command(pairs[i].data, command))
             return i;
     return NOWHERE;
 }
 
-/*
- * How many pairs to send ahead of the time code. FFmpeg takes a whole line to happen at that
- * moment, so the pair that changes the screen belongs there.
- */
-static size_t lead_of(const struct vpvr_scc_pair *pairs, size_t count)
+size_t vpvr_scc_lead(const struct vpvr_scc_pair *pairs, size_t count)
 {
-    const size_t swap = find_control(pairs, count, END_OF_CAPTION);
-    const size_t erase = find_control(pairs, count, ERASE_DISPLAY);
+    const size_t swap = find_command(pairs, count, VPVR_CC_END_OF_CAPTION);
+    const size_t erase = find_command(pairs, count, VPVR_CC_ERASE_DISPLAY);
     if (swap == NOWHERE) {
-        const size_t roll = find_control(pairs, count, CARRIAGE_RETURN);
+        const size_t roll = find_command(pairs, count, VPVR_CC_CARRIAGE_RETURN);
         return roll != NOWHERE ? roll : erase != NOWHERE ? erase : 0;
     }
     /* A line that ends in this way is the exception: FFmpeg gives its text a frame a pair. */
     for (size_t i = 5; i < swap; i++)
-        if (is_control(&pairs[i], RESUME_LOADING) && is_control(&pairs[i + 1], ERASE_DISPLAY))
+        if (vpvr_cc_is_command(pairs[i].data, VPVR_CC_RESUME_LOADING) &&
+            vpvr_cc_is_command(pairs[i + 1].data, VPVR_CC_ERASE_DISPLAY))
             return swap - i - 1;
     /* The end of one caption and the start of the next share the error. */
     return erase < swap ? swap - 1 : swap;
 }
 
-static void place(struct parser *parser, size_t offset, int64_t frame)
+static bool is_character(const struct vpvr_scc_pair *pair, size_t index)
 {
-    const size_t count = (parser->pairs.length - offset) / sizeof(struct vpvr_scc_pair);
-    if (!count)
-        return;
-    struct vpvr_scc_pair *pairs = (void *)(parser->pairs.data + offset);
-    const int64_t wanted = frame - (int64_t)lead_of(pairs, count);
+    return !vpvr_cc_is_control(pair->data) &&
+           (pair->data[index] & VPVR_CC_DATA) >= VPVR_CC_FIRST_CHARACTER;
+}
+
+static bool text_has_parity(const struct vpvr_scc_pair *pairs, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        for (size_t j = 0; j < 2; j++)
+            if (is_character(&pairs[i], j) && pairs[i].data[j] & VPVR_CC_PARITY)
+                return true;
+    return false;
+}
+
+/*
+ * Linux drops a pair with bad parity. Some authors write plain ASCII, which only lacks the bit;
+ * among text that has it, a bad character is damage, and is sent as the block a decoder would show.
+ */
+static void mend_parity(struct vpvr_scc_pair *pairs, size_t count)
+{
+    const bool is_damage = text_has_parity(pairs, count);
+    for (size_t i = 0; i < count; i++) {
+        for (size_t j = 0; j < 2; j++) {
+            uint8_t *byte = &pairs[i].data[j];
+            if (!vpvr_cc_has_parity(*byte))
+                *byte = is_damage && is_character(&pairs[i], j) ? VPVR_CC_BLOCK
+                                                                : *byte ^ VPVR_CC_PARITY;
+        }
+    }
+}
+
+static void place(struct parser *parser, struct vpvr_scc_pair *pairs, size_t count, int64_t frame)
+{
+    const int64_t wanted = frame - (int64_t)vpvr_scc_lead(pairs, count);
     parser->free_frame = VPVR_MAX(parser->free_frame, wanted);
     for (size_t i = 0; i < count; i++)
         pairs[i].frame = parser->free_frame++;
@@ -85,7 +96,7 @@ static bool parse_time_code(const char *word, int64_t *frame)
     static const struct {
         int32_t limit;
         int32_t ms;
-    } parts[] = {{100, 3600000}, {60, 60000}, {60, 1000}, {30, MS_PER_COUNT}};
+    } parts[] = {{100, 3600000}, {60, 60000}, {60, 1000}, {30, VPVR_SCC_MS_PER_COUNT}};
     int64_t ms = 0;
     for (size_t i = 0; i < VPVR_COUNT(parts); i++) {
         if (i > 0 && (!*word || !strchr(":;.,", *word++)))
@@ -102,11 +113,6 @@ static bool parse_time_code(const char *word, int64_t *frame)
     const int64_t ticks = vpvr_frame_ticks(VPVR_STANDARD_NTSC);
     *frame = (ms * (VPVR_PTS_RATE / 1000) + ticks / 2) / ticks;
     return !*word;
-}
-
-static uint8_t with_odd_parity(uint32_t byte)
-{
-    return (byte & 0x7f) | (__builtin_parity(byte & 0x7f) ? 0 : 0x80);
 }
 
 static bool refuse(const struct parser *parser, char *word, const char *expected)
@@ -129,12 +135,15 @@ static bool parse_line(struct parser *parser, char *word, char **rest)
         if (strlen(word) != 4 || strspn(word, "0123456789abcdefABCDEF") != 4)
             return refuse(parser, word, "a byte pair of four hex digits");
         const uint32_t value = strtoul(word, NULL, 16);
-        const struct vpvr_scc_pair pair = {
-            .data = {with_odd_parity(value >> 8), with_odd_parity(value)},
-        };
+        const struct vpvr_scc_pair pair = {.data = {value >> 8, value & 0xff}};
         vpvr_buffer_append(&parser->pairs, &pair, sizeof pair);
     }
-    place(parser, offset, frame);
+    const size_t count = (parser->pairs.length - offset) / sizeof(struct vpvr_scc_pair);
+    if (count) {
+        struct vpvr_scc_pair *pairs = (void *)(parser->pairs.data + offset);
+        mend_parity(pairs, count);
+        place(parser, pairs, count, frame);
+    }
     return true;
 }
 
@@ -146,10 +155,11 @@ static bool parse(struct parser *parser, char *text)
         char *rest, *word = strtok_r(line, BLANKS, &rest);
         if (!word)
             continue;
-        if (strcasecmp(word, SIGNATURE) == 0)
+        if (strcasecmp(word, VPVR_SCC_SIGNATURE) == 0)
             has_header = true; /* and again where two files were joined */
         else if (!has_header)
-            return refuse(parser, word, "\"" SIGNATURE " V1.0\", which starts an SCC file");
+            return refuse(parser, word,
+                          "\"" VPVR_SCC_SIGNATURE " V1.0\", which starts an SCC file");
         else if (!parse_line(parser, word, &rest))
             return false;
     }

@@ -1,6 +1,8 @@
 library_sources += files(
   'alpha_picture.c',
   'audio_encoder.c',
+  'caption_screen.c',
+  'captions.c',
   'clip.c',
   'decoders.c',
   'fit_picture.c',
