@@ -3,6 +3,8 @@ library_sources += files(
   'demux.c',
   'digitizer_vbi.c',
   'firmware.c',
+  'firmware_search.c',
+  'hm12.c',
   'itv0.c',
   'mux.c',
   'mux_packs.c',
