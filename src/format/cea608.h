@@ -6,8 +6,9 @@
 
 #define VPVR_CC_PARITY 0x80
 #define VPVR_CC_DATA 0x7f
-#define VPVR_CC_FIRST_CODE 0x10 /* a first byte from here to the characters starts a control pair \
-                                 */
+#define VPVR_CC_FIRST_CODE                                                 \
+    0x10 /* a first byte from here to the characters starts a control pair \
+          */
 #define VPVR_CC_FIRST_CHARACTER 0x20
 #define VPVR_CC_BLOCK 0x7f          /* stands for a damaged character */
 #define VPVR_CC_SECOND_CHANNEL 0x08 /* in a control pair's first byte */
