@@ -14,6 +14,7 @@ static const struct command {
     {"record", cli_record, "record a video file through the card, with no guest"},
     {"play", cli_play, "play an MPEG file through the card, to a window or a file"},
     {"script", cli_script, "drive the card's registers and commands from a text file"},
+    {"vbi", cli_vbi, "take captions and teletext out of a recording"},
     {"firmware", cli_firmware, "write stand-in firmware for Linux's driver"},
     {"reference", cli_reference, "print what every command and register of the card does"},
 };

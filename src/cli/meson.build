@@ -15,6 +15,12 @@ program_sources += files(
   'script.c',
   'script_parse.c',
   'script_run.c',
+  'vbi.c',
+  'vbi_cues.c',
+  'vbi_lines.c',
+  'vbi_print.c',
+  'vbi_survey.c',
+  'vbi_text.c',
   'vm.c',
 )
 

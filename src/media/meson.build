@@ -20,7 +20,11 @@ library_sources += files(
   'resampler.c',
   'scaler.c',
   'subtitles.c',
+  'teletext.c',
+  'teletext_render.c',
+  'teletext_subtitles.c',
   'test_signal.c',
+  'vbi_labels.c',
   'vbi_waveform.c',
   'video_encoder.c',
 )
