@@ -159,8 +159,31 @@ static void time_frame(struct vpvr_recording *recording, struct waiting_frame *f
     recording->last_pts = frame->pts;
 }
 
+/*
+ * Linux stamps a frame with the time of the newest that it has fetched, so when its reader lags,
+ * several share the stamp of their last. Times the waiting frames whose run is known to have ended.
+ */
+static void time_ended_runs(struct vpvr_recording *recording)
+{
+    const uint64_t frame_time = vpvr_picture_clock_frame(&recording->clock);
+    for (size_t end = recording->timed + 1; end < recording->count; end++) {
+        const uint64_t pts = recording->waiting[end - 1].pts;
+        if (recording->waiting[end].pts == pts)
+            continue;
+        const bool is_new =
+            pts != VPVR_NO_PTS && (pts != recording->last_pts || !recording->frames_timed);
+        while (recording->timed < end) {
+            struct waiting_frame *frame = &recording->waiting[recording->timed++];
+            if (is_new)
+                frame->pts = (uint32_t)(pts - (end - recording->timed) * frame_time);
+            time_frame(recording, frame);
+        }
+    }
+}
+
 static void time_waiting(struct vpvr_recording *recording)
 {
+    time_ended_runs(recording);
     while (recording->timed < recording->count)
         time_frame(recording, &recording->waiting[recording->timed++]);
 }
@@ -174,7 +197,7 @@ static void take_picture_time(struct vpvr_recording *recording, uint64_t pts)
     }
     vpvr_picture_clock_add(clock, pts, recording->scr);
     if (vpvr_picture_clock_settled(clock))
-        time_waiting(recording);
+        time_ended_runs(recording);
 }
 
 static void take_vbi(struct vpvr_recording *recording, const struct vpvr_item *item)
@@ -190,9 +213,10 @@ static void take_vbi(struct vpvr_recording *recording, const struct vpvr_item *i
     recording->count++;
     /* After damage the next picture may be far away, or of another recording. */
     const struct vpvr_picture_clock *clock = &recording->clock;
-    if (recording->count == MAX_WAITING ||
-        (vpvr_picture_clock_settled(clock) && !clock->after_damage && !clock->after_end_code))
+    if (recording->count == MAX_WAITING)
         time_waiting(recording);
+    else if (vpvr_picture_clock_settled(clock) && !clock->after_damage && !clock->after_end_code)
+        time_ended_runs(recording);
 }
 
 static void take_packet(struct vpvr_recording *recording, const struct vpvr_item *item)

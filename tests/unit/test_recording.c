@@ -90,6 +90,23 @@ static void times_cross_wraps_and_joins(void **state)
     }
 }
 
+static void frames_that_share_a_stamp_count_back(void **state)
+{
+    (void)state;
+    const uint64_t start = (UINT64_C(1) << 32) - 50000;
+    struct vpvr_buffer stream = {0};
+    for (uint32_t i = 0; i < FRAMES; i++) {
+        const uint32_t newest = i % 10 < 7 ? i - i % 10 + 6 : i;
+        put_packet(&stream, false, VPVR_CODE_VIDEO, start + i * FRAME, start + i * FRAME - 20000,
+                   0x55);
+        struct vpvr_vbi_frame frame = {{{VPVR_VBI_CAPTION, 0, 21, {0, i}}}, 1};
+        vpvr_put_itv0_pack(&stream, &frame, (uint32_t)(start + newest * FRAME));
+    }
+    const struct reading reading = read_back(&stream);
+    assert_int_equal(reading.frames, FRAMES);
+    assert_int_equal(reading.warnings, 0);
+}
+
 static void damage_costs_only_its_own_frames(void **state)
 {
     (void)state;
@@ -156,6 +173,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(times_cross_wraps_and_joins),
+        cmocka_unit_test(frames_that_share_a_stamp_count_back),
         cmocka_unit_test(damage_costs_only_its_own_frames),
         cmocka_unit_test(cut_ends_and_offsets_past_4_gib),
         cmocka_unit_test(other_files_are_named),
