@@ -28,6 +28,7 @@ foreach source : [
   'card/test_osd_blend.c',
   'card/test_video_coding.c',
   'unit/test_captions.c',
+  'unit/test_hm12.c',
   'unit/test_input.c',
   'unit/test_input_fitting.c',
   'unit/test_input_vbi.c',

@@ -7,6 +7,7 @@ int cli_record(int argc, char **argv);
 int cli_play(int argc, char **argv);
 int cli_script(int argc, char **argv);
 int cli_vbi(int argc, char **argv);
+int cli_hm12(int argc, char **argv);
 int cli_firmware(int argc, char **argv);
 int cli_reference(int argc, char **argv);
 

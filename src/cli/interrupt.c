@@ -6,19 +6,32 @@
 #include "media/input.h"
 
 static atomic_int received;
-static struct vpvr_input *_Atomic waiting_input;
+static void (*_Atomic cancel_wait)(void *waiter);
+static void *_Atomic current_waiter;
 
 static void note(int number)
 {
     received = number;
-    struct vpvr_input *input = waiting_input;
-    if (input)
-        vpvr_input_cancel(input);
+    void *waiter = current_waiter;
+    if (waiter)
+        cancel_wait(waiter);
+}
+
+static void cancel_input(void *input)
+{
+    vpvr_input_cancel(input);
 }
 
 void cli_catch_interrupts(struct vpvr_input *input)
 {
-    waiting_input = input;
+    cli_catch_interrupts_with(cancel_input, input);
+}
+
+void cli_catch_interrupts_with(void (*cancel)(void *waiter), void *waiter)
+{
+    current_waiter = NULL;
+    cancel_wait = cancel;
+    current_waiter = waiter;
     const struct sigaction action = {.sa_handler = note};
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);

@@ -7,6 +7,9 @@
 /* From now on a signal only sets a flag, and ends a wait for this input, which may be NULL. */
 void cli_catch_interrupts(struct vpvr_input *input);
 
+/* The same for any other wait. `cancel` runs in the signal handler. */
+void cli_catch_interrupts_with(void (*cancel)(void *waiter), void *waiter);
+
 /* The signal that came, or 0. */
 int cli_interrupted(void);
 

@@ -15,7 +15,8 @@ static const struct command {
     {"play", cli_play, "play an MPEG file through the card, to a window or a file"},
     {"script", cli_script, "drive the card's registers and commands from a text file"},
     {"vbi", cli_vbi, "take captions and teletext out of a recording"},
-    {"firmware", cli_firmware, "write stand-in firmware for Linux's driver"},
+    {"hm12", cli_hm12, "convert the chip's raw video to and from other formats"},
+    {"firmware", cli_firmware, "write stand-in firmware, or extract the real one from a driver"},
     {"reference", cli_reference, "print what every command and register of the card does"},
 };
 

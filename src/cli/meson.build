@@ -1,5 +1,8 @@
 program_sources += files(
   'firmware.c',
+  'hm12.c',
+  'hm12_decode.c',
+  'hm12_encode.c',
   'host.c',
   'interrupt.c',
   'keys.c',

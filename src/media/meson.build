@@ -7,6 +7,7 @@ library_sources += files(
   'decoders.c',
   'fit_picture.c',
   'fit_sound.c',
+  'frame_source.c',
   'input.c',
   'input_file.c',
   'input_vbi.c',
