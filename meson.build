@@ -27,6 +27,7 @@ library_deps = [
   dependency('libavutil'),
   dependency('libswscale'),
   dependency('libswresample'),
+  dependency('json-c', version: '>= 0.14', include_type: 'system'),
   dependency('twolame'),
   dependency('zvbi-0.2'),
 ]

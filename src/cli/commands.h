@@ -8,6 +8,7 @@ int cli_play(int argc, char **argv);
 int cli_script(int argc, char **argv);
 int cli_vbi(int argc, char **argv);
 int cli_hm12(int argc, char **argv);
+int cli_info(int argc, char **argv);
 int cli_firmware(int argc, char **argv);
 int cli_reference(int argc, char **argv);
 

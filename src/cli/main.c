@@ -17,6 +17,7 @@ static const struct command {
     {"vbi", cli_vbi, "take captions and teletext out of a recording"},
     {"hm12", cli_hm12, "convert the chip's raw video to and from other formats"},
     {"firmware", cli_firmware, "write stand-in firmware, or extract the real one from a driver"},
+    {"info", cli_info, "say what a file is, and what a recording holds"},
     {"reference", cli_reference, "print what every command and register of the card does"},
 };
 

@@ -4,6 +4,7 @@ program_sources += files(
   'hm12_decode.c',
   'hm12_encode.c',
   'host.c',
+  'info.c',
   'interrupt.c',
   'keys.c',
   'main.c',

@@ -84,6 +84,11 @@ void vpvr_recording_watch(struct vpvr_recording *recording,
     recording->see_opaque = opaque;
 }
 
+uint64_t vpvr_recording_offset(const struct vpvr_recording *recording)
+{
+    return recording->stream.offset;
+}
+
 uint32_t vpvr_recording_parts(const struct vpvr_recording *recording)
 {
     return recording->clock.parts;

@@ -16,6 +16,9 @@ void vpvr_recording_watch(struct vpvr_recording *recording,
                           void (*see)(void *opaque, const struct vpvr_item *item, uint64_t offset),
                           void *opaque);
 
+/* The bytes read so far: at the end, the size of the file. */
+uint64_t vpvr_recording_offset(const struct vpvr_recording *recording);
+
 /* The recordings that were joined to make this one, so far. */
 uint32_t vpvr_recording_parts(const struct vpvr_recording *recording);
 
