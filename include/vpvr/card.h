@@ -54,6 +54,16 @@ struct vpvr_tv {
     bool (*ready)(void *opaque);
 };
 
+enum vpvr_trace_kind {
+    VPVR_TRACE_REGISTER = 1 << 0, /* but for those of the I2C lines */
+    VPVR_TRACE_CALL = 1 << 1,
+    VPVR_TRACE_DMA = 1 << 2,
+    VPVR_TRACE_IRQ = 1 << 3,
+    VPVR_TRACE_I2C = 1 << 4, /* whole messages */
+    VPVR_TRACE_FAULT = 1 << 5,
+    VPVR_TRACE_I2C_LINE = 1 << 6,
+};
+
 VPVR_API struct vpvr_card *vpvr_card_new(const struct vpvr_card_settings *settings,
                                          struct vpvr_error *error);
 VPVR_API void vpvr_card_free(struct vpvr_card *card);
@@ -62,6 +72,23 @@ VPVR_API void vpvr_card_free(struct vpvr_card *card);
 VPVR_API void vpvr_card_set_host(struct vpvr_card *card, const struct vpvr_host *host);
 VPVR_API void vpvr_card_set_signal(struct vpvr_card *card, const struct vpvr_signal *signal);
 VPVR_API void vpvr_card_set_tv(struct vpvr_card *card, const struct vpvr_tv *tv);
+
+/*
+ * Reports what happens, of the kinds in a mask, as lines for people to read, without a newline.
+ * The callback must not call into the card. NULL stops.
+ */
+VPVR_API void vpvr_card_set_trace(struct vpvr_card *card, uint32_t kinds,
+                                  void (*write)(void *opaque, const char *line), void *opaque);
+
+/*
+ * Adds a fault such as "dma-write-error@3" or "no-signal@2s,for=500ms"; see docs/faults.md. Counts
+ * and times start now. Faults outlast a reset.
+ */
+VPVR_API bool vpvr_card_add_fault(struct vpvr_card *card, const char *spec,
+                                  struct vpvr_error *error);
+
+/* Removes them all, and returns how many times they fired. Dead firmware stays dead. */
+VPVR_API uint32_t vpvr_card_clear_faults(struct vpvr_card *card);
 
 /*
  * Presses and releases a key of the remote control. The code is an RC-5 address (0 to 31) times

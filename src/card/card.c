@@ -31,6 +31,7 @@ static void power_on(struct vpvr_card *card)
     vpvr_firmware_reset(card);
     vpvr_irq_update(card);
     card->pcb = vpvr_pcb_new(card->board, card->standard, &card->log);
+    vpvr_pcb_mount(card->pcb, card);
     if (vpvr_is_cx23415(card)) {
         card->osd = vpvr_osd_new();
         card->display = vpvr_display_new(card);

@@ -8,9 +8,12 @@ static const struct direction {
     const char *name;
     uint32_t flag; /* in DMA_CONTROL, DMA_ENABLE and DMA_STATUS */
     uint32_t error;
+    enum vpvr_fault_kind fault;
 } directions[VPVR_DMA_DIRECTIONS] = {
-    [VPVR_FROM_HOST] = {"from the host", VPVR_DMA_READ, VPVR_DMA_READ_ERROR},
-    [VPVR_TO_HOST] = {"to the host", VPVR_DMA_WRITE, VPVR_DMA_WRITE_ERROR},
+    [VPVR_FROM_HOST] = {"from the host", VPVR_DMA_READ, VPVR_DMA_READ_ERROR,
+                        VPVR_FAULT_DMA_READ_ERROR},
+    [VPVR_TO_HOST] = {"to the host", VPVR_DMA_WRITE, VPVR_DMA_WRITE_ERROR,
+                      VPVR_FAULT_DMA_WRITE_ERROR},
 };
 
 struct element {
@@ -35,6 +38,7 @@ void vpvr_dma_reset(struct vpvr_card *card)
 static void start(struct vpvr_card *card, enum vpvr_dma_direction direction, uint32_t list,
                   bool by_command)
 {
+    vpvr_trace(card, VPVR_TRACE_DMA, "%s: start, list=0x%08x", directions[direction].name, list);
     card->dma.channel[direction] = (struct vpvr_dma_channel){true, by_command, list};
     VPVR_REG(card, DMA_STATUS) &= ~directions[direction].flag;
     /* It takes no card time, so that it goes on while the clock waits for a codec. */
@@ -49,6 +53,7 @@ void vpvr_dma_schedule(struct vpvr_card *card, enum vpvr_dma_direction direction
 void vpvr_dma_control(struct vpvr_card *card, uint32_t value)
 {
     if (value == 0 || value & VPVR_DMA_STOP) {
+        vpvr_trace(card, VPVR_TRACE_DMA, "cancel");
         cancel(card);
         return;
     }
@@ -133,6 +138,9 @@ static uint32_t transfer(struct vpvr_card *card, enum vpvr_dma_direction directi
                      index, channel->list);
             return VPVR_DMA_LIST_ERROR;
         }
+        vpvr_trace(card, VPVR_TRACE_DMA, "%s: element %u, card=0x%08x host=0x%08x bytes=%u%s",
+                   way->name, index, element.card, element.host, element.count,
+                   element.last ? " last" : "");
         if (!copy(card, direction, &element))
             return way->error;
         if (element.last)
@@ -142,6 +150,21 @@ static uint32_t transfer(struct vpvr_card *card, enum vpvr_dma_direction directi
     vpvr_log(&card->log, "DMA %s: the list at 0x%08x has no last flag within %d elements or %u MiB",
              way->name, channel->list, VPVR_DMA_MAX_ELEMENTS, VPVR_DMA_MAX_BYTES >> 20);
     return VPVR_DMA_LIST_ERROR;
+}
+
+/* Returns the error bits. */
+static uint32_t injected_errors(struct vpvr_card *card, enum vpvr_dma_direction direction)
+{
+    const bool list = vpvr_fault_fires(card, VPVR_FAULT_DMA_LIST_ERROR, direction);
+    const bool data = vpvr_fault_fires(card, directions[direction].fault, 0);
+    return list ? VPVR_DMA_LIST_ERROR : data ? directions[direction].error : 0;
+}
+
+static const char *outcome_name(uint32_t errors)
+{
+    if (errors & VPVR_DMA_LIST_ERROR)
+        return "list error";
+    return errors & VPVR_DMA_READ_ERROR ? "read error" : errors ? "write error" : "done";
 }
 
 /* Linux retries after either kind of interrupt, so a failure must raise only one. */
@@ -162,7 +185,12 @@ bool vpvr_dma_run(struct vpvr_card *card)
         if (!channel->pending)
             continue;
         channel->pending = false;
-        const uint32_t errors = transfer(card, direction, channel);
+        if (vpvr_fault_fires(card, VPVR_FAULT_DMA_HANG, direction))
+            continue;
+        const uint32_t injected = injected_errors(card, direction);
+        const uint32_t errors = injected ? injected : transfer(card, direction, channel);
+        vpvr_trace(card, VPVR_TRACE_DMA, "%s: %s", directions[direction].name,
+                   outcome_name(errors));
         const struct vpvr_dma_outcome outcome = {
             .status = errors | directions[direction].flag,
             .by_command = channel->by_command,

@@ -15,14 +15,29 @@ void vpvr_irq_update(struct vpvr_card *card)
         card->host.set_irq(card->host.opaque, level);
 }
 
+static uint32_t lost_interrupts(struct vpvr_card *card, uint32_t bits)
+{
+    uint32_t lost = 0;
+    for (bits &= ~VPVR_REG(card, IRQ_MASK); bits; bits &= bits - 1) {
+        const uint32_t bit = (uint32_t)__builtin_ctz(bits);
+        if (vpvr_fault_fires(card, VPVR_FAULT_LOST_IRQ, bit))
+            lost |= VPVR_BIT(bit);
+    }
+    vpvr_trace_interrupts(card, "lose", lost);
+    return lost;
+}
+
 void vpvr_irq_raise(struct vpvr_card *card, uint32_t bits)
 {
+    bits &= ~lost_interrupts(card, bits);
+    vpvr_trace_interrupts(card, "raise", bits);
     VPVR_REG(card, IRQ_STATUS) |= bits;
     vpvr_irq_update(card);
 }
 
 void vpvr_irq_clear(struct vpvr_card *card, uint32_t bits)
 {
+    vpvr_trace_interrupts(card, "clear", VPVR_REG(card, IRQ_STATUS) & bits);
     VPVR_REG(card, IRQ_STATUS) &= ~bits;
     vpvr_irq_update(card);
 }

@@ -87,6 +87,20 @@ static bool dispatch(struct vpvr_card *card, enum vpvr_unit unit, struct vpvr_ca
     return false;
 }
 
+/* An idle firmware has no frame to die at, so it dies at its next call. */
+static bool dies(struct vpvr_card *card, enum vpvr_unit unit)
+{
+    const bool encoder = unit == VPVR_UNIT_ENCODER;
+    const enum vpvr_fault_kind kind = encoder ? VPVR_FAULT_DEAD_ENCODER : VPVR_FAULT_DEAD_DECODER;
+    if (!vpvr_fault_holds(card, kind) || !vpvr_fault_fires(card, kind, 0))
+        return false;
+    if (encoder)
+        vpvr_firmware_halt(card, unit);
+    else
+        vpvr_decoder_hang(card);
+    return true;
+}
+
 static void serve(struct vpvr_card *card, enum vpvr_unit unit, uint32_t mailbox)
 {
     uint8_t *box = card->memory + offset_of(unit, mailbox);
@@ -95,7 +109,11 @@ static void serve(struct vpvr_card *card, enum vpvr_unit unit, uint32_t mailbox)
         call.parameter[i] = call.result[i] = vpvr_get_le32(box + VPVR_MAILBOX_DATA + 4 * i);
     const uint64_t timeout = vpvr_get_le32(box + VPVR_MAILBOX_TIMEOUT) * TIMEOUT_UNIT;
 
+    vpvr_trace_call(card, mailbox, &call);
+    if (dies(card, unit) || vpvr_fault_fires(card, VPVR_FAULT_SILENT_MAILBOX, call.code))
+        return;
     const bool defined = dispatch(card, unit, &call);
+    vpvr_trace_answer(card, &call, defined);
     vpvr_mailbox_post(card, unit, mailbox, call.result, VPVR_CALL_WORDS);
     vpvr_put_le32(box + VPVR_MAILBOX_RETURN, defined ? 0 : VPVR_UNDEFINED_COMMAND);
     box[VPVR_MAILBOX_FLAGS] |= VPVR_MAILBOX_DONE;

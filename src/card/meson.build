@@ -3,12 +3,15 @@ library_sources += files(
   'clock.c',
   'dma.c',
   'event.c',
+  'fault.c',
+  'fault_spec.c',
   'firmware.c',
   'irq.c',
   'log.c',
   'mailbox.c',
   'pci.c',
   'register_file.c',
+  'trace.c',
 )
 subdir('board')
 subdir('decoder')

@@ -16,7 +16,7 @@ void vpvr_registers_reset(struct vpvr_card *card)
         VPVR_REG(card, DMA_ENABLE) = 0;
 }
 
-uint32_t vpvr_register_read(struct vpvr_card *card, uint32_t offset)
+static uint32_t value_of(struct vpvr_card *card, uint32_t offset)
 {
     switch (offset) {
     case VPVR_REG_I2C_GET_CLOCK:
@@ -30,6 +30,13 @@ uint32_t vpvr_register_read(struct vpvr_card *card, uint32_t offset)
     default:
         return card->display ? vpvr_display_read(card, offset) : card->registers[offset / 4];
     }
+}
+
+uint32_t vpvr_register_read(struct vpvr_card *card, uint32_t offset)
+{
+    const uint32_t value = value_of(card, offset);
+    vpvr_trace_register(card, "read", offset, value);
+    return value;
 }
 
 /* False if the register simply keeps what is written. */
@@ -52,6 +59,7 @@ static bool write_action(struct vpvr_card *card, uint32_t offset, uint32_t value
 
 void vpvr_register_write(struct vpvr_card *card, uint32_t offset, uint32_t value)
 {
+    vpvr_trace_register(card, "write", offset, value);
     if (write_action(card, offset, value))
         return;
     card->registers[offset / 4] = value;
@@ -60,6 +68,7 @@ void vpvr_register_write(struct vpvr_card *card, uint32_t offset, uint32_t value
         vpvr_irq_update(card);
         break;
     case VPVR_REG_I2C_SET_CLOCK:
+        vpvr_pcb_lose_signal(card->pcb, vpvr_fault_holds(card, VPVR_FAULT_NO_SIGNAL));
         vpvr_pcb_pull(card->pcb, VPVR_I2C_CLOCK, value & 1);
         break;
     case VPVR_REG_I2C_SET_DATA:

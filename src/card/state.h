@@ -7,11 +7,13 @@
 #include "base/bytes.h"
 #include "card/clock.h"
 #include "card/dma.h"
+#include "card/fault.h"
 #include "card/firmware.h"
 #include "card/irq.h"
 #include "card/log.h"
 #include "card/mailbox.h"
 #include "card/pci.h"
+#include "card/trace.h"
 #include "chip/registers.h"
 
 struct vpvr_card {
@@ -21,6 +23,8 @@ struct vpvr_card {
     struct vpvr_signal signal;
     struct vpvr_tv tv;
     struct vpvr_log log;
+    struct vpvr_trace trace;
+    struct vpvr_faults faults;
 
     uint8_t *memory; /* may be mapped into the guest, so it can change at any moment */
     uint8_t *own_memory;

@@ -26,3 +26,20 @@ const struct vpvr_register *vpvr_register_named(const char *name)
             return row;
     return NULL;
 }
+
+const char *vpvr_irq_name(uint32_t bit)
+{
+    static const struct {
+        uint32_t mask;
+        const char *name;
+    } interrupts[] = {
+#define IRQ(name) {VPVR_IRQ_##name, #name}
+        IRQ(CAPTURE),      IRQ(END_OF_STREAM), IRQ(VBI_CAPTURE),  IRQ(DMA_TO_HOST),
+        IRQ(DATA_REQUEST), IRQ(DECODER_DMA),   IRQ(VBI_REINSERT), IRQ(DMA_ERROR),
+        IRQ(DMA_WRITE),    IRQ(DMA_FROM_HOST), IRQ(VSYNC),
+    };
+    for (size_t i = 0; i < VPVR_COUNT(interrupts); i++)
+        if (interrupts[i].mask == VPVR_BIT(bit))
+            return interrupts[i].name;
+    return NULL;
+}

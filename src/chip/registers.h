@@ -37,6 +37,10 @@ const struct vpvr_register *vpvr_register_named(const char *name);
 #define VPVR_IRQ_DMA_WRITE VPVR_BIT(17)
 #define VPVR_IRQ_DMA_FROM_HOST VPVR_BIT(16)
 #define VPVR_IRQ_VSYNC VPVR_BIT(10)
+#define VPVR_IRQ_BITS 32
+
+/* One of the names above, without VPVR_IRQ_; NULL if the bit has none. */
+const char *vpvr_irq_name(uint32_t bit);
 
 /* DMA_CONTROL, DMA_ENABLE and DMA_STATUS. The card reads from the host and writes to it. */
 enum {

@@ -15,6 +15,7 @@ program_sources += files(
   'record.c',
   'reference.c',
   'rig.c',
+  'rig_debug.c',
   'rig_tv.c',
   'script.c',
   'script_parse.c',

@@ -88,6 +88,17 @@ static void add_options(struct getopt_tables *tables, const struct cli_option *o
     }
 }
 
+static void store(const struct cli_option *option, const char *argument)
+{
+    size_t index = 0;
+    if (option->value && strstr(option->value, "..."))
+        while (option->text[index])
+            index++;
+    if (index == CLI_MAX_REPEATS)
+        cli_wrong_usage("--%s can be given at most %d times", option->name, CLI_MAX_REPEATS);
+    option->text[index] = option->value ? argument : option->name;
+}
+
 struct cli_operands cli_parse(const struct cli_syntax *syntax, int argc, char **argv)
 {
     struct getopt_tables tables = {0};
@@ -109,7 +120,7 @@ struct cli_operands cli_parse(const struct cli_syntax *syntax, int argc, char **
                             syntax->command);
         for (int i = 0; i < tables.count; i++)
             if (tables.names[i].val == code)
-                *tables.source[i]->text = tables.source[i]->value ? optarg : tables.source[i]->name;
+                store(tables.source[i], optarg);
     }
 
     const struct cli_operands operands = {argv + optind, argc - optind};

@@ -12,6 +12,12 @@ enum cli_status {
     CLI_WRONG_USAGE = 2,
 };
 
+/*
+ * An option whose value ends in "..." may be given so many times. Its `text` is a zeroed array of
+ * one more, which receives the arguments in order.
+ */
+#define CLI_MAX_REPEATS 32
+
 /* Lists end with an entry of zeros. */
 struct cli_option {
     const char *name;  /* without the dashes */

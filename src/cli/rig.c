@@ -4,6 +4,7 @@
 
 #include "base/output_file.h"
 #include "chip/standard.h"
+#include "cli/rig_debug.h"
 #include "cli/rig_tv.h"
 #include "media/input.h"
 
@@ -26,6 +27,12 @@ const struct cli_option *cli_rig_options(struct cli_rig *rig)
          &rig->given.tv_out, 0},
         {"screenshot", "FILE", "save the last TV frame: .png, .jpg, .y4m...",
          &rig->given.screenshot, 0},
+        {"fault", "SPEC...", "make the card fail, as in dma-write-error@3; help lists the kinds",
+         rig->given.faults, 0},
+        {"trace", "FILE", "write down what the driver and the card do; - is standard error",
+         &rig->given.trace, 0},
+        {"trace-kinds", "LIST", "only some of reg,call,dma,irq,i2c,fault; or with i2c-line",
+         &rig->given.trace_kinds, 0},
     };
     memcpy(rig->options, options, sizeof options);
     return rig->options;
@@ -95,7 +102,8 @@ bool cli_rig_open(struct cli_rig *rig, struct vpvr_error *error)
         return false;
     rig->card =
         open_keys(rig, error) && open_input(rig, error) ? vpvr_card_new(&settings, error) : NULL;
-    if (!rig->card) {
+    if (!rig->card || !cli_rig_debug_open(rig, error)) {
+        vpvr_card_free(rig->card);
         cli_keys_close(rig->keys);
         vpvr_input_close(rig->input);
         cli_rig_tv_discard(rig);
@@ -108,7 +116,8 @@ bool cli_rig_open(struct cli_rig *rig, struct vpvr_error *error)
 
 bool cli_rig_close(struct cli_rig *rig, struct vpvr_error *error)
 {
-    const bool written = cli_rig_tv_close(rig, error);
+    bool written = cli_rig_tv_close(rig, error);
+    written &= cli_rig_debug_close(rig, written ? error : NULL);
     vpvr_card_free(rig->card);
     cli_keys_close(rig->keys);
     if (vpvr_input_problem(rig->input))

@@ -2,6 +2,7 @@
 #ifndef VPVR_CLI_RIG_H
 #define VPVR_CLI_RIG_H
 
+#include <stdio.h>
 #include <vpvr/card.h>
 
 #include "cli/keys.h"
@@ -18,6 +19,9 @@ struct cli_rig {
         const char *keys;
         const char *tv_out;
         const char *screenshot;
+        const char *faults[CLI_MAX_REPEATS + 1];
+        const char *trace;
+        const char *trace_kinds;
     } given;
     struct cli_option options[16];
 
@@ -40,6 +44,10 @@ struct cli_rig {
         void (*watcher)(void *opaque, const struct vpvr_tv_frame *frame);
         void *watcher_opaque;
     } tv;
+    struct {
+        FILE *file;
+        int failure; /* an errno */
+    } trace;
 };
 
 /* For cli_syntax.card_options. */
@@ -48,9 +56,21 @@ const struct cli_option *cli_rig_options(struct cli_rig *rig);
 /* Exits on wrong usage. After a failure there is nothing to close. */
 bool cli_rig_open(struct cli_rig *rig, struct vpvr_error *error);
 
-/* Fail if --tv-out or --screenshot names a file that the command itself reads, or writes. */
+/*
+ * Fail if --tv-out, --screenshot or --trace names a file that the command itself reads, or writes.
+ * Check inputs before opening the rig, which empties the trace.
+ */
 bool cli_rig_check_input(const struct cli_rig *rig, const char *path, struct vpvr_error *error);
 bool cli_rig_check_output(const struct cli_rig *rig, const char *path, struct vpvr_error *error);
+
+/* Fails if --tv-out or --screenshot is this file. */
+bool cli_rig_check_tv(const struct cli_rig *rig, const char *path, struct vpvr_error *error);
+
+/* NULL unless --trace names a file. */
+static inline const char *cli_rig_trace_path(const struct cli_rig *rig)
+{
+    return rig->given.trace && strcmp(rig->given.trace, "-") != 0 ? rig->given.trace : NULL;
+}
 
 /* Fails if an output at `path` would replace --input, --captions or --teletext. */
 bool cli_rig_spare_inputs(const struct cli_rig *rig, const char *path, struct vpvr_error *error);

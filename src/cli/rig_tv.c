@@ -28,7 +28,8 @@ void cli_rig_tv_discard(struct cli_rig *rig)
 bool cli_rig_check_input(const struct cli_rig *rig, const char *path, struct vpvr_error *error)
 {
     return vpvr_check_distinct(path, rig->given.tv_out, error) &&
-           vpvr_check_distinct(path, rig->given.screenshot, error);
+           vpvr_check_distinct(path, rig->given.screenshot, error) &&
+           vpvr_check_distinct(path, cli_rig_trace_path(rig), error);
 }
 
 static bool check_apart(const char *one, const char *other, struct vpvr_error *error)
@@ -45,10 +46,15 @@ static bool check_apart(const char *one, const char *other, struct vpvr_error *e
     return true;
 }
 
-bool cli_rig_check_output(const struct cli_rig *rig, const char *path, struct vpvr_error *error)
+bool cli_rig_check_tv(const struct cli_rig *rig, const char *path, struct vpvr_error *error)
 {
     return check_apart(path, rig->given.tv_out, error) &&
            check_apart(path, rig->given.screenshot, error);
+}
+
+bool cli_rig_check_output(const struct cli_rig *rig, const char *path, struct vpvr_error *error)
+{
+    return cli_rig_check_tv(rig, path, error) && check_apart(path, cli_rig_trace_path(rig), error);
 }
 
 static bool open_movie(struct vpvr_movie **movie, const char *path, struct vpvr_error *error)

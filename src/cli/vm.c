@@ -90,6 +90,7 @@ static bool open_log(struct vm_command *vm, struct vpvr_error *error)
     if (!path)
         return true;
     if (!cli_rig_spare_inputs(&vm->rig, path, error) ||
+        !cli_rig_check_output(&vm->rig, path, error) ||
         !vpvr_check_distinct(vm->given.kernel, path, error))
         return false;
     vm->log = strcmp(path, "-") == 0 ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
@@ -195,7 +196,7 @@ int cli_vm(int argc, char **argv)
     fill_closed_streams();
     parse(&vm, argc, argv);
     struct vpvr_error error;
-    if (!cli_rig_open(&vm.rig, &error))
+    if (!cli_rig_check_input(&vm.rig, vm.given.kernel, &error) || !cli_rig_open(&vm.rig, &error))
         return fail(&error);
     struct vpvr_card_memory *memory = vpvr_card_memory_share(vm.rig.card);
     vm.job.card = vm.rig.card;

@@ -11,6 +11,7 @@ struct vpvr_pcb {
     struct vpvr_i2c_bus bus;
     struct vpvr_conditioner conditioner;
     struct vpvr_remote remote;
+    bool signal_lost;
 
     struct vpvr_eeprom eeprom;
     struct vpvr_saa7115 saa7115;
@@ -26,6 +27,7 @@ struct vpvr_pcb {
 
 struct fitted_chip {
     uint8_t address;
+    const char *name;
     const struct vpvr_chip_model *model;
     size_t state_offset; /* in struct vpvr_pcb */
 };
@@ -51,7 +53,7 @@ enum {
 };
 
 /* clang-format off */
-#define CHIP(address, name) {address, &vpvr_##name##_model, offsetof(struct vpvr_pcb, name)}
+#define CHIP(address, name) {address, #name, &vpvr_##name##_model, offsetof(struct vpvr_pcb, name)}
 
 static const struct design designs[] = {
     [VPVR_BOARD_PVR350] = {
@@ -124,11 +126,14 @@ static void fit_chips(struct vpvr_pcb *pcb, const struct design *design,
         .tuner = &pcb->tuner,
         .demodulator = &pcb->tda9887,
         .remote = &pcb->remote,
+        .signal_lost = &pcb->signal_lost,
     };
     for (size_t i = 0; i < VPVR_COUNT(design->chips) && design->chips[i].model; i++) {
         const struct fitted_chip *fitted = &design->chips[i];
         const struct vpvr_i2c_device device = {
             .address = fitted->address,
+            .name = fitted->name,
+            .is_eeprom = fitted->model == &vpvr_eeprom_model,
             .ops = &fitted->model->i2c,
             .chip = (char *)pcb + fitted->state_offset,
         };
@@ -152,6 +157,22 @@ void vpvr_pcb_free(struct vpvr_pcb *pcb)
     if (pcb)
         vpvr_picture_free(&pcb->conditioner.picture);
     free(pcb);
+}
+
+void vpvr_pcb_mount(struct vpvr_pcb *pcb, struct vpvr_card *card)
+{
+    pcb->bus.card = card;
+}
+
+const char *vpvr_pcb_chip_name(const struct vpvr_pcb *pcb, uint32_t address)
+{
+    const struct vpvr_i2c_device *device = vpvr_i2c_device_at(&pcb->bus, address);
+    return device ? device->name : NULL;
+}
+
+void vpvr_pcb_lose_signal(struct vpvr_pcb *pcb, bool lost)
+{
+    pcb->signal_lost = lost;
 }
 
 void vpvr_pcb_pull(struct vpvr_pcb *pcb, enum vpvr_i2c_line line, bool low)

@@ -22,12 +22,22 @@ struct vpvr_remote {
 /* As vpvr_card_press_key(). */
 bool vpvr_remote_press(struct vpvr_remote *remote, uint32_t code);
 
+struct vpvr_card;
 struct vpvr_pcb;
 
 /* In its power-on state. The log must outlive it. */
 struct vpvr_pcb *vpvr_pcb_new(enum vpvr_board board, enum vpvr_standard standard,
                               struct vpvr_log *log);
 void vpvr_pcb_free(struct vpvr_pcb *pcb);
+
+/* Puts the bus under a card's faults and trace. */
+void vpvr_pcb_mount(struct vpvr_pcb *pcb, struct vpvr_card *card);
+
+/* NULL if no chip has this address. */
+const char *vpvr_pcb_chip_name(const struct vpvr_pcb *pcb, uint32_t address);
+
+/* While it is lost, the digitizer finds nothing on any input. */
+void vpvr_pcb_lose_signal(struct vpvr_pcb *pcb, bool lost);
 
 /* The MPEG chip pulls a line low or lets it go. */
 void vpvr_pcb_pull(struct vpvr_pcb *pcb, enum vpvr_i2c_line line, bool low);

@@ -24,6 +24,7 @@ struct vpvr_chip_setup {
     const struct vpvr_tuner *tuner;
     const struct vpvr_tda9887 *demodulator;
     struct vpvr_remote *remote;
+    const bool *signal_lost;
 };
 
 struct vpvr_chip_model {
@@ -67,6 +68,7 @@ struct vpvr_saa7115 {
     struct vpvr_subaddress subaddress;
     enum vpvr_standard signal;
     const struct vpvr_tuner *tuner;
+    const bool *signal_lost;
     bool slicer_set;
     uint8_t registers[256];
     struct vpvr_latched_line {
@@ -105,6 +107,7 @@ struct vpvr_sound_path vpvr_msp34xx_sound(const struct vpvr_msp34xx *chip);
 struct vpvr_cx25843 {
     enum vpvr_standard signal;
     const struct vpvr_tuner *tuner;
+    const bool *signal_lost;
     uint16_t address;
     uint8_t address_bytes; /* received in this message */
     bool slicer_set;

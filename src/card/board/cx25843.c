@@ -74,6 +74,7 @@ static void cx25843_power_on(void *opaque, const struct vpvr_chip_setup *setup)
     struct vpvr_cx25843 *chip = opaque;
     chip->signal = setup->standard;
     chip->tuner = setup->tuner;
+    chip->signal_lost = setup->signal_lost;
     chip->registers[REG_INPUT] = INPUT_TUNER;
     chip->registers[REG_OUTPUT] = OUTPUT_VIDEO | OUTPUT_SOUND;
     chip->registers[REG_CONTRAST] = VPVR_PICTURE_UNITY;
@@ -86,6 +87,8 @@ static void cx25843_power_on(void *opaque, const struct vpvr_chip_setup *setup)
 
 static enum vpvr_feed selected_feed(const struct vpvr_cx25843 *chip)
 {
+    if (*chip->signal_lost)
+        return VPVR_FEED_BLACK;
     const uint32_t luma = vpvr_bits(chip->registers[REG_INPUT], 0, 3);
     const uint32_t chroma = vpvr_bits(chip->registers[REG_INPUT], 4, 2);
     const uint32_t mode = vpvr_bits(chip->registers[REG_MODE], 1, 2);

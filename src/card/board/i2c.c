@@ -7,7 +7,11 @@
 
 #include <assert.h>
 
+#include "card/fault.h"
+#include "card/trace.h"
+
 #define BYTE_CLOCKS 8
+#define GARBLING 0xa5
 
 enum event {
     EVENT_START,
@@ -22,13 +26,31 @@ void vpvr_i2c_attach(struct vpvr_i2c_bus *bus, struct vpvr_i2c_device device)
     bus->devices[bus->device_count++] = device;
 }
 
-static const struct vpvr_i2c_device *addressed_device(const struct vpvr_i2c_bus *bus)
+const struct vpvr_i2c_device *vpvr_i2c_device_at(const struct vpvr_i2c_bus *bus, uint32_t address)
 {
     for (uint32_t i = 0; i < bus->device_count; i++) {
-        if (bus->devices[i].address == bus->address)
+        if (bus->devices[i].address == address)
             return &bus->devices[i];
     }
     return NULL;
+}
+
+static bool fails(const struct vpvr_i2c_bus *bus, enum vpvr_fault_kind kind)
+{
+    return bus->card && vpvr_fault_fires(bus->card, kind, bus->message.address);
+}
+
+static void note_byte(struct vpvr_i2c_message *message, uint8_t byte)
+{
+    if (message->length < sizeof message->bytes)
+        message->bytes[message->length] = byte;
+    message->length += message->length < UINT32_MAX;
+}
+
+static void end_message(const struct vpvr_i2c_bus *bus)
+{
+    if (bus->card)
+        vpvr_trace_i2c(bus->card, &bus->message);
 }
 
 /*
@@ -37,23 +59,32 @@ static const struct vpvr_i2c_device *addressed_device(const struct vpvr_i2c_bus 
  */
 static bool deliver(struct vpvr_i2c_bus *bus, enum event event)
 {
-    const struct vpvr_i2c_device *device = addressed_device(bus);
+    struct vpvr_i2c_message *message = &bus->message;
+    const struct vpvr_i2c_device *device = vpvr_i2c_device_at(bus, message->address);
     if (!device)
         return false;
 
     switch (event) {
     case EVENT_START:
+        message->chip = device->name;
+        if (fails(bus, VPVR_FAULT_I2C_SILENT))
+            return false;
+        message->garbled =
+            device->is_eeprom && message->reading && fails(bus, VPVR_FAULT_CORRUPT_EEPROM);
         if (device->ops->start)
             device->ops->start(device->chip);
         break;
     case EVENT_WRITE:
-        return device->ops->write(device->chip, bus->sampled, bus->log);
+        note_byte(message, bus->sampled);
+        message->refused = !device->ops->write(device->chip, bus->sampled, bus->log);
+        return !message->refused;
     case EVENT_READ:
-        bus->outgoing = device->ops->read(device->chip);
+        bus->outgoing = device->ops->read(device->chip) ^ (message->garbled ? GARBLING : 0);
         break;
     case EVENT_STOP:
         if (device->ops->stop)
             device->ops->stop(device->chip, bus->log);
+        end_message(bus);
         break;
     }
     return true;
@@ -67,15 +98,18 @@ static void enter(struct vpvr_i2c_bus *bus, enum vpvr_i2c_state state)
 
 static void finish_address(struct vpvr_i2c_bus *bus)
 {
-    bus->address = bus->sampled >> 1;
-    bus->reading = bus->sampled & 1;
+    bus->message =
+        (struct vpvr_i2c_message){.address = bus->sampled >> 1, .reading = bus->sampled & 1};
     bus->in_message = deliver(bus, EVENT_START);
+    bus->message.refused = !bus->in_message;
+    if (bus->message.refused)
+        end_message(bus);
     enter(bus, bus->in_message ? VPVR_I2C_CHIP_ACK : VPVR_I2C_IDLE);
 }
 
 static void begin_byte(struct vpvr_i2c_bus *bus)
 {
-    if (bus->reading)
+    if (bus->message.reading)
         enter(bus, deliver(bus, EVENT_READ) ? VPVR_I2C_READ : VPVR_I2C_IDLE);
     else
         enter(bus, VPVR_I2C_WRITE);
@@ -114,8 +148,10 @@ static void clock_fell(struct vpvr_i2c_bus *bus)
         begin_byte(bus);
         break;
     case VPVR_I2C_READ:
-        if (whole_byte)
+        if (whole_byte) {
+            note_byte(&bus->message, bus->outgoing);
             enter(bus, VPVR_I2C_MASTER_ACK);
+        }
         break;
     case VPVR_I2C_MASTER_ACK:
         if (bus->sampled & 1)

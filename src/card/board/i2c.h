@@ -20,6 +20,19 @@ struct vpvr_i2c_device {
     uint8_t address; /* 7 bits */
     const struct vpvr_i2c_ops *ops;
     void *chip;
+    const char *name;
+    bool is_eeprom;
+};
+
+/* All from an address to the next start or stop. */
+struct vpvr_i2c_message {
+    const char *chip; /* NULL if there is none at the address */
+    uint8_t address;
+    bool reading;
+    bool refused; /* the address, or the last byte written, had no acknowledgement */
+    bool garbled; /* by a fault */
+    uint32_t length;
+    uint8_t bytes[256]; /* the first of them */
 };
 
 enum vpvr_i2c_state {
@@ -34,6 +47,7 @@ enum vpvr_i2c_state {
 /* Zeroed and given a log, it is an idle bus with no chips. */
 struct vpvr_i2c_bus {
     struct vpvr_log *log;
+    struct vpvr_card *card; /* optional, for its faults and trace */
     struct vpvr_i2c_device devices[VPVR_I2C_MAX_DEVICES];
     uint32_t device_count;
 
@@ -45,12 +59,13 @@ struct vpvr_i2c_bus {
     uint8_t clocks;   /* rising edges in this state */
     uint8_t sampled;  /* the data line at the last eight of them */
     uint8_t outgoing; /* the byte being read */
-    uint8_t address;
-    bool reading;
-    bool in_message; /* a chip has answered to `address` and has not yet heard the end */
+    struct vpvr_i2c_message message;
+    bool in_message; /* a chip has answered to the address and has not yet heard the end */
 };
 
 void vpvr_i2c_attach(struct vpvr_i2c_bus *bus, struct vpvr_i2c_device device);
+/* NULL if there is none. */
+const struct vpvr_i2c_device *vpvr_i2c_device_at(const struct vpvr_i2c_bus *bus, uint32_t address);
 void vpvr_i2c_pull(struct vpvr_i2c_bus *bus, enum vpvr_i2c_line line, bool low);
 bool vpvr_i2c_level(const struct vpvr_i2c_bus *bus, enum vpvr_i2c_line line);
 

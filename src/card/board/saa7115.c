@@ -74,6 +74,7 @@ static void saa7115_power_on(void *opaque, const struct vpvr_chip_setup *setup)
     const struct standard_values *values = &standards[setup->standard];
     chip->signal = setup->standard;
     chip->tuner = setup->tuner;
+    chip->signal_lost = setup->signal_lost;
     chip->registers[REG_INPUT] = INPUT_AMPLIFIED | INPUT_TUNER;
     chip->registers[REG_SYNC] = values->sync;
     chip->registers[REG_BRIGHTNESS] = UNITY_BRIGHTNESS;
@@ -88,6 +89,8 @@ static void saa7115_power_on(void *opaque, const struct vpvr_chip_setup *setup)
 
 static enum vpvr_feed selected_feed(const struct vpvr_saa7115 *chip)
 {
+    if (*chip->signal_lost)
+        return VPVR_FEED_BLACK;
     const bool separate = chip->registers[REG_LUMA] & LUMA_SEPARATE;
     const enum vpvr_feed composite = separate ? VPVR_FEED_MONOCHROME : VPVR_FEED_COLOUR;
     switch (vpvr_bits(chip->registers[REG_INPUT], 0, 4)) {

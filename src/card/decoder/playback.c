@@ -80,6 +80,11 @@ static void play_mpeg_field(struct vpvr_card *card, uint32_t field, int16_t *sou
 void vpvr_decoder_start_field(struct vpvr_card *card, uint32_t field, int16_t *sound, size_t count)
 {
     struct vpvr_decoder *decoder = card->decoder;
+    if (field == 0 && card->decoder->state != VPVR_STOPPED &&
+        vpvr_fault_fires(card, VPVR_FAULT_DEAD_DECODER, 0)) {
+        vpvr_decoder_hang(card);
+        return;
+    }
     memset(sound, 0, count * VPVR_PAIR_SIZE);
     if (decoder->state == VPVR_STOPPED)
         return;

@@ -12,6 +12,7 @@
 #define PASSTHROUGH VPVR_BIT(VPVR_STREAM_PASSTHROUGH)
 /* Frames before the first one. Streams that a driver starts in a row then begin together. */
 #define SETTLING_FRAMES 3
+#define TICKS_TO_WRAP (VPVR_PTS_RATE / 2)
 
 void vpvr_encoder_boot(struct vpvr_card *card)
 {
@@ -50,13 +51,23 @@ static void schedule_frame(struct vpvr_card *card, uint32_t frames)
     card->clock.due[VPVR_TIMER_INPUT] = encoder->epoch + vpvr_ticks_to_ns(encoder->ticks);
 }
 
+static uint64_t first_pts(struct vpvr_card *card)
+{
+    const struct vpvr_encoder_settings *settings = &card->encoder->settings;
+    uint64_t pts = (uint64_t)settings->first_scr + vpvr_mpeg_delay(settings);
+    for (uint32_t bits = 32; bits <= 33; bits++)
+        if (vpvr_fault_fires(card, VPVR_FAULT_PTS_WRAP, bits))
+            pts = (UINT64_C(1) << bits) - TICKS_TO_WRAP;
+    return pts;
+}
+
 static void start_input(struct vpvr_card *card)
 {
     struct vpvr_encoder *encoder = card->encoder;
     encoder->standard = encoder->settings.video.standard;
     encoder->epoch = card->clock.now;
     encoder->ticks = 0;
-    encoder->pts = (uint64_t)encoder->settings.first_scr + vpvr_mpeg_delay(&encoder->settings);
+    encoder->pts = first_pts(card);
     encoder->frames_to_skip = 0;
     vpvr_denoiser_forget(&encoder->front_end.denoiser);
     schedule_frame(card, SETTLING_FRAMES);
@@ -111,6 +122,10 @@ bool vpvr_encoder_take_frame(struct vpvr_card *card)
                                   (encoder->mpeg && !vpvr_mpeg_ready(encoder->mpeg))))
         return false;
 
+    if (vpvr_fault_fires(card, VPVR_FAULT_DEAD_ENCODER, 0)) {
+        vpvr_firmware_halt(card, VPVR_UNIT_ENCODER);
+        return true;
+    }
     if (encoder->mpeg && !vpvr_mpeg_deliver(encoder->mpeg)) {
         vpvr_mpeg_free(encoder->mpeg);
         encoder->mpeg = NULL;

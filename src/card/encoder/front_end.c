@@ -99,7 +99,10 @@ const struct vpvr_signal_frame *vpvr_front_end_read(struct vpvr_card *card)
         .sound = front_end->sound,
         .sound_count = vpvr_ticks_to_sound(end) - vpvr_ticks_to_sound(encoder->pts),
     };
-    const bool present = read_signal(card, frame);
+    /* The programme goes on while the signal is lost. */
+    const bool lost = vpvr_fault_fires(card, VPVR_FAULT_NO_SIGNAL, 0);
+    const bool present = read_signal(card, frame) && !lost;
+    vpvr_pcb_lose_signal(card->pcb, lost);
     if (!present) {
         show_colour(front_end, VPVR_BLACK, VPVR_NO_COLOUR, VPVR_NO_COLOUR);
         memset(front_end->sound, 0, sizeof front_end->sound);

@@ -1,0 +1,59 @@
+#include "base/error.h"
+#include "card/state.h"
+
+bool vpvr_card_add_fault(struct vpvr_card *card, const char *spec, struct vpvr_error *error)
+{
+    struct vpvr_faults *faults = &card->faults;
+    if (faults->count == VPVR_MAX_FAULTS)
+        return vpvr_fail(error, "a card takes at most %d faults", VPVR_MAX_FAULTS);
+    if (!vpvr_fault_parse(card, spec, &faults->list[faults->count], error))
+        return false;
+    faults->count++;
+    return true;
+}
+
+uint32_t vpvr_card_clear_faults(struct vpvr_card *card)
+{
+    const uint32_t fired = card->faults.fired;
+    card->faults = (struct vpvr_faults){0};
+    return fired;
+}
+
+static bool in_force(const struct vpvr_fault *fault, uint64_t now)
+{
+    return !fault->countdown && fault->firings_left && now >= fault->start &&
+           now - fault->start < fault->duration;
+}
+
+static bool takes_occasion(struct vpvr_fault *fault, uint64_t now)
+{
+    if (fault->countdown && --fault->countdown == 0)
+        fault->start = now;
+    if (!in_force(fault, now))
+        return false;
+    fault->firings_left--;
+    return true;
+}
+
+bool vpvr_fault_fires(struct vpvr_card *card, enum vpvr_fault_kind kind, uint32_t target)
+{
+    struct vpvr_faults *faults = &card->faults;
+    bool fires = false;
+    /* Every fault sees every occasion, so that one does not shift another's count. */
+    for (struct vpvr_fault *fault = faults->list; fault < faults->list + faults->count; fault++)
+        if (fault->kind == kind && (fault->target == VPVR_FAULT_ANY || fault->target == target))
+            fires |= takes_occasion(fault, card->clock.now);
+    if (fires) {
+        faults->fired += faults->fired < UINT32_MAX;
+        vpvr_trace(card, VPVR_TRACE_FAULT, "%s", vpvr_fault_types[kind].name);
+    }
+    return fires;
+}
+
+bool vpvr_fault_holds(const struct vpvr_card *card, enum vpvr_fault_kind kind)
+{
+    for (uint32_t i = 0; i < card->faults.count; i++)
+        if (card->faults.list[i].kind == kind && in_force(&card->faults.list[i], card->clock.now))
+            return true;
+    return false;
+}

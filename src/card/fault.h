@@ -1,0 +1,63 @@
+/* Faults on demand. Each part of the card asks, at each occasion, whether it is to fail. */
+#ifndef VPVR_CARD_FAULT_H
+#define VPVR_CARD_FAULT_H
+
+#include <vpvr/card.h>
+
+#define VPVR_MAX_FAULTS 32
+#define VPVR_FAULT_ANY UINT32_MAX
+
+enum vpvr_fault_kind {
+    VPVR_FAULT_DMA_READ_ERROR,
+    VPVR_FAULT_DMA_WRITE_ERROR,
+    VPVR_FAULT_DMA_LIST_ERROR,
+    VPVR_FAULT_DMA_HANG,
+    VPVR_FAULT_LOST_IRQ,
+    VPVR_FAULT_DEAD_ENCODER,
+    VPVR_FAULT_DEAD_DECODER,
+    VPVR_FAULT_SILENT_MAILBOX,
+    VPVR_FAULT_I2C_SILENT,
+    VPVR_FAULT_CORRUPT_EEPROM,
+    VPVR_FAULT_NO_SIGNAL,
+    VPVR_FAULT_PTS_WRAP,
+    VPVR_FAULT_KINDS
+};
+
+struct vpvr_fault_type {
+    const char *name;
+    const char *argument; /* as the help shows it after the name */
+    const char *effect;
+    const char *occasions; /* what @N counts */
+    bool lasting;          /* it fires always, not once, unless told otherwise */
+    bool (*parse)(const struct vpvr_card *card, const char *text, uint32_t *target,
+                  struct vpvr_error *error);
+};
+
+extern const struct vpvr_fault_type vpvr_fault_types[VPVR_FAULT_KINDS];
+
+struct vpvr_fault {
+    enum vpvr_fault_kind kind;
+    uint32_t target;    /* a direction, bit, command or address, or VPVR_FAULT_ANY */
+    uint32_t countdown; /* occasions up to and including the first that fails; then 0 */
+    uint64_t start;     /* card time */
+    uint64_t duration;
+    uint64_t firings_left;
+};
+
+/* All zeros is a sound card. */
+struct vpvr_faults {
+    struct vpvr_fault list[VPVR_MAX_FAULTS];
+    uint32_t count;
+    uint32_t fired;
+};
+
+bool vpvr_fault_parse(const struct vpvr_card *card, const char *spec, struct vpvr_fault *fault,
+                      struct vpvr_error *error);
+
+/* Counts an occasion, and tells whether it fails. `target` is 0 for a kind that has none. */
+bool vpvr_fault_fires(struct vpvr_card *card, enum vpvr_fault_kind kind, uint32_t target);
+
+/* Whether a fault of this kind has begun and not ended. Counts nothing. */
+bool vpvr_fault_holds(const struct vpvr_card *card, enum vpvr_fault_kind kind);
+
+#endif
