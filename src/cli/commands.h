@@ -3,6 +3,7 @@
 #define VPVR_CLI_COMMANDS_H
 
 int cli_vm(int argc, char **argv);
+int cli_check(int argc, char **argv);
 int cli_record(int argc, char **argv);
 int cli_play(int argc, char **argv);
 int cli_script(int argc, char **argv);

@@ -1,5 +1,8 @@
 program_sources += files(
+  'check.c',
+  'check_report.c',
   'firmware.c',
+  'guest.c',
   'hm12.c',
   'hm12_decode.c',
   'hm12_encode.c',
@@ -18,6 +21,7 @@ program_sources += files(
   'rig_debug.c',
   'rig_tv.c',
   'script.c',
+  'script_device.c',
   'script_parse.c',
   'script_run.c',
   'vbi.c',

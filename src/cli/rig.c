@@ -8,13 +8,12 @@
 #include "cli/rig_tv.h"
 #include "media/input.h"
 
-#define BOARDS "pvr350|pvr250|pvr150"
 #define STANDARDS "ntsc|pal"
 
 const struct cli_option *cli_rig_options(struct cli_rig *rig)
 {
     const struct cli_option options[VPVR_COUNT(rig->options)] = {
-        {"board", BOARDS, "the card (default: pvr350)", &rig->given.board, 0},
+        {"board", CLI_BOARDS, "the card (default: pvr350)", &rig->given.board, 0},
         {"standard", STANDARDS, "the TV standard (default: ntsc)", &rig->given.standard, 0},
         {"input", "FILE", "the signal: any video or sound file (default: a test signal)",
          &rig->given.input, 0},
@@ -85,7 +84,7 @@ static bool open_keys(struct cli_rig *rig, struct vpvr_error *error)
 bool cli_rig_open(struct cli_rig *rig, struct vpvr_error *error)
 {
     if (rig->given.board)
-        rig->board = cli_choice("--board", rig->given.board, BOARDS);
+        rig->board = cli_choice("--board", rig->given.board, CLI_BOARDS);
     if (rig->given.standard)
         rig->standard = cli_choice("--standard", rig->given.standard, STANDARDS);
     check_vbi_usage(rig);

@@ -8,6 +8,8 @@
 #include "cli/keys.h"
 #include "cli/options.h"
 
+#define CLI_BOARDS "pvr350|pvr250|pvr150"
+
 /* Start from all zeros. */
 struct cli_rig {
     struct {

@@ -1,12 +1,13 @@
 #include "cli/script.h"
 
+#include "attach/pci_device.h"
 #include "base/error.h"
 #include "cli/commands.h"
 #include "cli/interrupt.h"
 
 #define STATUS_SIGNAL 128 /* as the shell has it */
 
-static const char *parse(struct cli_rig *rig, int argc, char **argv)
+static const char *parse(struct cli_rig *rig, const char **device, int argc, char **argv)
 {
     const struct cli_syntax syntax = {
         .command = "script",
@@ -23,7 +24,11 @@ static const char *parse(struct cli_rig *rig, int argc, char **argv)
             "  wait 40ms                  advance the clock (ns, us, ms or s)\n"
             "  frame FILE                 save the next whole TV frame",
         .example = "echo 'call ENC_GET_VERSION' | vpvr script -",
-        .options = (const struct cli_option[]){{0}},
+        .options =
+            (const struct cli_option[]){{"device", "PCI-ADDRESS",
+                                         "run on this card of the machine, not a virtual one",
+                                         device, 0},
+                                        {0}},
         .card_options = cli_rig_options(rig),
         .min_operands = 1,
         .max_operands = 1,
@@ -31,6 +36,12 @@ static const char *parse(struct cli_rig *rig, int argc, char **argv)
     const char *path = cli_parse(&syntax, argc, argv).values[0];
     if (strcmp(path, "-") == 0 && rig->given.input && strcmp(rig->given.input, "-") == 0)
         cli_wrong_usage("the script and --input cannot both come from standard input");
+    if (*device && !vpvr_is_pci_address(*device))
+        cli_wrong_usage("--device takes an address such as 0000:03:05.0, not '%s'", *device);
+    for (const struct cli_option *option = rig->options; *device && option->name; option++)
+        if (*option->text)
+            cli_wrong_usage("--%s is for the virtual card, so it cannot go with --device",
+                            option->name);
     return path;
 }
 
@@ -64,14 +75,25 @@ static int run(const struct cli_script *script, struct cli_host *host)
     return all_well ? status : CLI_FAILED;
 }
 
+static int run_on_device(const struct cli_script *script, const char *device)
+{
+    cli_catch_interrupts(NULL);
+    const bool all_well = cli_script_run_on_device(script, device);
+    if (cli_interrupted())
+        return STATUS_SIGNAL + cli_interrupted();
+    return all_well ? CLI_DONE : CLI_FAILED;
+}
+
 int cli_script(int argc, char **argv)
 {
     struct cli_host host = {0};
     struct cli_script script = {0};
     struct vpvr_error error;
-    const char *path = parse(&host.rig, argc, argv);
-    const int status =
-        cli_script_read(&script, path, &error) ? run(&script, &host) : cli_report(&error);
+    const char *device = NULL;
+    const char *path = parse(&host.rig, &device, argc, argv);
+    const int status = !cli_script_read(&script, path, &error) ? cli_report(&error)
+                       : device                                ? run_on_device(&script, device)
+                                                               : run(&script, &host);
     cli_script_free(&script);
     return status;
 }

@@ -43,6 +43,9 @@ void cli_script_free(struct cli_script *script);
 /* Reports each statement that fails and goes on. False if there was one. */
 bool cli_script_run(const struct cli_script *script, struct cli_host *host);
 
+/* The same on a PCI card, after loading the machine's firmware files into it. */
+bool cli_script_run_on_device(const struct cli_script *script, const char *address);
+
 /* Reads a file or "-", but at most `limit` + 1 bytes, so that an endless one shows as too long. */
 bool cli_script_read_file(const char *path, size_t limit, struct vpvr_buffer *contents,
                           struct vpvr_error *error);

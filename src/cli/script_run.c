@@ -153,7 +153,7 @@ static void take_frame(void *opaque, const struct vpvr_tv_frame *frame)
 /* One watch lasts through a row of `frame` statements, which so get one frame after another. */
 static void set_watching(struct runner *runner, bool watching)
 {
-    if (watching == runner->watching)
+    if (watching == runner->watching || !runner->rig->card)
         return;
     runner->watching = watching;
     runner->watching_since = vpvr_card_now(runner->rig->card);
@@ -162,6 +162,8 @@ static void set_watching(struct runner *runner, bool watching)
 
 static bool run_frame(struct runner *runner, const char *path, struct vpvr_error *error)
 {
+    if (!runner->rig->card)
+        return vpvr_fail(error, "cannot write %s: a real card's TV output cannot be read", path);
     if (!vpvr_driver_has_decoder(runner->driver))
         return vpvr_fail(error, "cannot write %s: only the pvr350 has a TV output", path);
     struct vpvr_movie *movie = may_write(runner, path, error) ? vpvr_movie_open(path, error) : NULL;

@@ -1,4 +1,5 @@
 subdir('guest')
+subdir('check')
 program_sources += files(
   'apt.c',
   'cpio.c',

@@ -113,7 +113,8 @@ static void add_kernel(struct vpvr_qemu_line *line, const struct vpvr_vm_job *jo
     vpvr_qemu_option(line, "-initrd", "/proc/self/fd/%d", vpvr_qemu_lend(line, initramfs));
     /* The console is slow, so it carries only warnings unless somebody wants the log. */
     vpvr_qemu_option(line, "-append", KERNEL_OPTIONS " tsc=reliable tsc_early_khz=%ju %s%s %s",
-                     (uintmax_t)tsc_kilohertz(), job->kernel_log ? "ignore_loglevel" : "loglevel=5",
+                     (uintmax_t)tsc_kilohertz(),
+                     job->kernel_log && !job->quiet_console ? "ignore_loglevel" : "loglevel=5",
                      job->fbcon ? "" : " fbcon=map:9", job->append ? job->append : "");
 }
 

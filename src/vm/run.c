@@ -31,6 +31,7 @@ enum watch {
     WATCH_MESSAGES,
     WATCH_OUTPUTS,
     WATCH_CANCEL,
+    WATCH_ATTENTION,
     WATCH_ROUTE,
     WATCHES = WATCH_ROUTE + VPVR_ROUTE_WATCHES
 };
@@ -209,7 +210,7 @@ static void check_timer(struct run *run)
 static void handle_events(struct run *run)
 {
     struct pollfd *watches = run->watches;
-    if (run->job->attend)
+    if (run->job->attend && (!run->job->attention || watches[WATCH_ATTENTION].revents))
         run->job->attend(run->job->opaque);
     if (!vpvr_route_serve(&run->route, &watches[WATCH_ROUTE], &run->outcome->error)) {
         interrupt(run, VPVR_VM_FAILED, SIGKILL);
@@ -237,9 +238,12 @@ static void handle_events(struct run *run)
 static void supervise(struct run *run)
 {
     const int descriptors[WATCH_ROUTE] = {
-        [WATCH_CONSOLE] = run->console,    [WATCH_CONTROL] = run->ports[VPVR_PORT_CONTROL],
-        [WATCH_MESSAGES] = run->messages,  [WATCH_OUTPUTS] = run->outputs_event,
+        [WATCH_CONSOLE] = run->console,
+        [WATCH_CONTROL] = run->ports[VPVR_PORT_CONTROL],
+        [WATCH_MESSAGES] = run->messages,
+        [WATCH_OUTPUTS] = run->outputs_event,
         [WATCH_CANCEL] = run->job->cancel,
+        [WATCH_ATTENTION] = run->job->attention ? *run->job->attention : -1,
     };
     for (size_t i = 0; i < VPVR_COUNT(descriptors); i++)
         run->watches[i] = (struct pollfd){descriptors[i], POLLIN, 0};

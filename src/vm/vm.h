@@ -26,8 +26,10 @@ struct vpvr_vm_job {
 
     /* Optional. Receives all of the kernel's log, in pieces, as it is written. */
     void (*kernel_log)(void *opaque, const char *text, size_t length);
+    bool quiet_console; /* give that only the warnings, which is faster */
     /* Optional. Runs whenever the guest or the card stirs, and may call into the card. */
     void (*attend)(void *opaque);
+    const int *attention; /* optional: run it only while this descriptor is readable */
     void *opaque;
 };
 

@@ -85,6 +85,7 @@ static void ten_mailboxes_take_calls(void **state)
     }
     assert_int_equal(peek(bench, post(bench, 10, VPVR_ENC_PING_FW, 0)), 3);
     assert_logged(bench, "carries events");
+    assert_int_equal(CALL(bench, ENC_GET_VERSION, 0)[0], 0x02060039);
     assert_int_equal(CALL(bench, DEC_GET_VERSION, 0)[0], 0x02020023);
 }
 

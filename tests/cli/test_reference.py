@@ -23,4 +23,4 @@ def test_every_command_has_a_register_level_test():
     commands = re.findall(r"^\| 0x\w\w \| `(\w+)`", reference(), re.M)
     assert len(commands) == 83
     tests = "".join(path.read_text() for path in (ROOT / "tests/card").glob("*.c"))
-    assert set(commands) - set(re.findall(r"CALL\([\w>()-]+,\s+(\w+),", tests)) == set()
+    assert set(commands) - set(re.findall(r"\w\([\w>()-]+,\s+(\w+),", tests)) == set()

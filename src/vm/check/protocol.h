@@ -15,13 +15,14 @@ enum vpvr_check_message_kind {
     VPVR_CHECK_ALLOW, /* text: part of a remark of the card's that this check provokes */
     VPVR_CHECK_END,   /* number: an enum vpvr_check_result; text: why */
 
+    VPVR_CHECK_PING,
     VPVR_CHECK_ADD_FAULT,   /* text: as --fault takes it */
     VPVR_CHECK_END_FAULTS,  /* answers how many times they fired */
     VPVR_CHECK_PRESS_KEY,   /* number: an RC-5 code */
-    VPVR_CHECK_JUDGE_MPEG,  /* text: a file */
-    VPVR_CHECK_MAKE_STREAM, /* text: a file; number: frames */
-    VPVR_CHECK_SCREENSHOT,  /* text: a file, for three bare planes; answers the height */
-    VPVR_CHECK_WATCH_TV,    /* number: 1 to start afresh, 0 to go on, 2 to stop */
+    VPVR_CHECK_JUDGE_MPEG,  /* in the file */
+    VPVR_CHECK_MAKE_STREAM, /* into the file; number: frames */
+    VPVR_CHECK_SCREENSHOT,  /* into the file, as three bare planes; answers the height */
+    VPVR_CHECK_WATCH_TV,    /* number: 1 to start afresh, 0 to go on */
 };
 
 enum vpvr_check_result {
@@ -31,10 +32,13 @@ enum vpvr_check_result {
     VPVR_CHECK_SKIPPED,
 };
 
+#define VPVR_CHECK_FILE "file-%u"
+
 struct vpvr_check_message {
     enum vpvr_check_message_kind kind;
     uint32_t number;
-    char text[504];
+    uint32_t file; /* the number in its name */
+    char text[500];
 };
 
 /* A capture of the test signal, as FFmpeg's decoders see it. Its last, cut picture is left out. */

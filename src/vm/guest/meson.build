@@ -12,9 +12,10 @@ guest_init = executable('guest-init',
   link_args: ['-static', '-s'],
   override_options: ['b_sanitize=none', 'b_coverage=false'],
 )
+embed = find_program('embed')
 program_sources += custom_target('guest-init.S',
   input: guest_init,
   output: 'guest-init.S',
-  command: [find_program('embed'), '@INPUT@'],
+  command: [embed, '@INPUT@', 'vpvr_guest_init'],
   capture: true,
 )

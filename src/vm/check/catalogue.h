@@ -1,0 +1,17 @@
+/* The checks, as the host knows them. */
+#ifndef VPVR_VM_CHECK_CATALOGUE_H
+#define VPVR_VM_CHECK_CATALOGUE_H
+
+#include <vpvr/common.h>
+
+struct vpvr_check {
+    const char *name;
+    const char *about;
+    bool needs_tv_out;
+    bool needs_fbcon;
+};
+
+/* In the order in which they run. Ends with an entry of zeros. */
+extern const struct vpvr_check vpvr_checks[];
+
+#endif
