@@ -18,6 +18,7 @@ foreach source : [
   'card/test_core.c',
   'card/test_display.c',
   'card/test_dma.c',
+  'card/test_faults.c',
   'card/test_scaler.c',
   'card/test_filters.c',
   'card/test_multiplex.c',
