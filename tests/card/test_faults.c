@@ -1,7 +1,7 @@
 #include <stdio.h>
 
-#include "support/bench.h"
-#include "support/i2c_master.h"
+#include "../support/bench.h"
+#include "../support/i2c_master.h"
 
 #define BUFFER VPVR_CAPTURE_BUFFERS
 #define EEPROM 0x50
