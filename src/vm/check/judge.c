@@ -95,8 +95,11 @@ static void judge_video(struct judge *judge, const struct vpvr_item *item)
     }
 }
 
-static bool was_sent(const struct vpvr_vbi_line *line, enum vpvr_standard standard, uint32_t number)
+static bool was_sent(const struct vpvr_vbi_line *line, uint32_t number)
 {
+    /* The first VBI pack comes before the video has told its standard. */
+    const enum vpvr_standard standard =
+        line->service == VPVR_VBI_CAPTION ? VPVR_STANDARD_NTSC : VPVR_STANDARD_PAL;
     static const size_t sizes[] = {
         [VPVR_VBI_TELETEXT] = 42, [VPVR_VBI_CAPTION] = 2, [VPVR_VBI_WSS] = 2, [VPVR_VBI_VPS] = 13};
     struct vpvr_vbi_line sent[VPVR_CHECK_VBI_LINES];
@@ -122,7 +125,7 @@ static void judge_vbi(struct judge *judge, const struct vpvr_item *item)
     judge->last_vbi_number = number;
     verdict->vbi_lines += frame.count;
     for (size_t i = 0; i < frame.count; i++)
-        verdict->wrong_vbi_lines += !was_sent(&frame.lines[i], standard_of(judge), number);
+        verdict->wrong_vbi_lines += !was_sent(&frame.lines[i], number);
 }
 
 static void measure_tone(struct vpvr_mpeg_verdict *verdict, const struct vpvr_buffer *pairs)
