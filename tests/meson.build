@@ -36,6 +36,7 @@ foreach source : [
   'unit/test_movie.c',
   'unit/test_output_file.c',
   'unit/test_recording.c',
+  'unit/test_vfio_user.c',
 ]
   name = source.replace('/test_', '-').replace('.c', '')
   test(name,

@@ -12,6 +12,9 @@ struct vpvr_card_memory {
 /* Moves the card's memory, which resets the card. NULL if the host cannot; the card still works. */
 struct vpvr_card_memory *vpvr_card_memory_share(struct vpvr_card *card);
 
+/* Whether the descriptor is of the same file. `memory` may be NULL. */
+bool vpvr_is_card_memory(const struct vpvr_card_memory *memory, int descriptor);
+
 /* Only after the card has been freed. */
 void vpvr_card_memory_free(struct vpvr_card_memory *memory);
 

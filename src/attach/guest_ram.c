@@ -1,61 +1,115 @@
 #include "attach/guest_ram.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
+#include <sys/uio.h>
+#include <unistd.h>
 
 #include "base/util.h"
 
-bool vpvr_guest_ram_add(struct vpvr_guest_ram *ram, uint64_t address, uint64_t size, int descriptor,
-                        uint64_t offset)
+static int map(struct vpvr_ram_section *section, int descriptor, uint64_t offset)
 {
+    const int seals = fcntl(descriptor, F_GET_SEALS);
+    section->may_shrink = seals < 0 || !(seals & F_SEAL_SHRINK);
     /* A mapping that passes the file's end would fault when touched. */
     struct stat file;
-    if (ram->count == VPVR_RAM_SECTIONS || size > UINT64_MAX - address ||
-        fstat(descriptor, &file) != 0 || offset > (uint64_t)file.st_size ||
-        size > (uint64_t)file.st_size - offset)
-        return false;
-    void *bytes = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, descriptor, (off_t)offset);
+    if (fstat(descriptor, &file) != 0 || offset > (uint64_t)file.st_size ||
+        section->size > (uint64_t)file.st_size - offset || section->size > SIZE_MAX)
+        return EINVAL;
+    void *bytes = mmap(NULL, section->size, PROT_READ | (section->writable ? PROT_WRITE : 0),
+                       MAP_SHARED, descriptor, (off_t)offset);
     if (bytes == MAP_FAILED)
+        return errno;
+    section->bytes = bytes;
+    return 0;
+}
+
+int vpvr_guest_ram_add(struct vpvr_guest_ram *ram, struct vpvr_ram_section section, int descriptor,
+                       uint64_t offset)
+{
+    if (section.size == 0 || section.size - 1 > UINT64_MAX - section.address)
+        return EINVAL;
+    for (size_t i = 0; i < ram->count; i++) {
+        const struct vpvr_ram_section *other = &ram->sections[i];
+        if (section.address - other->address < other->size ||
+            other->address - section.address < section.size)
+            return EEXIST;
+    }
+    if (ram->count == VPVR_RAM_SECTIONS)
+        return ENOSPC;
+    section.bytes = NULL;
+    const int failure = descriptor < 0 ? 0 : map(&section, descriptor, offset);
+    if (!failure)
+        ram->sections[ram->count++] = section;
+    return failure;
+}
+
+static void drop(struct vpvr_guest_ram *ram, size_t index)
+{
+    if (ram->sections[index].bytes)
+        munmap(ram->sections[index].bytes, ram->sections[index].size);
+    ram->sections[index] = ram->sections[--ram->count];
+}
+
+bool vpvr_guest_ram_remove(struct vpvr_guest_ram *ram, uint64_t address, uint64_t size)
+{
+    const struct vpvr_ram_section *section = vpvr_guest_ram_find(ram, address);
+    if (!section || section->address != address || section->size != size)
         return false;
-    ram->sections[ram->count++] = (struct vpvr_ram_section){address, size, bytes};
+    drop(ram, (size_t)(section - ram->sections));
     return true;
 }
 
 void vpvr_guest_ram_clear(struct vpvr_guest_ram *ram)
 {
-    for (size_t i = 0; i < ram->count; i++)
-        munmap(ram->sections[i].bytes, ram->sections[i].size);
-    ram->count = 0;
+    while (ram->count > 0)
+        drop(ram, 0);
 }
 
-/* The bytes at an address, or NULL. Shortens `length` to what lies in one section. */
-static uint8_t *locate(const struct vpvr_guest_ram *ram, uint64_t address, size_t *length)
+const struct vpvr_ram_section *vpvr_guest_ram_find(const struct vpvr_guest_ram *ram,
+                                                   uint64_t address)
 {
-    for (size_t i = 0; i < ram->count; i++) {
-        const struct vpvr_ram_section *section = &ram->sections[i];
-        const uint64_t offset = address - section->address;
-        if (address >= section->address && offset < section->size) {
-            *length = VPVR_MIN(*length, section->size - offset);
-            return section->bytes + offset;
-        }
-    }
+    for (size_t i = 0; i < ram->count; i++)
+        if (address - ram->sections[i].address < ram->sections[i].size)
+            return &ram->sections[i];
     return NULL;
 }
 
-/* Walks a range, copying it to `out` or from `in` if one is given. */
-static bool walk(const struct vpvr_guest_ram *ram, uint64_t address, size_t length, uint8_t *out,
-                 const uint8_t *in)
+/*
+ * If its owner has cut the file short, touching the mapping raises SIGBUS, whereas the kernel's
+ * copy merely fails. Where a sandbox forbids that call, we must take the risk.
+ */
+static bool copy(const struct vpvr_ram_section *section, void *to, const void *from, size_t length)
 {
-    for (size_t done = 0; done < length;) {
-        size_t run = length - done;
-        uint8_t *bytes = locate(ram, address + done, &run);
-        if (!bytes)
+    if (section->may_shrink) {
+        const union {
+            const void *constant;
+            void *plain;
+        } source = {from};
+        const ssize_t copied = process_vm_readv(getpid(), &(struct iovec){to, length}, 1,
+                                                &(struct iovec){source.plain, length}, 1, 0);
+        if (copied >= 0 || (errno != EPERM && errno != ENOSYS))
+            return copied == (ssize_t)length;
+    }
+    memcpy(to, from, length);
+    return true;
+}
+
+/* Walks a range, copying it to `out` or from `in` if one is given. */
+static bool walk(const struct vpvr_guest_ram *ram, uint64_t address, size_t length, bool writing,
+                 uint8_t *out, const uint8_t *in)
+{
+    for (size_t done = 0, run; done < length; done += run) {
+        const struct vpvr_ram_section *section = vpvr_guest_ram_find(ram, address + done);
+        if (!section || !section->bytes || !(writing ? section->writable : section->readable))
             return false;
-        if (out)
-            memcpy(out + done, bytes, run);
-        if (in)
-            memcpy(bytes, in + done, run);
-        done += run;
+        const uint64_t offset = address + done - section->address;
+        run = VPVR_MIN(length - done, section->size - offset);
+        if ((out && !copy(section, out + done, section->bytes + offset, run)) ||
+            (in && !copy(section, section->bytes + offset, in + done, run)))
+            return false;
     }
     return true;
 }
@@ -63,11 +117,13 @@ static bool walk(const struct vpvr_guest_ram *ram, uint64_t address, size_t leng
 bool vpvr_guest_ram_read(const struct vpvr_guest_ram *ram, uint64_t address, void *data,
                          size_t length)
 {
-    return walk(ram, address, length, NULL, NULL) && walk(ram, address, length, data, NULL);
+    return walk(ram, address, length, false, NULL, NULL) &&
+           walk(ram, address, length, false, data, NULL);
 }
 
 bool vpvr_guest_ram_write(const struct vpvr_guest_ram *ram, uint64_t address, const void *data,
                           size_t length)
 {
-    return walk(ram, address, length, NULL, NULL) && walk(ram, address, length, NULL, data);
+    return walk(ram, address, length, true, NULL, NULL) &&
+           walk(ram, address, length, true, NULL, data);
 }

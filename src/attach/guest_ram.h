@@ -4,23 +4,38 @@
 
 #include <vpvr/common.h>
 
-#define VPVR_RAM_SECTIONS 32
+#define VPVR_RAM_SECTIONS 1024
+
+struct vpvr_ram_section {
+    uint64_t address;
+    uint64_t size;
+    bool readable;
+    bool writable;
+    /* Set by vpvr_guest_ram_add(). */
+    bool may_shrink;
+    uint8_t *bytes; /* NULL if the section is out of our reach */
+};
 
 struct vpvr_guest_ram {
-    struct vpvr_ram_section {
-        uint64_t address;
-        uint64_t size;
-        uint8_t *bytes;
-    } sections[VPVR_RAM_SECTIONS];
+    struct vpvr_ram_section sections[VPVR_RAM_SECTIONS];
     size_t count;
 };
 
-/* Maps part of a file at a bus address. The descriptor stays the caller's. */
-bool vpvr_guest_ram_add(struct vpvr_guest_ram *ram, uint64_t address, uint64_t size, int descriptor,
-                        uint64_t offset);
+/*
+ * Maps part of a file at a bus address, and returns 0 or an errno. The descriptor stays the
+ * caller's. With -1 the section is only noted, and DMA to it fails.
+ */
+int vpvr_guest_ram_add(struct vpvr_guest_ram *ram, struct vpvr_ram_section section, int descriptor,
+                       uint64_t offset);
+/* False unless just this range was added. */
+bool vpvr_guest_ram_remove(struct vpvr_guest_ram *ram, uint64_t address, uint64_t size);
 void vpvr_guest_ram_clear(struct vpvr_guest_ram *ram);
 
-/* Each copies nothing unless the whole range is RAM. */
+/* The section around an address, or NULL. */
+const struct vpvr_ram_section *vpvr_guest_ram_find(const struct vpvr_guest_ram *ram,
+                                                   uint64_t address);
+
+/* Each copies nothing unless the whole range is RAM that allows it. */
 bool vpvr_guest_ram_read(const struct vpvr_guest_ram *ram, uint64_t address, void *data,
                          size_t length);
 bool vpvr_guest_ram_write(const struct vpvr_guest_ram *ram, uint64_t address, const void *data,

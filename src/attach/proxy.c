@@ -5,7 +5,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/socket.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "attach/guest_ram.h"
@@ -112,24 +111,22 @@ static bool read_qtest_answers(struct vpvr_proxy *proxy, struct vpvr_error *erro
     return true;
 }
 
-static bool is_card_memory(const struct vpvr_proxy *proxy, int descriptor)
-{
-    struct stat ours, theirs;
-    return proxy->settings.memory && fstat(proxy->settings.memory->descriptor, &ours) == 0 &&
-           fstat(descriptor, &theirs) == 0 && ours.st_dev == theirs.st_dev &&
-           ours.st_ino == theirs.st_ino;
-}
-
 /* A section that cannot be mapped is left out, and DMA to it is then a DMA error. */
 static void map_ram(struct vpvr_proxy *proxy)
 {
     const struct message *request = &proxy->request;
     vpvr_guest_ram_clear(&proxy->ram);
-    for (size_t i = 0; i < proxy->descriptor_count; i++)
-        if (!is_card_memory(proxy, proxy->descriptors[i]))
-            vpvr_guest_ram_add(&proxy->ram, request->payload.ram.address[i],
-                               request->payload.ram.size[i], proxy->descriptors[i],
+    for (size_t i = 0; i < proxy->descriptor_count; i++) {
+        const struct vpvr_ram_section section = {
+            .address = request->payload.ram.address[i],
+            .size = request->payload.ram.size[i],
+            .readable = true,
+            .writable = true,
+        };
+        if (!vpvr_is_card_memory(proxy->settings.memory, proxy->descriptors[i]))
+            vpvr_guest_ram_add(&proxy->ram, section, proxy->descriptors[i],
                                request->payload.ram.offset[i]);
+    }
 }
 
 static uint32_t read_config(struct vpvr_proxy *proxy, uint32_t offset, uint32_t size)

@@ -4,6 +4,7 @@
 
 int cli_vm(int argc, char **argv);
 int cli_check(int argc, char **argv);
+int cli_serve(int argc, char **argv);
 int cli_record(int argc, char **argv);
 int cli_play(int argc, char **argv);
 int cli_script(int argc, char **argv);

@@ -24,6 +24,7 @@ program_sources += files(
   'script_device.c',
   'script_parse.c',
   'script_run.c',
+  'serve.c',
   'vbi.c',
   'vbi_cues.c',
   'vbi_lines.c',

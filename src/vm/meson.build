@@ -12,6 +12,7 @@ program_sources += files(
   'modules.c',
   'process.c',
   'qemu.c',
+  'qemu_version.c',
   'relay.c',
   'route.c',
   'run.c',

@@ -11,6 +11,7 @@
 #include "base/error.h"
 #include "vm/files.h"
 #include "vm/process.h"
+#include "vm/qemu_version.h"
 
 #define DEFAULT_QEMU "qemu-system-x86_64"
 #define RAM_SIZE "1G"
@@ -35,6 +36,10 @@ char *vpvr_vm_find_qemu(const char *name, struct vpvr_error *error)
     else if (!path)
         vpvr_error_set(error, "cannot find " DEFAULT_QEMU "; install QEMU (Debian's package is "
                               "qemu-system-x86) or give --qemu");
+    if (path && !vpvr_qemu_check_version(path, error)) {
+        free(path);
+        return NULL;
+    }
     return path;
 }
 

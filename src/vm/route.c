@@ -1,5 +1,21 @@
 #include "vm/route.h"
 
+#include <stdio.h>
+
+#include "attach/vfio_user_listener.h"
+#include "chip/memory_map.h"
+#include "vm/files.h"
+#include "vm/qemu_version.h"
+
+#define FIRST_WITH_VFIO_USER VPVR_QEMU_VERSION(10, 1)
+/* QEMU's own limit for a reply, five seconds, is too short for a busy host. */
+#define REPLY_LIMIT_MS 600000
+
+_Static_assert(VPVR_GUEST_OSD_VIEW <= VPVR_DECODER_MEMORY + VPVR_OSD_BASE &&
+                   VPVR_DECODER_MEMORY + VPVR_OSD_BASE + VPVR_OSD_SIZE <=
+                       VPVR_GUEST_OSD_VIEW + VPVR_GUEST_OSD_VIEW_SIZE,
+               "the view holds the framebuffer");
+
 /* On microvm, the four PCI interrupt lines arrive at these pins of the I/O APIC. */
 #define FIRST_PCI_PIN 16
 #define PCI_PINS 4
@@ -17,54 +33,96 @@ static bool list_traps(struct vpvr_route *route, const struct vpvr_card *card, u
 }
 
 /* Offers card memory to the guest as RAM; guest/card.c does the rest. */
-static void add_card_memory(struct vpvr_route *route, const struct vpvr_vm_job *job,
-                            struct vpvr_qemu_line *line)
+static void add_view(const struct vpvr_vm_job *job, struct vpvr_qemu_line *line, uint32_t offset,
+                     uint32_t size)
 {
-    /* A chip without a decoder has only the first half. */
-    uint32_t size = VPVR_MEMORY_SIZE;
-    while (!list_traps(route, job->card, size))
-        size /= 2;
+    char start[32] = ""; /* QEMU 7.2 lacks this property */
+    if (offset)
+        snprintf(start, sizeof start, ",offset=%u", offset);
     vpvr_qemu_option(
         line, "-object",
-        "memory-backend-file,id=card-memory,share=on,size=%u,mem-path=/proc/self/fd/%d", size,
-        vpvr_qemu_lend(line, job->memory->descriptor));
+        "memory-backend-file,id=card-memory,share=on,size=%u%s,mem-path=/proc/self/fd/%d", size,
+        start, vpvr_qemu_lend(line, job->memory->descriptor));
     vpvr_qemu_option(line, "-device", "ivshmem-plain,memdev=card-memory,addr=%x",
                      VPVR_SLOT_CARD_MEMORY);
 }
 
-void vpvr_route_open(struct vpvr_route *route, const struct vpvr_vm_job *job,
-                     struct vpvr_qemu_line *line)
+static void open_proxy(struct vpvr_route *route, const struct vpvr_vm_job *job,
+                       struct vpvr_qemu_line *line)
 {
     struct vpvr_proxy_settings settings = {
         .ioapic_pin = FIRST_PCI_PIN + VPVR_SLOT_CARD % PCI_PINS,
         .memory = job->memory,
     };
-    /* On q35 without KVM, the proxy device crashes QEMU 10.0. */
-    vpvr_qemu_option(line, "-machine", "microvm,pcie=on,rtc=on");
     vpvr_qemu_option(line, "-device", "x-pci-proxy-dev,id=card,addr=%x,fd=%d", VPVR_SLOT_CARD,
                      vpvr_qemu_connect(line, &settings.device_socket));
     vpvr_qemu_option(line, "-chardev", "socket,id=irq,fd=%d",
                      vpvr_qemu_connect(line, &settings.qtest_socket));
     vpvr_qemu_option(line, "-object", "qtest,id=qtest,chardev=irq,log=none");
-    if (job->memory)
-        add_card_memory(route, job, line);
+    if (job->memory) {
+        /* A chip without a decoder has only the first half. */
+        uint32_t size = VPVR_MEMORY_SIZE;
+        while (!list_traps(route, job->card, size))
+            size /= 2;
+        add_view(job, line, 0, size);
+    }
     settings.trap_windows = (uint32_t)route->traps.count;
     route->proxy = vpvr_proxy_new(job->card, &settings);
 }
 
+static void open_vfio_user(struct vpvr_route *route, const struct vpvr_vm_job *job,
+                           struct vpvr_qemu_line *line)
+{
+    /* QEMU takes no connected descriptor, only a path. */
+    int handle;
+    route->listener = vpvr_listen_unnamed(&handle);
+    vpvr_qemu_give(line, handle);
+    vpvr_qemu_option(line, "-device",
+                     "{\"driver\":\"vfio-user-pci\",\"id\":\"card\",\"addr\":\"%x\","
+                     "\"x-msg-timeout\":%d,"
+                     "\"socket\":{\"type\":\"unix\",\"path\":\"/proc/self/fd/%d\"}}",
+                     VPVR_SLOT_CARD, REPLY_LIMIT_MS, handle);
+    /* Without KVM, QEMU drops its mappings at the first interrupt. The OSD would feel it most. */
+    if (job->memory && !vpvr_card_traps(job->card, VPVR_GUEST_OSD_VIEW))
+        add_view(job, line, VPVR_GUEST_OSD_VIEW, VPVR_GUEST_OSD_VIEW_SIZE);
+    const struct vpvr_vfio_settings settings = {
+        .card = job->card, .memory = job->memory, .keeps_state = true, /* for a screenshot */
+    };
+    route->server = vpvr_vfio_server_new(&settings, route->listener);
+}
+
+void vpvr_route_open(struct vpvr_route *route, const struct vpvr_vm_job *job,
+                     struct vpvr_qemu_line *line)
+{
+    /* On q35 without KVM, the proxy device crashes QEMU 10.0. */
+    vpvr_qemu_option(line, "-machine", "microvm,pcie=on,rtc=on");
+    if (vpvr_qemu_version(job->qemu) >= FIRST_WITH_VFIO_USER)
+        open_vfio_user(route, job, line);
+    else
+        open_proxy(route, job, line);
+}
+
 void vpvr_route_close(struct vpvr_route *route)
 {
+    if (route->server)
+        vpvr_close(&route->listener);
+    vpvr_vfio_server_free(route->server);
     vpvr_proxy_free(route->proxy);
     vpvr_list_free(&route->traps);
 }
 
 uint64_t vpvr_route_watch(const struct vpvr_route *route, struct pollfd watches[VPVR_ROUTE_WATCHES])
 {
+    if (route->server)
+        return vpvr_vfio_server_watch(route->server, watches);
+    for (size_t i = VPVR_PROXY_WATCHES; i < VPVR_ROUTE_WATCHES; i++)
+        watches[i] = (struct pollfd){.fd = -1};
     return vpvr_proxy_watch(route->proxy, watches);
 }
 
 bool vpvr_route_serve(struct vpvr_route *route, const struct pollfd watches[VPVR_ROUTE_WATCHES],
                       struct vpvr_error *error)
 {
-    return vpvr_proxy_serve(route->proxy, watches, error);
+    return route->server ? vpvr_vfio_server_serve(route->server, watches, error)
+                         : vpvr_proxy_serve(route->proxy, watches, error);
 }

@@ -1,15 +1,18 @@
-/* The way by which the card gets into QEMU. It also chooses the machine. */
+/* The way by which the card gets into QEMU, chosen by QEMU's version. It also sets the machine. */
 #ifndef VPVR_VM_ROUTE_H
 #define VPVR_VM_ROUTE_H
 
 #include "attach/proxy.h"
+#include "attach/vfio_user.h"
 #include "vm/qemu.h"
 
-#define VPVR_ROUTE_WATCHES VPVR_PROXY_WATCHES
+#define VPVR_ROUTE_WATCHES VPVR_MAX(VPVR_PROXY_WATCHES, VPVR_VFIO_WATCHES)
 
 /* Start from all zeros. */
 struct vpvr_route {
-    struct vpvr_proxy *proxy;
+    struct vpvr_proxy *proxy; /* one of these two */
+    struct vpvr_vfio_server *server;
+    int listener;                  /* the server's */
     struct vpvr_string_list traps; /* for VPVR_GUEST_TRAPS */
 };
 

@@ -2,6 +2,7 @@
  * Makes card memory real RAM. Where BARs overlap, QEMU lets the one mapped last win, so this
  * stacks three layers: the card's BAR0, an ivshmem device's view of the same memory, and the
  * proxy's trap windows. Should BAR0 ever come out on top again, the card is merely slower.
+ * vfio-user has no trap windows, so there the view is of a part that needs none.
  */
 #include <fcntl.h>
 #include <linux/pci_regs.h>
@@ -41,11 +42,13 @@ static bool stack_layers(int card, int memory)
     if (pread(card, &base, sizeof base, PCI_BASE_ADDRESS_0) != sizeof base)
         return false;
     base &= (uint32_t)PCI_BASE_ADDRESS_MEM_MASK;
+    char **trap = vpvr_guest_read_list(VPVR_GUEST_TRAPS);
+    const uint32_t view = base + (*trap ? 0 : VPVR_GUEST_OSD_VIEW);
     bool stacked = base && decode_memory(card, true) && decode_memory(memory, false) &&
-                   put(memory, PCI_BASE_ADDRESS_2, base) && put(memory, PCI_BASE_ADDRESS_3, 0) &&
+                   put(memory, PCI_BASE_ADDRESS_2, view) && put(memory, PCI_BASE_ADDRESS_3, 0) &&
                    decode_memory(memory, true);
     off_t window = PCI_BASE_ADDRESS_1;
-    for (char **trap = vpvr_guest_read_list(VPVR_GUEST_TRAPS); stacked && *trap; trap++) {
+    for (; stacked && *trap; trap++) {
         stacked = put(card, window, base + (uint32_t)strtoul(*trap, NULL, 10));
         window += sizeof base;
     }

@@ -13,6 +13,10 @@
 #define VPVR_GUEST_TRAPS VPVR_GUEST_FILES "/traps"       /* offsets in BAR0, in decimal */
 #define VPVR_GUEST_INIT VPVR_GUEST_FILES "/init"
 
+/* If no traps are listed, the ivshmem device shows only this part of BAR0. */
+#define VPVR_GUEST_OSD_VIEW 0x1400000u
+#define VPVR_GUEST_OSD_VIEW_SIZE 0x400000u
+
 enum vpvr_guest_setting {
     VPVR_SETTING_FOLDER,
     VPVR_SETTING_UMASK,  /* in decimal */

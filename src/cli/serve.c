@@ -1,0 +1,149 @@
+#include <errno.h>
+#include <json.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/eventfd.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "attach/vfio_user.h"
+#include "attach/vfio_user_listener.h"
+#include "base/error.h"
+#include "cli/commands.h"
+#include "cli/interrupt.h"
+#include "cli/rig.h"
+
+struct serve_command {
+    const char *path;
+    struct cli_rig rig;
+    struct vpvr_card_memory *memory;
+    int alarm; /* becomes readable at a signal */
+};
+
+static void tell(const char *text)
+{
+    cli_say("%s", text);
+}
+
+static void sound_alarm(void *opaque)
+{
+    const struct serve_command *serve = opaque;
+    const int saved = errno;
+    eventfd_write(serve->alarm, 1);
+    errno = saved;
+}
+
+/* A closed terminal ends the server tidily too, unless under nohup. */
+static void catch_signals(struct serve_command *serve)
+{
+    struct sigaction action;
+    cli_catch_interrupts_with(sound_alarm, serve);
+    if (sigaction(SIGHUP, NULL, &action) == 0 && action.sa_handler != SIG_IGN &&
+        sigaction(SIGTERM, NULL, &action) == 0)
+        sigaction(SIGHUP, &action, NULL);
+}
+
+/* One line, quoted for a shell. A script may take it as the sign that we are listening. */
+static void print_qemu_options(const char *path)
+{
+    char *absolute = realpath(path, NULL);
+    json_object *name = json_object_new_string(
+        absolute && strlen(absolute) <= VPVR_LONGEST_SOCKET_PATH ? absolute : path);
+    fputs("-m 1G -object memory-backend-memfd,id=ram,size=1G,share=on -machine memory-backend=ram "
+          "-device '{\"driver\":\"vfio-user-pci\",\"socket\":{\"type\":\"unix\",\"path\":",
+          stdout);
+    for (const char *text = json_object_to_json_string_ext(name, JSON_C_TO_STRING_NOSLASHESCAPE);
+         *text; text++) {
+        if (*text == '\'')
+            fputs("'\\''", stdout);
+        else
+            putchar(*text);
+    }
+    puts("}}'");
+    fflush(stdout);
+    json_object_put(name);
+    free(absolute);
+}
+
+static void serve_until_stopped(struct serve_command *serve, int listener)
+{
+    const struct vpvr_vfio_settings settings = {
+        .card = serve->rig.card,
+        .memory = serve->memory,
+        .tell = tell,
+    };
+    struct vpvr_vfio_server *server = vpvr_vfio_server_new(&settings, listener);
+    struct pollfd watches[VPVR_VFIO_WATCHES + 1] = {
+        [VPVR_VFIO_WATCHES] = {serve->alarm, POLLIN, 0}};
+    while (!cli_interrupted() && !cli_rig_failed(&serve->rig)) {
+        const uint64_t delay = vpvr_vfio_server_watch(server, watches);
+        const struct timespec wait = {(time_t)(delay / VPVR_SECOND), (long)(delay % VPVR_SECOND)};
+        if (ppoll(watches, VPVR_COUNT(watches), delay == VPVR_NEVER ? NULL : &wait, NULL) < 0)
+            continue;
+        if (serve->rig.keys)
+            cli_keys_send(serve->rig.keys, serve->rig.card);
+        struct vpvr_error error;
+        if (!vpvr_vfio_server_serve(server, watches, &error))
+            tell(error.text);
+    }
+    vpvr_vfio_server_free(server);
+}
+
+static bool listen_and_serve(struct serve_command *serve, struct vpvr_error *error)
+{
+    struct vpvr_listener listener;
+    serve->alarm = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (serve->alarm < 0)
+        return vpvr_fail(error, "cannot make an eventfd: %s", strerror(errno));
+    catch_signals(serve);
+    if (!cli_rig_check_output(&serve->rig, serve->path, error) ||
+        !vpvr_listener_open(&listener, serve->path, error))
+        return false;
+    cli_say("listening on %s; give these options to QEMU 10.1 or later", serve->path);
+    print_qemu_options(serve->path);
+    serve_until_stopped(serve, listener.socket);
+    vpvr_listener_close(&listener);
+    return true;
+}
+
+static void parse(struct serve_command *serve, int argc, char **argv)
+{
+    const struct cli_option options[] = {
+        {"socket", "PATH", "where to listen", &serve->path, 0},
+        {0},
+    };
+    const struct cli_syntax syntax = {
+        .command = "serve",
+        .usage = "[OPTION...] --socket PATH",
+        .about = "Offers the card as a vfio-user device to your own QEMU, 10.1 or later, and\n"
+                 "prints the options that QEMU needs. It serves one QEMU after another, until\n"
+                 "Ctrl-C or SIGTERM.",
+        .example = "vpvr serve --input clip.mp4 --socket card.sock",
+        .options = options,
+        .card_options = cli_rig_options(&serve->rig),
+    };
+    cli_parse(&syntax, argc, argv);
+    if (!serve->path)
+        cli_wrong_usage("serve needs --socket PATH; see 'vpvr serve --help'");
+}
+
+int cli_serve(int argc, char **argv)
+{
+    struct serve_command serve = {.rig.sends_keys = true, .alarm = -1};
+    parse(&serve, argc, argv);
+    struct vpvr_error error;
+    if (!cli_rig_open(&serve.rig, &error))
+        return cli_report(&error);
+    serve.memory = vpvr_card_memory_share(serve.rig.card);
+
+    int status = listen_and_serve(&serve, &error) ? CLI_DONE : cli_report(&error);
+    serve.rig.abandoned = status != CLI_DONE;
+    if (!cli_rig_close(&serve.rig, &error) && status == CLI_DONE)
+        status = cli_report(&error);
+    cli_catch_interrupts_with(NULL, NULL);
+    if (serve.alarm >= 0)
+        close(serve.alarm);
+    vpvr_card_memory_free(serve.memory);
+    return status;
+}
