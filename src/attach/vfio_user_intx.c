@@ -85,7 +85,7 @@ int vpvr_intx_describe(struct vpvr_vfio_exchange *exchange)
 {
     struct vfio_irq_info info;
     if (!vpvr_vfio_take(exchange, &info, sizeof info) || info.argsz < sizeof info ||
-        info.index >= VFIO_PCI_NUM_IRQS)
+        info.index >= VPVR_VFIO_INTERRUPT_KINDS)
         return EINVAL;
     info = (struct vfio_irq_info){.argsz = sizeof info, .index = info.index};
     if (info.index == VFIO_PCI_INTX_IRQ_INDEX) {
@@ -124,7 +124,8 @@ int vpvr_intx_configure(struct vpvr_intx *intx, struct vpvr_vfio_exchange *excha
     const uint32_t action = set.flags & VFIO_IRQ_SET_ACTION_TYPE_MASK;
     const uint32_t lines = set.index == VFIO_PCI_INTX_IRQ_INDEX ? 1 : 0;
     if (set.argsz < sizeof set || set.flags != (data | action) || !is_one_bit(data) ||
-        !is_one_bit(action) || set.index >= VFIO_PCI_NUM_IRQS || set.start || set.count > lines ||
+        !is_one_bit(action) || set.index >= VPVR_VFIO_INTERRUPT_KINDS || set.start ||
+        set.count > lines ||
         exchange->descriptor_count > (data == VFIO_IRQ_SET_DATA_EVENTFD ? set.count : 0))
         return EINVAL;
     if (set.count == 0) {

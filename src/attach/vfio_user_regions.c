@@ -28,7 +28,7 @@ int vpvr_vfio_describe_device(struct vpvr_vfio_exchange *exchange)
         .argsz = sizeof info,
         .flags = VFIO_DEVICE_FLAGS_PCI | VFIO_DEVICE_FLAGS_RESET,
         .regions = VFIO_PCI_NUM_REGIONS,
-        .interrupt_kinds = VFIO_PCI_NUM_IRQS,
+        .interrupt_kinds = VPVR_VFIO_INTERRUPT_KINDS,
     };
     vpvr_buffer_append(&exchange->reply, &info, sizeof info);
     return 0;

@@ -11,6 +11,8 @@
 
 #define VPVR_VFIO_MAX_DESCRIPTORS 8  /* in one message */
 #define VPVR_VFIO_MAX_DATA 0x100000u /* in one access to a region */
+/* INTx, MSI and MSI-X. QEMU warns of a fourth kind, for errors, if it has no line. */
+#define VPVR_VFIO_INTERRUPT_KINDS 3
 
 enum vpvr_vfio_command {
     VPVR_VFIO_VERSION = 1,

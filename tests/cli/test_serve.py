@@ -136,7 +136,7 @@ def test_it_describes_the_card(serve, board, device, units):
         reply = client.ask(vu.VERSION, vu.proposal(minor=9, max_msg_fds=16, write_multiple=True))
         assert struct.unpack("=HH", reply[:4]) == (0, 1) and reply[-1] == 0
         assert json.loads(reply[4:-1]) == {"capabilities": {"max_msg_fds": 8}}
-        assert client.ask(vu.DEVICE_INFO, words(16, 0, 0, 0)) == words(16, 3, 9, 5)
+        assert client.ask(vu.DEVICE_INFO, words(16, 0, 0, 0)) == words(16, 3, 9, 3)
         assert client.ask(vu.IRQ_INFO, words(16, 0, 0, 0)) == words(16, 7, 0, 1)
         assert client.ask(vu.IRQ_INFO, words(16, 0, 2, 0)) == words(16, 0, 2, 0)
         config = client.read(0, 256, vu.CONFIG)
@@ -216,7 +216,7 @@ def test_malformed_requests_get_an_error_and_leak_nothing(serve, ram, event):
         (vu.VERSION, vu.proposal()),
         (vu.DEVICE_INFO, words(8, 0, 0, 0)),
         (vu.REGION_INFO, words(32, 0, 9, 0, 0, 0, 0, 0)),
-        (vu.IRQ_INFO, words(16, 0, 5, 0)),
+        (vu.IRQ_INFO, words(16, 0, 3, 0)),
         (vu.READ, access(0, 0)),
         (vu.READ, access(0, MIB + 1)),
         (vu.READ, access(64 * MIB - 2, 4)),
