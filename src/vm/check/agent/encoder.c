@@ -92,7 +92,7 @@ void check_stream_types(void)
     static const struct {
         const char *name;
         int32_t type;
-        size_t pack_size;
+        uint32_t pack_size;
         bool mpeg2, navigation;
     } types[] = {
         {"MPEG-1", V4L2_MPEG_STREAM_TYPE_MPEG1_SS, PACK_SIZE, false, false},
