@@ -7,7 +7,6 @@
 #include "base/util.h"
 #include "chip/standard.h"
 
-#define TONE_PEAK 8231 /* -12 dBFS */
 #define WHITE 235
 
 /* The picture's bands, top to bottom, by where each starts in 24ths of the height. */
@@ -167,7 +166,7 @@ void vpvr_test_signal_make(struct vpvr_test_signal *signal, uint64_t number,
         vpvr_picture_alloc(&signal->picture, VPVR_TV_WIDTH, height, VPVR_CHROMA_420);
         draw_background(&signal->picture);
         for (size_t i = 0; i < period; i++)
-            signal->tone[i] = (int16_t)lround(TONE_PEAK * sin(2 * M_PI * i / period));
+            signal->tone[i] = (int16_t)lround(VPVR_TEST_TONE_PEAK * sin(2 * M_PI * i / period));
     }
     draw_ball(&signal->picture, number);
     draw_digits(&signal->picture, number);

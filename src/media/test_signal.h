@@ -5,6 +5,7 @@
 #include <vpvr/signal.h>
 
 #define VPVR_TEST_TONE_HZ 1000
+#define VPVR_TEST_TONE_PEAK 8231 /* -12 dBFS */
 #define VPVR_TEST_COUNTER_BITS 24
 
 /* All zeros is a new one. */
