@@ -52,7 +52,10 @@ static void set_format(int node, struct v4l2_rect size, enum v4l2_field field)
 {
     struct v4l2_format format = {
         .type = V4L2_BUF_TYPE_VIDEO_OUTPUT,
-        .fmt.pix = {size.width, size.height, V4L2_PIX_FMT_HM12, field},
+        .fmt.pix = {.width = size.width,
+                    .height = size.height,
+                    .pixelformat = V4L2_PIX_FMT_HM12,
+                    .field = field},
     };
     agent_ioctl(node, VIDIOC_S_FMT, &format);
 }
