@@ -8,7 +8,7 @@
 #include "cli/guest.h"
 #include "cli/rig.h"
 
-#define USUAL_TIME_LIMIT 60
+#define USUAL_TIME_LIMIT 90
 #define LONGEST_TIME_LIMIT 86400
 
 struct check_command {
@@ -29,7 +29,7 @@ static void parse(struct check_command *job, int argc, char **argv)
         {"append", "TEXT", CLI_APPEND_HELP, &job->suite.append, 0},
         {"only", "NAME,...", "run just these checks", &job->given.only, 0},
         {"junit", "FILE", "also write the results as JUnit XML", &job->given.junit, 0},
-        {"timeout", "SECONDS", "after which one check counts as hung (default: 60)",
+        {"timeout", "SECONDS", "after which one check counts as hung (default: 90)",
          &job->given.timeout, 0},
         {"list", NULL, "name the checks, and run none", &job->given.list, 0},
         {0},
