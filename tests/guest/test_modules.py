@@ -16,7 +16,7 @@ read GPIO_OUT
 ON_DEVICE = f"{shlex.quote(str(VPVR))} script probe.txt --device"
 
 STEPS = {
-    "alsa": "modprobe ivtv-alsa; cat /proc/asound/cards",
+    "alsa": "modprobe ivtv-alsa; test -e /dev/video0; cat /proc/asound/cards",
     "framebuffer": "modprobe ivtvfb; cat /sys/class/graphics/fb0/name; rmmod ivtvfb",
     "reload": "rmmod ivtv-alsa ivtv saa7115; test ! -e /dev/video0; modprobe ivtv; ls /sys/module",
     "capture": "head -c 300000 /dev/video0",

@@ -13,7 +13,6 @@
 #include "vm/guest/guest.h"
 
 #define DEVICE "/sys/bus/pci/devices/0000:00:%02x.0/"
-#define DRIVER "/sys/bus/pci/drivers/ivtv/"
 
 static int open_config(enum vpvr_slot slot)
 {
@@ -74,12 +73,4 @@ bool vpvr_guest_card_has_driver(void)
     char path[64];
     snprintf(path, sizeof path, DEVICE "driver", VPVR_SLOT_CARD);
     return access(path, F_OK) == 0;
-}
-
-bool vpvr_guest_probe_card_again(void)
-{
-    char address[16];
-    snprintf(address, sizeof address, "0000:00:%02x.0", VPVR_SLOT_CARD);
-    return vpvr_guest_write_text(DRIVER "unbind", address) &&
-           vpvr_guest_write_text(DRIVER "bind", address);
 }

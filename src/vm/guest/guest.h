@@ -30,7 +30,6 @@ int vpvr_guest_module_helper(char **arguments);
 /* card.c */
 void vpvr_guest_map_card_memory(void);
 bool vpvr_guest_card_has_driver(void);
-bool vpvr_guest_probe_card_again(void);
 
 /* streams.c */
 int vpvr_guest_open_port(enum vpvr_port port);

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "vm/guest/guest.h"
@@ -13,15 +14,16 @@
 #define COMMAND_LINE_SIZE 4096
 #define MODULE_HELPER "/proc/sys/kernel/modprobe"
 #define IVTV_USERS "/sys/module/ivtv/refcnt"
-#define SOUND_CARD_TRIES 300
+#define SOUND_CARD "/dev/snd/controlC0"
+#define SOUND_CARD_TRIES 1000
 
 /*
  * ivtv asks for ivtv-alsa as it probes, and makes a sound card only then. That module would
- * stand in the way of `rmmod ivtv`, so we refuse it, and probe again when the user loads it.
+ * stand in the way of `rmmod ivtv`, so we refuse it, and reload ivtv when the user loads it.
  */
 #define ADD_SOUND "--add-sound"
-static const char modprobe_rules[] = "install ivtv_alsa /sbin/modprobe --ignore-install ivtv_alsa "
-                                     "$CMDLINE_OPTS && " VPVR_GUEST_INIT " " ADD_SOUND "\n";
+#define SOUND_WANTED "/run/modprobe.d/sound-wanted"
+static const char modprobe_rules[] = "install ivtv_alsa " VPVR_GUEST_INIT " " ADD_SOUND "\n";
 
 /* Spaces inside double quotes do not end a word. */
 static size_t word_length(const char *text)
@@ -88,24 +90,34 @@ void vpvr_guest_load_modules(void)
     vpvr_guest_write_text("/run/modprobe.d/vpvr.conf", modprobe_rules);
 }
 
+static bool modprobe(const char *option, const char *module)
+{
+    const pid_t child = fork();
+    if (child == 0) {
+        execlp("modprobe", "modprobe", option, module, NULL);
+        _exit(EXIT_FAILURE);
+    }
+    int status;
+    return child > 0 && waitpid(child, &status, 0) == child && status == 0;
+}
+
 static bool add_sound_card(void)
 {
     /* A built-in ivtv never asks for a sound card. */
     if (access(IVTV_USERS, F_OK) != 0)
-        return true;
-    /* Taking the card from ivtv is safe only if ivtv-alsa is the one user of that module. */
-    if (strcmp(vpvr_guest_read_list(IVTV_USERS)[0], "1\n") != 0) {
+        return modprobe("--ignore-install", "ivtv-alsa");
+    /* Merely binding the card again would give its nodes other numbers. */
+    if (syscall(SYS_delete_module, "ivtv", O_NONBLOCK) != 0) {
         fputs("vpvr: ivtv-alsa gets no sound card while the card is open or has ivtvfb\n", stderr);
         return false;
     }
-    if (!vpvr_guest_probe_card_again())
-        return false;
-    for (int tries = 0; tries < SOUND_CARD_TRIES; tries++) {
-        if (access("/dev/snd/controlC0", F_OK) == 0)
-            return true;
+    mkdir(SOUND_WANTED, 0755);
+    const bool loaded = modprobe("--quiet", "ivtv");
+    for (int tries = 0; loaded && tries < SOUND_CARD_TRIES && access(SOUND_CARD, F_OK) != 0;
+         tries++)
         vpvr_guest_pause();
-    }
-    return false;
+    rmdir(SOUND_WANTED);
+    return access(SOUND_CARD, F_OK) == 0;
 }
 
 /* The kernel's arguments are those of modprobe: -q -- NAME. */
@@ -116,7 +128,9 @@ int vpvr_guest_module_helper(char **arguments)
         if (strcmp(*argument, ADD_SOUND) == 0)
             return add_sound_card() ? EXIT_SUCCESS : EXIT_FAILURE;
         if (strcmp(*argument, "ivtv-alsa") == 0)
-            return EXIT_FAILURE;
+            return access(SOUND_WANTED, F_OK) == 0 && modprobe("--ignore-install", *argument)
+                       ? EXIT_SUCCESS
+                       : EXIT_FAILURE;
     }
     arguments[0] = name;
     execvp(name, arguments);

@@ -54,9 +54,6 @@ void check_alsa(void)
     agent_read(device, RECORDED_PAIRS * VPVR_PAIR_SIZE, &sound);
     close(device);
     agent_run("rmmod ivtv-alsa");
-    /* Loading it probed the card again, and only a new ivtv numbers its nodes from 0. */
-    if (access(NODE_MPEG, F_OK) != 0)
-        agent_run("rmmod ivtv && modprobe ivtv");
     agent_expect(capture_is_tone(sound.data, sound.length, FULL_TONE),
                  "ALSA's sound is not the signal's unbroken tone");
 }
