@@ -7,6 +7,7 @@
 #include "vm/check/agent/capturing.h"
 
 /* In V4L2's units of 62.5 Hz. */
+#define DETECTION_SECONDS 15
 #define RADIO_STATION 1601600    /* 100.1 MHz */
 #define NO_RADIO_STATION 1584000 /* 99 MHz */
 
@@ -146,9 +147,14 @@ static void expect_reception(int node, bool station)
 
 static void expect_tuner_status(int node, bool station)
 {
+    /* The sound chip's driver finds out in a thread of its own. */
+    const double deadline = agent_time() + DETECTION_SECONDS;
     struct v4l2_tuner tuner = {0};
-    agent_ioctl(node, VIDIOC_G_TUNER, &tuner);
-    const bool stereo = tuner.rxsubchans & V4L2_TUNER_SUB_STEREO;
+    bool stereo;
+    do {
+        agent_ioctl(node, VIDIOC_G_TUNER, &tuner);
+        stereo = tuner.rxsubchans & V4L2_TUNER_SUB_STEREO;
+    } while (stereo != station && agent_time() < deadline && usleep(50000) == 0);
     agent_expect((tuner.signal > 0) == station && stereo == station,
                  "%s, the tuner reports a signal of %d in %s",
                  station ? "on a station" : "between stations", tuner.signal,
