@@ -168,6 +168,12 @@ static uint32_t streams_of(struct vpvr_card *card, const struct vpvr_call *call,
     return !starting && running & YUV ? YUV : PASSTHROUGH;
 }
 
+static void rewind_idle_signal(struct vpvr_card *card)
+{
+    if (!card->encoder->streams && card->signal.rewind)
+        card->signal.rewind(card->signal.opaque);
+}
+
 static void start_capture(struct vpvr_card *card, struct vpvr_call *call)
 {
     struct vpvr_encoder *encoder = card->encoder;
@@ -177,6 +183,9 @@ static void start_capture(struct vpvr_card *card, struct vpvr_call *call)
     if (!streams)
         return;
     stop_at_once(card, streams);
+    /* Linux initialises the input before every other kind of capture. */
+    if (streams & PASSTHROUGH)
+        rewind_idle_signal(card);
     if (!encoder->streams && !encoder->mpeg)
         start_input(card);
     encoder->streams |= streams;
@@ -216,8 +225,7 @@ static void pause_encoder(struct vpvr_card *card, struct vpvr_call *call)
 static void initialize_input(struct vpvr_card *card, struct vpvr_call *call)
 {
     (void)call;
-    if (!card->encoder->streams && card->signal.rewind)
-        card->signal.rewind(card->signal.opaque);
+    rewind_idle_signal(card);
 }
 
 static void refresh_input(struct vpvr_card *card, struct vpvr_call *call)
