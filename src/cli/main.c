@@ -4,6 +4,7 @@
 
 #include "cli/commands.h"
 #include "cli/options.h"
+#include "dsp/cpu.h"
 
 static const struct command {
     const char *name;
@@ -49,6 +50,9 @@ static int dispatch(int argc, char **argv)
         printf("vpvr %s\n", vpvr_version());
         return CLI_DONE;
     }
+    struct vpvr_error error;
+    if (!vpvr_cpu_check_environment(&error))
+        cli_wrong_usage("%s", error.text);
     for (size_t i = 0; i < VPVR_COUNT(commands); i++)
         if (strcmp(argv[1], commands[i].name) == 0)
             return commands[i].run(argc - 1, argv + 1);
