@@ -20,6 +20,7 @@ test:
 	@test -f $(BUILD)/build.ninja || meson setup $(BUILD) $(MESON_OPTIONS)
 	@test -d $(BUILD)/tests || meson setup --reconfigure $(BUILD)
 	meson test -C $(BUILD) --print-errorlogs
+	scripts/test-neon $(BUILD)
 	VPVR_BUILD=$(BUILD) $(PYTHON) -m pytest -q -n 2 --dist loadfile tests
 
 lint:

@@ -44,3 +44,5 @@ foreach source : [
     timeout: 300,
   )
 endforeach
+
+subdir('kernels')

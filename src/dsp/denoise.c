@@ -21,8 +21,8 @@ static inline uint8_t limited(uint8_t value, uint8_t low, uint8_t high)
     return lesser(greater(value, low), high);
 }
 
-void vpvr_median_row(uint8_t *restrict to, const struct vpvr_neighbours *from, size_t count,
-                     uint8_t low, uint8_t high)
+void vpvr_median_row_c(uint8_t *restrict to, const struct vpvr_neighbours *from, size_t count,
+                       uint8_t low, uint8_t high)
 {
     const uint8_t *centre = from->centre, *a = from->around[0], *b = from->around[1],
                   *c = from->around[2], *d = from->around[3];
@@ -35,8 +35,8 @@ void vpvr_median_row(uint8_t *restrict to, const struct vpvr_neighbours *from, s
     }
 }
 
-void vpvr_smooth_row(uint8_t *restrict to, const struct vpvr_neighbours *from, size_t count,
-                     uint8_t strength)
+void vpvr_smooth_row_c(uint8_t *restrict to, const struct vpvr_neighbours *from, size_t count,
+                       uint8_t strength)
 {
     const uint8_t *centre = from->centre, *a = from->around[0], *b = from->around[1],
                   *c = from->around[2], *d = from->around[3];
@@ -48,8 +48,8 @@ void vpvr_smooth_row(uint8_t *restrict to, const struct vpvr_neighbours *from, s
     }
 }
 
-void vpvr_temporal_row(uint8_t *restrict history, const uint8_t *restrict now, size_t count,
-                       uint8_t reach)
+void vpvr_temporal_row_c(uint8_t *restrict history, const uint8_t *restrict now, size_t count,
+                         uint8_t reach)
 {
     for (size_t x = 0; x < count; x++) {
         const uint8_t distance = greater(history[x], now[x]) - lesser(history[x], now[x]);
@@ -61,7 +61,7 @@ void vpvr_temporal_row(uint8_t *restrict history, const uint8_t *restrict now, s
     }
 }
 
-uint16_t vpvr_roughness(const uint8_t *run)
+static uint16_t roughness_c(const uint8_t *run)
 {
     uint16_t sum = 0;
     for (ptrdiff_t x = 0; x < VPVR_ROUGHNESS_RUN; x++) {
@@ -70,3 +70,18 @@ uint16_t vpvr_roughness(const uint8_t *run)
     }
     return sum;
 }
+
+void vpvr_denoise_kernels_init(struct vpvr_denoise_kernels *kernels, enum vpvr_cpu_level level)
+{
+    *kernels = (struct vpvr_denoise_kernels){vpvr_median_row_c, vpvr_smooth_row_c,
+                                             vpvr_temporal_row_c, roughness_c};
+#if defined(__x86_64__)
+    vpvr_denoise_kernels_x86(kernels, level);
+#elif defined(__aarch64__)
+    vpvr_denoise_kernels_arm(kernels, level);
+#else
+    (void)level;
+#endif
+}
+
+VPVR_KERNEL_FAMILY(vpvr_denoise_kernels, struct vpvr_denoise_kernels, vpvr_denoise_kernels_init)

@@ -2,8 +2,9 @@
 #ifndef VPVR_DSP_DENOISE_H
 #define VPVR_DSP_DENOISE_H
 
-#include <stddef.h>
-#include <stdint.h>
+#include "dsp/cpu.h"
+
+#define VPVR_ROUGHNESS_RUN 64
 
 /* Runs of samples, and of four neighbours of each. A line of three names its two ends twice. */
 struct vpvr_neighbours {
@@ -12,23 +13,36 @@ struct vpvr_neighbours {
 };
 
 /* The median of the five, where the centre is from `low` to `high`; elsewhere the centre. */
-void vpvr_median_row(uint8_t *restrict to, const struct vpvr_neighbours *from, size_t count,
-                     uint8_t low, uint8_t high);
+typedef void vpvr_median_kernel(uint8_t *restrict to, const struct vpvr_neighbours *from,
+                                size_t count, uint8_t low, uint8_t high);
 
 /* Each neighbour weighs `strength` 128ths, at most 16, and the centre the rest. */
-void vpvr_smooth_row(uint8_t *restrict to, const struct vpvr_neighbours *from, size_t count,
-                     uint8_t strength);
+typedef void vpvr_smooth_kernel(uint8_t *restrict to, const struct vpvr_neighbours *from,
+                                size_t count, uint8_t strength);
 
 /*
  * Replaces `history` by `now`, drawn towards the history by three quarters of their difference,
  * but by no more than a quarter of what that difference lacks to `reach`, which is at most 85.
  */
-void vpvr_temporal_row(uint8_t *restrict history, const uint8_t *restrict now, size_t count,
-                       uint8_t reach);
+typedef void vpvr_temporal_kernel(uint8_t *restrict history, const uint8_t *restrict now,
+                                  size_t count, uint8_t reach);
 
-#define VPVR_ROUGHNESS_RUN 64
+struct vpvr_denoise_kernels {
+    vpvr_median_kernel *median_row;
+    vpvr_smooth_kernel *smooth_row;
+    vpvr_temporal_kernel *temporal_row;
+    /* The sum of a run's absolute second differences. It reads a sample more at each end. */
+    uint16_t (*roughness)(const uint8_t *run);
+};
 
-/* The sum of a run's absolute second differences. It reads a sample more at each end. */
-uint16_t vpvr_roughness(const uint8_t *run);
+const struct vpvr_denoise_kernels *vpvr_denoise_kernels(void);
+void vpvr_denoise_kernels_init(struct vpvr_denoise_kernels *kernels, enum vpvr_cpu_level level);
+
+/* For the other levels, which leave to plain C a row shorter than their vectors. */
+void vpvr_denoise_kernels_x86(struct vpvr_denoise_kernels *kernels, enum vpvr_cpu_level level);
+void vpvr_denoise_kernels_arm(struct vpvr_denoise_kernels *kernels, enum vpvr_cpu_level level);
+vpvr_median_kernel vpvr_median_row_c;
+vpvr_smooth_kernel vpvr_smooth_row_c;
+vpvr_temporal_kernel vpvr_temporal_row_c;
 
 #endif

@@ -65,15 +65,15 @@ static void median_filter(uint8_t *to, const struct rows *rows,
         [VPVR_MEDIAN_DIAGONAL] = DIAGONALS,
     };
     const struct vpvr_neighbours from = neighbours(rows, shapes[settings->median]);
-    vpvr_median_row(to + 1, &from, rows->width - 2, settings->median_low[chroma],
-                    settings->median_high[chroma]);
+    vpvr_denoise_kernels()->median_row(to + 1, &from, rows->width - 2, settings->median_low[chroma],
+                                       settings->median_high[chroma]);
     keep_ends(to, rows);
 }
 
 static void smooth(uint8_t *to, const struct rows *rows, enum shape shape, uint8_t strength)
 {
     const struct vpvr_neighbours from = neighbours(rows, shape);
-    vpvr_smooth_row(to + 1, &from, rows->width - 2, strength);
+    vpvr_denoise_kernels()->smooth_row(to + 1, &from, rows->width - 2, strength);
     keep_ends(to, rows);
 }
 
@@ -134,9 +134,9 @@ static void temporal_filter(struct vpvr_denoiser *denoiser, struct vpvr_picture 
     }
     for (int32_t plane = 0; plane < 3; plane++)
         for (int32_t y = 0; y < vpvr_plane_height(picture, plane); y++)
-            vpvr_temporal_row(vpvr_picture_row(history, plane, y),
-                              vpvr_picture_row(picture, plane, y), vpvr_plane_width(picture, plane),
-                              LEAST_REACH + strength);
+            vpvr_denoise_kernels()->temporal_row(
+                vpvr_picture_row(history, plane, y), vpvr_picture_row(picture, plane, y),
+                vpvr_plane_width(picture, plane), LEAST_REACH + strength);
     *picture = *history;
 }
 
@@ -150,7 +150,7 @@ static uint32_t measure_noise(const struct vpvr_picture *picture)
     for (int32_t y = NOISE_ROW_STEP / 2; y < picture->height; y += NOISE_ROW_STEP) {
         const uint8_t *row = vpvr_picture_row(picture, 0, y);
         for (int32_t x = 1; x + VPVR_ROUGHNESS_RUN < picture->width; x += VPVR_ROUGHNESS_RUN) {
-            const uint32_t level = vpvr_roughness(row + x) / VPVR_ROUGHNESS_RUN;
+            const uint32_t level = vpvr_denoise_kernels()->roughness(row + x) / VPVR_ROUGHNESS_RUN;
             runs_at[VPVR_MIN(level, MAX_NOISE)]++;
             runs++;
         }
