@@ -1,5 +1,7 @@
 library_sources += files(
   'arm/denoise.c',
+  'arm/osd.c',
+  'arm/scale.c',
   'blit.c',
   'cpu.c',
   'denoise.c',
@@ -7,4 +9,6 @@ library_sources += files(
   'osd.c',
   'scale.c',
   'x86/denoise.c',
+  'x86/osd.c',
+  'x86/scale.c',
 )

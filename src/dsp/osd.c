@@ -77,16 +77,20 @@ struct ycbcr {
     uint32_t y, cb, cr;
 };
 
-/* BT.601 video levels. The constants hold each offset and a half for rounding. */
+static inline uint32_t weigh(const uint8_t *pixel, struct vpvr_osd_weights by)
+{
+    return (uint32_t)(by.offset + by.blue * pixel[0] + by.green * pixel[1] + by.red * pixel[2]) >>
+           8;
+}
+
 static inline struct ycbcr read_colour(const uint8_t *pixel, bool ayvu)
 {
     if (ayvu)
         return (struct ycbcr){.y = pixel[2], .cb = pixel[0], .cr = pixel[1]};
-    const uint32_t blue = pixel[0], green = pixel[1], red = pixel[2];
     return (struct ycbcr){
-        .y = (0x1080 + 66 * red + 129 * green + 25 * blue) >> 8,
-        .cb = (0x8080 - 38 * red - 74 * green + 112 * blue) >> 8,
-        .cr = (0x8080 + 112 * red - 94 * green - 18 * blue) >> 8,
+        .y = weigh(pixel, VPVR_OSD_TO_Y),
+        .cb = weigh(pixel, VPVR_OSD_TO_CB),
+        .cr = weigh(pixel, VPVR_OSD_TO_CR),
     };
 }
 
@@ -101,8 +105,8 @@ static inline uint32_t mix(uint32_t osd, uint32_t video, uint32_t alpha)
     return divide_by_255(alpha * osd + (255 - alpha) * video);
 }
 
-static inline void blend_row(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb,
-                             size_t pairs, uint32_t alpha, bool ayvu)
+void vpvr_osd_blend_c(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb, size_t pairs,
+                      uint32_t alpha, bool ayvu)
 {
     for (size_t i = 0; i < pairs; i++, argb += 8) {
         if (!(argb[3] | argb[7]))
@@ -118,16 +122,16 @@ static inline void blend_row(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t
     }
 }
 
-void vpvr_osd_blend_argb_row(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb,
-                             size_t pairs, uint32_t alpha)
+static void blend_argb(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb, size_t pairs,
+                       uint32_t alpha)
 {
-    blend_row(y, cb, cr, argb, pairs, alpha, false);
+    vpvr_osd_blend_c(y, cb, cr, argb, pairs, alpha, false);
 }
 
-void vpvr_osd_blend_ayvu_row(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb,
-                             size_t pairs, uint32_t alpha)
+static void blend_ayvu(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb, size_t pairs,
+                       uint32_t alpha)
 {
-    blend_row(y, cb, cr, argb, pairs, alpha, true);
+    vpvr_osd_blend_c(y, cb, cr, argb, pairs, alpha, true);
 }
 
 void vpvr_osd_soften_row(uint8_t *row, const uint8_t *above, const uint8_t *below, size_t count)
@@ -135,3 +139,20 @@ void vpvr_osd_soften_row(uint8_t *row, const uint8_t *above, const uint8_t *belo
     for (size_t i = 0; i < count; i++)
         row[i] = (above[i] + 2 * row[i] + below[i] + 2) / 4;
 }
+
+void vpvr_osd_kernels_init(struct vpvr_osd_kernels *kernels, enum vpvr_cpu_level level)
+{
+    *kernels = (struct vpvr_osd_kernels){
+        .blend_argb = blend_argb,
+        .blend_ayvu = blend_ayvu,
+    };
+#if defined(__x86_64__)
+    vpvr_osd_kernels_x86(kernels, level);
+#elif defined(__aarch64__)
+    vpvr_osd_kernels_arm(kernels, level);
+#else
+    (void)level;
+#endif
+}
+
+VPVR_KERNEL_FAMILY(vpvr_osd_kernels, struct vpvr_osd_kernels, vpvr_osd_kernels_init)

@@ -3,14 +3,14 @@
 #include "dsp/hm12.h"
 
 #define BLOCK VPVR_SCALE_BLOCK
-#define UNITY_BITS 6
 
 _Static_assert(BLOCK == VPVR_HM12_TILE, "a block is one row of a tile");
-_Static_assert(1 << UNITY_BITS == VPVR_FILTER_UNITY, "taps add up to one");
+_Static_assert(1 << VPVR_SCALE_UNITY_BITS == VPVR_FILTER_UNITY, "taps add up to one");
 
 static inline uint8_t to_sample(int16_t sum)
 {
-    const int16_t value = (int16_t)((int16_t)(sum + VPVR_FILTER_UNITY / 2) >> UNITY_BITS);
+    const int16_t value =
+        (int16_t)((int16_t)(sum + VPVR_FILTER_UNITY / 2) >> VPVR_SCALE_UNITY_BITS);
     const int16_t positive = VPVR_MAX(value, 0);
     return (uint8_t)VPVR_MIN(positive, UINT8_MAX);
 }
@@ -21,8 +21,8 @@ void vpvr_untile_row(uint8_t *restrict row, const uint8_t *restrict tiles, size_
         memcpy(row + i * BLOCK, tiles + i * BLOCK * VPVR_HM12_TILE, BLOCK);
 }
 
-void vpvr_split_pairs(uint8_t *restrict cb, uint8_t *restrict cr, const uint8_t *restrict pairs,
-                      size_t blocks)
+static void split_pairs(uint8_t *restrict cb, uint8_t *restrict cr, const uint8_t *restrict pairs,
+                        size_t blocks)
 {
     for (size_t x = 0; x < blocks * BLOCK; x++) {
         cb[x] = pairs[2 * x];
@@ -30,8 +30,8 @@ void vpvr_split_pairs(uint8_t *restrict cb, uint8_t *restrict cr, const uint8_t 
     }
 }
 
-void vpvr_filter_vertically(uint8_t *restrict out, const uint8_t *const rows[VPVR_V_TAPS],
-                            const int8_t taps[VPVR_V_TAPS], size_t blocks)
+void vpvr_filter_vertically_c(uint8_t *restrict out, const uint8_t *const rows[VPVR_V_TAPS],
+                              const int8_t taps[VPVR_V_TAPS], size_t blocks)
 {
     for (size_t x = 0; x < blocks * BLOCK; x++)
         out[x] = to_sample((int16_t)(rows[0][x] * taps[0] + rows[1][x] * taps[1] +
@@ -39,8 +39,8 @@ void vpvr_filter_vertically(uint8_t *restrict out, const uint8_t *const rows[VPV
                                      rows[4][x] * taps[4] + rows[5][x] * taps[5]));
 }
 
-void vpvr_filter_horizontally(uint8_t *restrict out, const uint8_t *restrict row,
-                              const int16_t *first, const int8_t *taps, size_t count)
+void vpvr_filter_horizontally_c(uint8_t *restrict out, const uint8_t *restrict row,
+                                const int16_t *first, const int8_t *taps, size_t count)
 {
     for (size_t x = 0; x < count; x++, taps += VPVR_H_TAPS) {
         const uint8_t *samples = row + first[x];
@@ -50,3 +50,21 @@ void vpvr_filter_horizontally(uint8_t *restrict out, const uint8_t *restrict row
         out[x] = to_sample(sum);
     }
 }
+
+void vpvr_scale_kernels_init(struct vpvr_scale_kernels *kernels, enum vpvr_cpu_level level)
+{
+    *kernels = (struct vpvr_scale_kernels){
+        .split_pairs = split_pairs,
+        .filter_vertically = vpvr_filter_vertically_c,
+        .filter_horizontally = vpvr_filter_horizontally_c,
+    };
+#if defined(__x86_64__)
+    vpvr_scale_kernels_x86(kernels, level);
+#elif defined(__aarch64__)
+    vpvr_scale_kernels_arm(kernels, level);
+#else
+    (void)level;
+#endif
+}
+
+VPVR_KERNEL_FAMILY(vpvr_scale_kernels, struct vpvr_scale_kernels, vpvr_scale_kernels_init)

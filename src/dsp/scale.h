@@ -3,26 +3,44 @@
 #define VPVR_DSP_SCALE_H
 
 #include "chip/filters.h"
+#include "dsp/cpu.h"
 
 /* Kernels that take `blocks` work on so many runs of this many bytes. */
 #define VPVR_SCALE_BLOCK 16
+#define VPVR_SCALE_UNITY_BITS 6
 
 /* Gathers one row of an HM12 plane, from where it starts in its first tile. */
 void vpvr_untile_row(uint8_t *restrict row, const uint8_t *restrict tiles, size_t blocks);
-
-/* Parts Cb,Cr pairs. The blocks are those of each output. */
-void vpvr_split_pairs(uint8_t *restrict cb, uint8_t *restrict cr, const uint8_t *restrict pairs,
-                      size_t blocks);
 
 /*
  * Both filters give (sum + 32) >> 6, limited to 0..255. The magnitudes of a set of taps add up
  * to 128 at most, so every partial sum fits 16 bits.
  */
-void vpvr_filter_vertically(uint8_t *restrict out, const uint8_t *const rows[VPVR_V_TAPS],
-                            const int8_t taps[VPVR_V_TAPS], size_t blocks);
+typedef void vpvr_vertical_filter(uint8_t *restrict out, const uint8_t *const rows[VPVR_V_TAPS],
+                                  const int8_t taps[VPVR_V_TAPS], size_t blocks);
 
-/* Output x weighs the samples from row[first[x]] on with the taps from taps[x * VPVR_H_TAPS] on. */
-void vpvr_filter_horizontally(uint8_t *restrict out, const uint8_t *restrict row,
-                              const int16_t *first, const int8_t *taps, size_t count);
+/*
+ * Output x weighs the samples from row[first[x]] on with the taps from taps[x * VPVR_H_TAPS] on.
+ * `first` never falls.
+ */
+typedef void vpvr_horizontal_filter(uint8_t *restrict out, const uint8_t *restrict row,
+                                    const int16_t *first, const int8_t *taps, size_t count);
+
+struct vpvr_scale_kernels {
+    /* Parts Cb,Cr pairs. The blocks are those of each output. */
+    void (*split_pairs)(uint8_t *restrict cb, uint8_t *restrict cr, const uint8_t *restrict pairs,
+                        size_t blocks);
+    vpvr_vertical_filter *filter_vertically;
+    vpvr_horizontal_filter *filter_horizontally;
+};
+
+const struct vpvr_scale_kernels *vpvr_scale_kernels(void);
+void vpvr_scale_kernels_init(struct vpvr_scale_kernels *kernels, enum vpvr_cpu_level level);
+void vpvr_scale_kernels_x86(struct vpvr_scale_kernels *kernels, enum vpvr_cpu_level level);
+void vpvr_scale_kernels_arm(struct vpvr_scale_kernels *kernels, enum vpvr_cpu_level level);
+
+/* Vector code leaves rows that are shorter than a vector to these. */
+vpvr_vertical_filter vpvr_filter_vertically_c;
+vpvr_horizontal_filter vpvr_filter_horizontally_c;
 
 #endif

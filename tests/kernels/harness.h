@@ -65,6 +65,8 @@ void check_kernel(const char *family, const void *tables, size_t table_size, str
 /* Each is a file here that defines check_NAME(). */
 #define FAMILIES(X) \
     X(denoise)      \
+    X(osd)          \
+    X(scale)        \
     /* end */
 
 #define DECLARE_FAMILY(name) void check_##name(void);

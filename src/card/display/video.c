@@ -135,7 +135,7 @@ static uint8_t *scale_vertically(struct source *source, const struct vpvr_filter
     const uint8_t *rows[VPVR_V_TAPS];
     for (int32_t tap = 0; tap < VPVR_V_TAPS; tap++)
         rows[tap] = fetch_line(source, first + tap);
-    vpvr_filter_vertically(room, rows, taps, source->blocks);
+    vpvr_scale_kernels()->filter_vertically(room, rows, taps, source->blocks);
     return room;
 }
 
@@ -148,8 +148,8 @@ static void scale_horizontally(uint8_t *out, uint8_t *row, const struct vpvr_axi
     if (table->plain)
         memcpy(out + x, row + table->first[x] + VPVR_H_TAPS / 2 - 1, columns.end - x);
     else
-        vpvr_filter_horizontally(out + x, row, &table->first[x], &table->taps[x * VPVR_H_TAPS],
-                                 columns.end - x);
+        vpvr_scale_kernels()->filter_horizontally(out + x, row, &table->first[x],
+                                                  &table->taps[x * VPVR_H_TAPS], columns.end - x);
 }
 
 void vpvr_video_draw(const struct vpvr_card *card, const struct vpvr_video_plan *plan,
@@ -182,7 +182,7 @@ void vpvr_video_draw(const struct vpvr_card *card, const struct vpvr_video_plan 
             scale_horizontally(vpvr_picture_row(out, 0, line), row, axis, table, columns);
             continue;
         }
-        vpvr_split_pairs(cb + MARGIN, cr + MARGIN, row, axis->high / BLOCK + 1);
+        vpvr_scale_kernels()->split_pairs(cb + MARGIN, cr + MARGIN, row, axis->high / BLOCK + 1);
         scale_horizontally(vpvr_picture_row(out, 1, line), cb + MARGIN, axis, table, columns);
         scale_horizontally(vpvr_picture_row(out, 2, line), cr + MARGIN, axis, table, columns);
     }

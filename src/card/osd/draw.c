@@ -26,6 +26,7 @@ struct span {
 static struct scan read_registers(struct vpvr_card *card, int32_t screen_width, uint32_t field)
 {
     const uint32_t mode = VPVR_REG(card, OSD_MODE);
+    const struct vpvr_osd_kernels *kernels = vpvr_osd_kernels();
     struct scan scan = {
         .card = card,
         .pixels.format = vpvr_osd_format(card),
@@ -35,7 +36,7 @@ static struct scan read_registers(struct vpvr_card *card, int32_t screen_width, 
         .pixels.keyed = mode & VPVR_OSD_KEYED,
         .pixels.key = VPVR_REG(card, OSD_KEY),
         .pixels.palette = card->osd->palette,
-        .blend = mode & VPVR_OSD_AYVU ? vpvr_osd_blend_ayvu_row : vpvr_osd_blend_argb_row,
+        .blend = mode & VPVR_OSD_AYVU ? kernels->blend_ayvu : kernels->blend_argb,
         .alpha = mode & VPVR_OSD_GLOBAL_ALPHA ? (uint8_t)VPVR_REG(card, OSD_ALPHA) : UINT8_MAX,
     };
     const int32_t top = vpvr_osd_high(VPVR_REG(card, OSD_TOP_LEFT));

@@ -1,0 +1,207 @@
+/*
+ * Each pixel has a word. pmaddubsw multiplies unsigned bytes by signed ones, so where both factors
+ * can pass 127 the samples have 128 taken off, and a constant makes up for it.
+ */
+#include "dsp/osd.h"
+
+#if defined(__x86_64__)
+#include <immintrin.h>
+
+#define INLINE inline __attribute__((always_inline))
+
+static inline int16_t byte_pair(int32_t low, int32_t high)
+{
+    return (int16_t)((uint8_t)low | (uint8_t)high << 8);
+}
+
+/* The result is in the high byte. */
+static INLINE VPVR_AVX2 __m256i weigh_avx2(__m256i blue_green, __m256i red_alpha,
+                                           struct vpvr_osd_weights by)
+{
+    __m256i sum = _mm256_set1_epi16(byte_pair(by.blue, by.green));
+    if (by.green > INT8_MAX) {
+        sum = _mm256_maddubs_epi16(sum, _mm256_xor_si256(blue_green, _mm256_set1_epi8(INT8_MIN)));
+        by.offset += 128 * (by.blue + by.green);
+    } else {
+        sum = _mm256_maddubs_epi16(blue_green, sum);
+    }
+    sum = _mm256_add_epi16(
+        sum, _mm256_maddubs_epi16(red_alpha, _mm256_set1_epi16(byte_pair(by.red, 0))));
+    return _mm256_add_epi16(sum, _mm256_set1_epi16((int16_t)by.offset));
+}
+
+/* Adds `bias`, which includes 128 for rounding, and divides by 255. */
+static inline VPVR_AVX2 __m256i divide_avx2(__m256i value, int16_t bias)
+{
+    return _mm256_mulhi_epu16(_mm256_add_epi16(value, _mm256_set1_epi16(bias)),
+                              _mm256_set1_epi16(257));
+}
+
+/* The OSD and its share are in the high bytes, the video and its share in the low ones. */
+static inline VPVR_AVX2 __m256i mix_avx2(__m256i osd, __m256i video, __m256i shares)
+{
+    const __m256i both = _mm256_or_si256(_mm256_and_si256(osd, _mm256_set1_epi16(~0xff)), video);
+    const __m256i centred = _mm256_xor_si256(both, _mm256_set1_epi8(INT8_MIN));
+    return divide_avx2(_mm256_maddubs_epi16(shares, centred), (int16_t)(128 * 255 + 128));
+}
+
+/* Eight samples, each in two words. */
+static inline VPVR_AVX2 __m256i load_chroma_avx2(const uint8_t *from)
+{
+    const __m256i samples = _mm256_cvtepu8_epi32(_mm_loadu_si64(from));
+    return _mm256_or_si256(samples, _mm256_slli_epi32(samples, 16));
+}
+
+/* Takes each as 16 words. */
+static inline VPVR_AVX2 void store_avx2(uint8_t *y, uint8_t *cb, uint8_t *cr, __m256i new_y,
+                                        __m256i new_cb, __m256i new_cr)
+{
+    const __m256i sums =
+        _mm256_maddubs_epi16(_mm256_packus_epi16(new_cb, new_cr), _mm256_set1_epi8(1));
+    const __m256i means = _mm256_avg_epu16(sums, _mm256_setzero_si256());
+    const __m256i all = _mm256_permutevar8x32_epi32(_mm256_packus_epi16(new_y, means),
+                                                    _mm256_setr_epi32(0, 1, 4, 5, 2, 6, 3, 7));
+    const __m128i chroma = _mm256_extracti128_si256(all, 1);
+    _mm_storeu_si128((void *)y, _mm256_castsi256_si128(all));
+    _mm_storeu_si64(cb, chroma);
+    _mm_storeu_si64(cr, _mm_unpackhi_epi64(chroma, chroma));
+}
+
+static INLINE VPVR_AVX2 void blend_avx2(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb,
+                                        size_t pairs, uint32_t fade, bool ayvu)
+{
+    const __m256i even_words_first = _mm256_broadcastsi128_si256(
+        _mm_setr_epi8(0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15));
+    for (; pairs >= 8; pairs -= 8, y += 16, cb += 8, cr += 8, argb += 64) {
+        const __m256i a = _mm256_shuffle_epi8(
+            _mm256_loadu2_m128i((const void *)(argb + 32), (const void *)argb), even_words_first);
+        const __m256i b = _mm256_shuffle_epi8(
+            _mm256_loadu2_m128i((const void *)(argb + 48), (const void *)(argb + 16)),
+            even_words_first);
+        const __m256i low = _mm256_unpacklo_epi64(a, b), high = _mm256_unpackhi_epi64(a, b);
+        __m256i alpha = _mm256_srli_epi16(high, 8);
+        if (_mm256_testz_si256(alpha, alpha))
+            continue;
+        if (fade != UINT8_MAX)
+            alpha = divide_avx2(_mm256_mullo_epi16(alpha, _mm256_set1_epi16((int16_t)fade)), 128);
+        const __m256i shares = _mm256_or_si256(
+            _mm256_slli_epi16(alpha, 8), _mm256_xor_si256(alpha, _mm256_set1_epi16(UINT8_MAX)));
+        const __m256i osd_y =
+            ayvu ? _mm256_slli_epi16(high, 8) : weigh_avx2(low, high, VPVR_OSD_TO_Y);
+        const __m256i osd_cb =
+            ayvu ? _mm256_slli_epi16(low, 8) : weigh_avx2(low, high, VPVR_OSD_TO_CB);
+        const __m256i osd_cr = ayvu ? low : weigh_avx2(low, high, VPVR_OSD_TO_CR);
+        store_avx2(y, cb, cr,
+                   mix_avx2(osd_y, _mm256_cvtepu8_epi16(_mm_loadu_si128((void *)y)), shares),
+                   mix_avx2(osd_cb, load_chroma_avx2(cb), shares),
+                   mix_avx2(osd_cr, load_chroma_avx2(cr), shares));
+    }
+    if (pairs)
+        vpvr_osd_blend_c(y, cb, cr, argb, pairs, fade, ayvu);
+}
+
+static VPVR_AVX2 void blend_argb_avx2(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb,
+                                      size_t pairs, uint32_t alpha)
+{
+    blend_avx2(y, cb, cr, argb, pairs, alpha, false);
+}
+
+static VPVR_AVX2 void blend_ayvu_avx2(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb,
+                                      size_t pairs, uint32_t alpha)
+{
+    blend_avx2(y, cb, cr, argb, pairs, alpha, true);
+}
+
+static INLINE VPVR_AVX512 __m512i weigh_avx512(__m512i blue_green, __m512i red_alpha,
+                                               struct vpvr_osd_weights by)
+{
+    __m512i sum = _mm512_set1_epi16(byte_pair(by.blue, by.green));
+    if (by.green > INT8_MAX) {
+        sum = _mm512_maddubs_epi16(sum, _mm512_xor_si512(blue_green, _mm512_set1_epi8(INT8_MIN)));
+        by.offset += 128 * (by.blue + by.green);
+    } else {
+        sum = _mm512_maddubs_epi16(blue_green, sum);
+    }
+    sum = _mm512_add_epi16(
+        sum, _mm512_maddubs_epi16(red_alpha, _mm512_set1_epi16(byte_pair(by.red, 0))));
+    return _mm512_add_epi16(sum, _mm512_set1_epi16((int16_t)by.offset));
+}
+
+static inline VPVR_AVX512 __m512i divide_avx512(__m512i value, int16_t bias)
+{
+    return _mm512_mulhi_epu16(_mm512_add_epi16(value, _mm512_set1_epi16(bias)),
+                              _mm512_set1_epi16(257));
+}
+
+static inline VPVR_AVX512 __m512i mix_avx512(__m512i osd, __m512i video, __m512i shares)
+{
+    const __m512i both = _mm512_or_si512(_mm512_and_si512(osd, _mm512_set1_epi16(~0xff)), video);
+    const __m512i centred = _mm512_xor_si512(both, _mm512_set1_epi8(INT8_MIN));
+    return divide_avx512(_mm512_maddubs_epi16(shares, centred), (int16_t)(128 * 255 + 128));
+}
+
+static inline VPVR_AVX512 void mix_chroma_avx512(uint8_t *row, __m512i osd, __m512i shares)
+{
+    const __m512i video = _mm512_cvtepu8_epi32(_mm_loadu_si128((void *)row));
+    const __m512i mixed =
+        mix_avx512(osd, _mm512_or_si512(video, _mm512_slli_epi32(video, 16)), shares);
+    _mm_storeu_si128((void *)row,
+                     _mm512_cvtepi32_epi8(_mm512_avg_epu16(mixed, _mm512_srli_epi32(mixed, 16))));
+}
+
+static INLINE VPVR_AVX512 void blend_avx512(uint8_t *y, uint8_t *cb, uint8_t *cr,
+                                            const uint8_t *argb, size_t pairs, uint32_t fade,
+                                            bool ayvu)
+{
+    const __m512i evens = _mm512_cvtepu8_epi16(
+        _mm256_setr_epi8(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30, 32, 34, 36, 38,
+                         40, 42, 44, 46, 48, 50, 52, 54, 56, 58, 60, 62));
+    const __m512i odds = _mm512_add_epi16(evens, _mm512_set1_epi16(1));
+    for (; pairs >= 16; pairs -= 16, y += 32, cb += 16, cr += 16, argb += 128) {
+        const __m512i a = _mm512_loadu_si512(argb), b = _mm512_loadu_si512(argb + 64);
+        const __m512i low = _mm512_permutex2var_epi16(a, evens, b);
+        const __m512i high = _mm512_permutex2var_epi16(a, odds, b);
+        __m512i alpha = _mm512_srli_epi16(high, 8);
+        if (!_mm512_test_epi16_mask(alpha, alpha))
+            continue;
+        if (fade != UINT8_MAX)
+            alpha = divide_avx512(_mm512_mullo_epi16(alpha, _mm512_set1_epi16((int16_t)fade)), 128);
+        const __m512i shares = _mm512_or_si512(
+            _mm512_slli_epi16(alpha, 8), _mm512_xor_si512(alpha, _mm512_set1_epi16(UINT8_MAX)));
+        const __m512i osd_y =
+            ayvu ? _mm512_slli_epi16(high, 8) : weigh_avx512(low, high, VPVR_OSD_TO_Y);
+        const __m512i osd_cb =
+            ayvu ? _mm512_slli_epi16(low, 8) : weigh_avx512(low, high, VPVR_OSD_TO_CB);
+        const __m512i osd_cr = ayvu ? low : weigh_avx512(low, high, VPVR_OSD_TO_CR);
+        const __m512i video = _mm512_cvtepu8_epi16(_mm256_loadu_si256((void *)y));
+        _mm256_storeu_si256((void *)y, _mm512_cvtepi16_epi8(mix_avx512(osd_y, video, shares)));
+        mix_chroma_avx512(cb, osd_cb, shares);
+        mix_chroma_avx512(cr, osd_cr, shares);
+    }
+    blend_avx2(y, cb, cr, argb, pairs, fade, ayvu);
+}
+
+static VPVR_AVX512 void blend_argb_avx512(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb,
+                                          size_t pairs, uint32_t alpha)
+{
+    blend_avx512(y, cb, cr, argb, pairs, alpha, false);
+}
+
+static VPVR_AVX512 void blend_ayvu_avx512(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb,
+                                          size_t pairs, uint32_t alpha)
+{
+    blend_avx512(y, cb, cr, argb, pairs, alpha, true);
+}
+
+void vpvr_osd_kernels_x86(struct vpvr_osd_kernels *kernels, enum vpvr_cpu_level level)
+{
+    if (level >= VPVR_CPU_AVX2) {
+        kernels->blend_argb = blend_argb_avx2;
+        kernels->blend_ayvu = blend_ayvu_avx2;
+    }
+    if (level >= VPVR_CPU_AVX512) {
+        kernels->blend_argb = blend_argb_avx512;
+        kernels->blend_ayvu = blend_ayvu_avx512;
+    }
+}
+#endif
