@@ -70,3 +70,4 @@ cmocka = dependency('cmocka', required: false)
 if cmocka.found()
   subdir('tests')
 endif
+subdir('bench')

@@ -63,7 +63,8 @@ static void blit_any_row(uint8_t *to, const uint8_t *from, const uint8_t *covera
     }
 }
 
-void vpvr_blit_blend_row(uint8_t *to, const uint8_t *from, size_t count, enum vpvr_blit_alpha alpha)
+void vpvr_blit_blend_row_c(uint8_t *to, const uint8_t *from, size_t count,
+                           enum vpvr_blit_alpha alpha)
 {
     for (size_t i = 0; i < count; i++, to += 4, from += 4) {
         const uint32_t source_alpha = from[3];
@@ -75,6 +76,20 @@ void vpvr_blit_blend_row(uint8_t *to, const uint8_t *from, size_t count, enum vp
     }
 }
 
+void vpvr_blit_kernels_init(struct vpvr_blit_kernels *kernels, enum vpvr_cpu_level level)
+{
+    *kernels = (struct vpvr_blit_kernels){vpvr_blit_blend_row_c};
+#if defined(__x86_64__)
+    vpvr_blit_kernels_x86(kernels, level);
+#elif defined(__aarch64__)
+    vpvr_blit_kernels_arm(kernels, level);
+#else
+    (void)level;
+#endif
+}
+
+VPVR_KERNEL_FAMILY(vpvr_blit_kernels, struct vpvr_blit_kernels, vpvr_blit_kernels_init)
+
 void vpvr_blit_row(uint8_t *to, const uint8_t *from, const uint8_t *coverage, size_t count,
                    const struct vpvr_blit *blit)
 {
@@ -84,7 +99,7 @@ void vpvr_blit_row(uint8_t *to, const uint8_t *from, const uint8_t *coverage, si
         memcpy(to, from, count * blit->bytes);
     else if (whole_source && blit->blend == VPVR_BLIT_SOURCE_ALPHA &&
              blit->format == VPVR_OSD_ARGB8888)
-        vpvr_blit_blend_row(to, from, count, blit->alpha);
+        vpvr_blit_kernels()->blend_row(to, from, count, blit->alpha);
     else
         blit_any_row(to, from, coverage, count, *blit);
 }

@@ -3,6 +3,7 @@
 #define VPVR_DSP_BLIT_H
 
 #include "chip/osd.h"
+#include "dsp/cpu.h"
 
 struct vpvr_blit {
     enum vpvr_osd_format format;
@@ -18,7 +19,19 @@ void vpvr_blit_row(uint8_t *to, const uint8_t *from, const uint8_t *coverage, si
                    const struct vpvr_blit *blit);
 
 /* The common one: whole ARGB32 pixels, blended by the source's alpha. */
-void vpvr_blit_blend_row(uint8_t *to, const uint8_t *from, size_t count,
-                         enum vpvr_blit_alpha alpha);
+typedef void vpvr_blit_blend_kernel(uint8_t *to, const uint8_t *from, size_t count,
+                                    enum vpvr_blit_alpha alpha);
+
+struct vpvr_blit_kernels {
+    vpvr_blit_blend_kernel *blend_row;
+};
+
+const struct vpvr_blit_kernels *vpvr_blit_kernels(void);
+void vpvr_blit_kernels_init(struct vpvr_blit_kernels *kernels, enum vpvr_cpu_level level);
+void vpvr_blit_kernels_x86(struct vpvr_blit_kernels *kernels, enum vpvr_cpu_level level);
+void vpvr_blit_kernels_arm(struct vpvr_blit_kernels *kernels, enum vpvr_cpu_level level);
+
+/* For the other levels, which leave it the pixels after their last whole vector. */
+vpvr_blit_blend_kernel vpvr_blit_blend_row_c;
 
 #endif

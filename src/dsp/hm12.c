@@ -4,24 +4,24 @@
 #include "base/util.h"
 
 #define TILE VPVR_HM12_TILE
-#define TILE_BYTES (TILE * TILE)
+#define TILE_BYTES VPVR_HM12_TILE_BYTES
 #define TILE_PAIRS (TILE / 2)
 
 /* These take `tiles` at the start of one row in its first tile. */
 
-static void tile_luma_row(uint8_t *tiles, const uint8_t *row, int32_t width)
+static void tile_luma_row(uint8_t *tiles, const uint8_t *row, size_t width)
 {
     for (; width >= TILE; width -= TILE, row += TILE, tiles += TILE_BYTES)
         memcpy(tiles, row, TILE);
-    for (int32_t x = 0; x < width; x++)
+    for (size_t x = 0; x < width; x++)
         tiles[x] = row[x];
 }
 
-static void untile_luma_row(uint8_t *row, const uint8_t *tiles, int32_t width)
+static void untile_luma_row(uint8_t *row, const uint8_t *tiles, size_t width)
 {
     for (; width >= TILE; width -= TILE, row += TILE, tiles += TILE_BYTES)
         memcpy(row, tiles, TILE);
-    for (int32_t x = 0; x < width; x++)
+    for (size_t x = 0; x < width; x++)
         row[x] = tiles[x];
 }
 
@@ -43,20 +43,123 @@ static void untile_chroma_row(uint8_t *cb, uint8_t *cr, const uint8_t *tiles, si
     }
 }
 
+static void tile_luma_c(uint8_t *tiles, const uint8_t *rows, ptrdiff_t stride, size_t count)
+{
+    for (ptrdiff_t y = 0; y < TILE; y++)
+        tile_luma_row(tiles + y * TILE, rows + y * stride, count * TILE);
+}
+
+static void untile_luma_c(uint8_t *rows, ptrdiff_t stride, const uint8_t *tiles, size_t count)
+{
+    for (ptrdiff_t y = 0; y < TILE; y++)
+        untile_luma_row(rows + y * stride, tiles + y * TILE, count * TILE);
+}
+
+static void tile_chroma_c(uint8_t *tiles, const uint8_t *cb, ptrdiff_t cb_stride, const uint8_t *cr,
+                          ptrdiff_t cr_stride, size_t count)
+{
+    for (ptrdiff_t y = 0; y < TILE; y++)
+        tile_chroma_row(tiles + y * TILE, cb + y * cb_stride, cr + y * cr_stride,
+                        count * TILE_PAIRS);
+}
+
+static void untile_chroma_c(uint8_t *cb, ptrdiff_t cb_stride, uint8_t *cr, ptrdiff_t cr_stride,
+                            const uint8_t *tiles, size_t count)
+{
+    for (ptrdiff_t y = 0; y < TILE; y++)
+        untile_chroma_row(cb + y * cb_stride, cr + y * cr_stride, tiles + y * TILE,
+                          count * TILE_PAIRS);
+}
+
+void vpvr_hm12_kernels_init(struct vpvr_hm12_kernels *kernels, enum vpvr_cpu_level level)
+{
+    *kernels =
+        (struct vpvr_hm12_kernels){tile_luma_c, untile_luma_c, tile_chroma_c, untile_chroma_c};
+#if defined(__x86_64__)
+    vpvr_hm12_kernels_x86(kernels, level);
+#elif defined(__aarch64__)
+    vpvr_hm12_kernels_arm(kernels, level);
+#else
+    (void)level;
+#endif
+}
+
+VPVR_KERNEL_FAMILY(vpvr_hm12_kernels, struct vpvr_hm12_kernels, vpvr_hm12_kernels_init)
+
+/* The kernels take the bands of a plane. What lies right of them and below goes row by row. */
+struct cut {
+    size_t width; /* of the plane, in samples */
+    int32_t height;
+    size_t tiles;      /* in a band */
+    size_t band_width; /* in samples */
+    int32_t band_rows; /* of all bands */
+};
+
+static struct cut cut_plane(const struct vpvr_picture *picture, int32_t plane)
+{
+    const size_t width = vpvr_plane_width(picture, plane), tile_width = plane ? TILE_PAIRS : TILE;
+    const int32_t height = vpvr_plane_height(picture, plane);
+    const size_t tiles = width / tile_width;
+    return (struct cut){width, height, tiles, tiles * tile_width,
+                        tiles >= VPVR_HM12_LEAST_BAND ? height - height % TILE : 0};
+}
+
+static int32_t first_row_left(const struct cut *cut)
+{
+    return cut->band_width == cut->width ? cut->band_rows : 0;
+}
+
+static size_t first_sample_left(const struct cut *cut, int32_t row)
+{
+    return row < cut->band_rows ? cut->band_width : 0;
+}
+
 void vpvr_hm12_tile(uint8_t *luma, uint8_t *chroma, const struct vpvr_picture *from)
 {
-    for (int32_t row = 0; row < from->height; row++)
-        tile_luma_row(luma + vpvr_hm12_offset(0, row), vpvr_picture_row(from, 0, row), from->width);
-    for (int32_t row = 0; row < vpvr_plane_height(from, 1); row++)
-        tile_chroma_row(chroma + vpvr_hm12_offset(0, row), vpvr_picture_row(from, 1, row),
-                        vpvr_picture_row(from, 2, row), vpvr_plane_width(from, 1));
+    const struct vpvr_hm12_kernels *kernels = vpvr_hm12_kernels();
+    struct cut cut = cut_plane(from, 0);
+    for (int32_t row = 0; row < cut.band_rows; row += TILE)
+        kernels->tile_luma(luma + vpvr_hm12_offset(0, row), vpvr_picture_row(from, 0, row),
+                           from->stride[0], cut.tiles);
+    for (int32_t row = first_row_left(&cut); row < cut.height; row++) {
+        const size_t x = first_sample_left(&cut, row);
+        tile_luma_row(luma + vpvr_hm12_offset(x, row), vpvr_picture_row(from, 0, row) + x,
+                      cut.width - x);
+    }
+
+    cut = cut_plane(from, 1);
+    for (int32_t row = 0; row < cut.band_rows; row += TILE)
+        kernels->tile_chroma(chroma + vpvr_hm12_offset(0, row), vpvr_picture_row(from, 1, row),
+                             from->stride[1], vpvr_picture_row(from, 2, row), from->stride[2],
+                             cut.tiles);
+    for (int32_t row = first_row_left(&cut); row < cut.height; row++) {
+        const size_t x = first_sample_left(&cut, row);
+        tile_chroma_row(chroma + vpvr_hm12_offset(2 * x, row), vpvr_picture_row(from, 1, row) + x,
+                        vpvr_picture_row(from, 2, row) + x, cut.width - x);
+    }
 }
 
 void vpvr_hm12_untile(const struct vpvr_picture *to, const uint8_t *luma, const uint8_t *chroma)
 {
-    for (int32_t row = 0; row < to->height; row++)
-        untile_luma_row(vpvr_picture_row(to, 0, row), luma + vpvr_hm12_offset(0, row), to->width);
-    for (int32_t row = 0; row < vpvr_plane_height(to, 1); row++)
-        untile_chroma_row(vpvr_picture_row(to, 1, row), vpvr_picture_row(to, 2, row),
-                          chroma + vpvr_hm12_offset(0, row), vpvr_plane_width(to, 1));
+    const struct vpvr_hm12_kernels *kernels = vpvr_hm12_kernels();
+    struct cut cut = cut_plane(to, 0);
+    for (int32_t row = 0; row < cut.band_rows; row += TILE)
+        kernels->untile_luma(vpvr_picture_row(to, 0, row), to->stride[0],
+                             luma + vpvr_hm12_offset(0, row), cut.tiles);
+    for (int32_t row = first_row_left(&cut); row < cut.height; row++) {
+        const size_t x = first_sample_left(&cut, row);
+        untile_luma_row(vpvr_picture_row(to, 0, row) + x, luma + vpvr_hm12_offset(x, row),
+                        cut.width - x);
+    }
+
+    cut = cut_plane(to, 1);
+    for (int32_t row = 0; row < cut.band_rows; row += TILE)
+        kernels->untile_chroma(vpvr_picture_row(to, 1, row), to->stride[1],
+                               vpvr_picture_row(to, 2, row), to->stride[2],
+                               chroma + vpvr_hm12_offset(0, row), cut.tiles);
+    for (int32_t row = first_row_left(&cut); row < cut.height; row++) {
+        const size_t x = first_sample_left(&cut, row);
+        untile_chroma_row(vpvr_picture_row(to, 1, row) + x, vpvr_picture_row(to, 2, row) + x,
+                          chroma + vpvr_hm12_offset(2 * x, row), cut.width - x);
+    }
 }

@@ -64,7 +64,9 @@ void check_kernel(const char *family, const void *tables, size_t table_size, str
 
 /* Each is a file here that defines check_NAME(). */
 #define FAMILIES(X) \
+    X(blit)         \
     X(denoise)      \
+    X(hm12)         \
     X(osd)          \
     X(scale)        \
     /* end */

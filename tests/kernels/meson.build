@@ -1,8 +1,10 @@
 # scripts/test-neon builds the same program for AArch64.
 test('kernels',
   executable('kernels',
+    'blit.c',
     'denoise.c',
     'harness.c',
+    'hm12.c',
     'osd.c',
     'scale.c',
     c_args: strict,

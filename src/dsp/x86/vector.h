@@ -26,4 +26,14 @@ VPVR_AVX2 static inline void store_32(void *to, __m256i bytes)
     _mm256_storeu_si256(to, bytes);
 }
 
+VPVR_AVX512 static inline __m512i load_64(const void *from)
+{
+    return _mm512_loadu_si512(from);
+}
+
+VPVR_AVX512 static inline void store_64(void *to, __m512i bytes)
+{
+    _mm512_storeu_si512(to, bytes);
+}
+
 #endif
