@@ -3,7 +3,7 @@ BUILD ?= build
 PREFIX ?= /usr/local
 PYTHON ?= /usr/bin/python3
 
-.PHONY: all demo test lint docs format install clean
+.PHONY: all demo test lint bench docs format install clean
 
 all:
 	@scripts/install-packages build
@@ -26,6 +26,12 @@ test:
 lint:
 	@scripts/install-packages build test lint
 	scripts/lint $(BUILD)-lint
+
+bench:
+	@scripts/install-packages build demo bench
+	@$(MAKE) --no-print-directory all
+	@test -f $(BUILD)/bench/bench-kernels || { meson setup --reconfigure $(BUILD) && ninja -C $(BUILD); }
+	$(PYTHON) bench/bench.py $(BUILD) "$$CLIP" $(ROWS)
 
 docs: all
 	$(BUILD)/vpvr reference > docs/reference.md

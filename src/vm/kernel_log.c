@@ -1,12 +1,15 @@
 #include "vm/kernel_log.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "base/error.h"
 #include "vm/files.h"
 #include "vm/guest/protocol.h"
 
 #define KEPT_BYTES ((size_t)0x10000)
+#define TIMER_REPORT "host bus clock speed is "
+#define TIMER_MEGAHERTZ 1000
 #define PANIC "Kernel panic - not syncing: "
 
 bool vpvr_kernel_log_read(int console, struct vpvr_buffer *recent, const struct vpvr_vm_job *job)
@@ -25,6 +28,16 @@ bool vpvr_kernel_log_read(int console, struct vpvr_buffer *recent, const struct 
     if (job->kernel_log)
         job->kernel_log(job->opaque, (const char *)recent->data + start, end - start);
     return true;
+}
+
+bool vpvr_kernel_log_shows_bad_timer(struct vpvr_buffer *recent)
+{
+    const char *report = strstr(vpvr_buffer_text(recent), TIMER_REPORT);
+    if (!report)
+        return false;
+    char *end;
+    const long measured = strtol(report + strlen(TIMER_REPORT), &end, 10);
+    return *end == '.' && (measured < TIMER_MEGAHERTZ / 2 || measured > 2 * TIMER_MEGAHERTZ);
 }
 
 /* A panic is often only the end of an oops, whose first lines say more. */

@@ -26,7 +26,7 @@
 #define KERNEL_OPTIONS                                                                    \
     "rdinit=" VPVR_GUEST_INIT " console=ttyS0,115200 oops=panic panic=-1 reboot=t "       \
     "no_timer_check mitigations=off cryptomgr.notests init_on_alloc=0 printk.devkmsg=on " \
-    "preempt=full ivtvfb.force_pat=1"
+    "apic=verbose preempt=full ivtvfb.force_pat=1"
 
 char *vpvr_vm_find_qemu(const char *name, struct vpvr_error *error)
 {
@@ -116,10 +116,11 @@ static void add_kernel(struct vpvr_qemu_line *line, const struct vpvr_vm_job *jo
 {
     vpvr_qemu_option(line, "-kernel", "/proc/self/fd/%d", vpvr_qemu_lend(line, job->kernel->image));
     vpvr_qemu_option(line, "-initrd", "/proc/self/fd/%d", vpvr_qemu_lend(line, initramfs));
-    /* The console is slow, so it carries only warnings unless somebody wants the log. */
+    /* The console is slow, so once init runs it carries only warnings, unless somebody wants the
+     * log. */
     vpvr_qemu_option(line, "-append", KERNEL_OPTIONS " tsc=reliable tsc_early_khz=%ju %s%s %s",
                      (uintmax_t)tsc_kilohertz(),
-                     job->kernel_log && !job->quiet_console ? "ignore_loglevel" : "loglevel=5",
+                     job->kernel_log && !job->quiet_console ? "ignore_loglevel" : "loglevel=7",
                      job->fbcon ? "" : " fbcon=map:9", job->append ? job->append : "");
 }
 

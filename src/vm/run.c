@@ -23,7 +23,7 @@
 #define LONGEST_APPEND 1500
 #define KEPT_MESSAGE_BYTES 0x10000
 #define OUTPUTS 2
-#define BOOT_TRIES 5
+#define BOOT_TRIES 10
 
 enum watch {
     WATCH_CONSOLE,
@@ -194,13 +194,10 @@ static void read_messages(struct run *run)
     run->message_text.length = VPVR_MIN(run->message_text.length, KEPT_MESSAGE_BYTES);
 }
 
-/* If the host holds QEMU up while Linux measures its only timer, Linux goes on without one. */
 static void check_timer(struct run *run)
 {
-    static const char verdict[] = "disabling apic timer";
-    const struct vpvr_buffer *log = &run->recent_log;
-    if (run->phase != PHASE_BOOTING || run->decided || !log->length ||
-        !memmem(log->data, log->length, verdict, strlen(verdict)))
+    if (run->phase != PHASE_BOOTING || run->decided ||
+        !vpvr_kernel_log_shows_bad_timer(&run->recent_log))
         return;
     run->timer_failed = true;
     vpvr_error_set(&run->outcome->error, "the host is too busy for Linux to measure its timer");

@@ -163,6 +163,27 @@ static void index_points_at_pictures(void **state)
     vpvr_buffer_free(&stream);
 }
 
+static void impatient_host_is_not_kept_waiting_and_gets_the_same_bytes(void **state)
+{
+    struct bench *bench = *state;
+    struct vpvr_buffer streams[2] = {0};
+    uint32_t refusals = 0;
+    for (size_t impatient = 0; impatient < 2; impatient++) {
+        CALL(bench, ENC_INITIALIZE_INPUT, 0);
+        CALL(bench, ENC_START_CAPTURE, 0, 3);
+        const uint64_t until = vpvr_card_now(bench->card) + 900 * VPVR_MS;
+        for (; impatient && !vpvr_card_try_advance(bench->card, until); refusals++)
+            assert_int_equal(CALL(bench, ENC_GET_VERSION, 0)[0], 0x02060039);
+        vpvr_card_advance(bench->card, until);
+        finish(bench, &streams[impatient]);
+    }
+    assert_true(refusals > 0);
+    assert_int_equal(streams[0].length, streams[1].length);
+    assert_memory_equal(streams[0].data, streams[1].data, streams[0].length);
+    vpvr_buffer_free(&streams[0]);
+    vpvr_buffer_free(&streams[1]);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -173,6 +194,7 @@ int main(void)
         bench_test(ignored_request_is_repeated_and_then_dropped),
         bench_test(block_size_counts_bytes_or_frames),
         bench_test(index_points_at_pictures),
+        bench_test(impatient_host_is_not_kept_waiting_and_gets_the_same_bytes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

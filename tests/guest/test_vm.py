@@ -161,3 +161,15 @@ def test_kernel_without_ivtv(monkeypatch):
     assert "lacks ivtv (CONFIG_VIDEO_IVTV)" in line and "CONFIG_9P_FS" in line
     assert "CONFIG_VIRTIO_PCI" not in line
     assert os.listdir("cache/vpvr") == ["lock"]
+
+
+def test_boot_with_a_mismeasured_timer_is_tried_again():
+    wrapper = pathlib.Path("qemu").absolute()
+    wrapper.write_text(f"""#!/bin/sh
+        for word; do case $word in file:*) console=${{word#file:}}; esac; done
+        if [ -z "$console" ] || ! mkdir {wrapper}.tried 2>/dev/null; then exec qemu-system-x86_64 "$@"; fi
+        echo "..... host bus clock speed is 3.0125 MHz." >"$console"
+        exec sleep 600""")
+    wrapper.chmod(0o755)
+    assert vpvr("vm", "--qemu", wrapper, "--timeout", 120, "--", "cat", input=b"all").stdout == b"all"
+    assert pathlib.Path("qemu.tried").is_dir()

@@ -81,6 +81,8 @@ void vpvr_guest_load_modules(void)
         vpvr_guest_die("cannot read the kernel's command line");
     fclose(file);
 
+    /* The host has seen what it needs of the boot, and the console is slow. */
+    vpvr_guest_write_text("/proc/sys/kernel/printk", "5\n");
     /* The list has all that ivtv asks for, and starting modprobe for each would take seconds. */
     vpvr_guest_write_text(MODULE_HELPER, "\n");
     for (char **path = vpvr_guest_read_list(VPVR_GUEST_MODULES); *path; path++)
