@@ -284,3 +284,19 @@ def test_wide_stream_gives_a_wide_file():
     vpvr("record", "-o", "wide.mpg", "--duration", 0.2, "--aspect", "16:9")
     vpvr("play", "wide.mpg", "-o", "wide.mkv")
     assert probe("wide.mkv", select="v")[0]["display_aspect_ratio"] == "16:9"
+
+
+@pytest.mark.parametrize("window", ["540x360+90+60", "151x99+33+7"])
+def test_bytes_depend_on_neither_the_vector_level_nor_the_cores(clip, window):
+    save_rgba("osd.png", np.random.default_rng(1).integers(0, 256, (480, 720, 4)))
+
+    def output(level, cores):
+        vpvr("play", clip, "-o", "tv.y4m", "--window", window, "--osd", "osd.png",
+             env={**os.environ, "VPVR_CPU": level},
+             preexec_fn=lambda: os.sched_setaffinity(0, cores))
+        return pathlib.Path("tv.y4m").read_bytes()
+
+    cores = os.sched_getaffinity(0)
+    plain = output("c", cores)
+    assert len(plain) > 24 * 720 * 480 * 2
+    assert [output("", cores) == plain, output("", {min(cores)}) == plain] == [True, True]

@@ -5,7 +5,7 @@
 #include "dsp/osd.h"
 
 #if defined(__x86_64__)
-#include <immintrin.h>
+#include "dsp/x86/vector.h"
 
 #define INLINE inline __attribute__((always_inline))
 
@@ -52,7 +52,7 @@ static inline VPVR_AVX2 __m256i load_chroma_avx2(const uint8_t *from)
     return _mm256_or_si256(samples, _mm256_slli_epi32(samples, 16));
 }
 
-/* Takes each as 16 words. */
+/* Takes each as 16 words, and averages the chroma of each pair. */
 static inline VPVR_AVX2 void store_avx2(uint8_t *y, uint8_t *cb, uint8_t *cr, __m256i new_y,
                                         __m256i new_cb, __m256i new_cr)
 {
@@ -62,7 +62,7 @@ static inline VPVR_AVX2 void store_avx2(uint8_t *y, uint8_t *cb, uint8_t *cr, __
     const __m256i all = _mm256_permutevar8x32_epi32(_mm256_packus_epi16(new_y, means),
                                                     _mm256_setr_epi32(0, 1, 4, 5, 2, 6, 3, 7));
     const __m128i chroma = _mm256_extracti128_si256(all, 1);
-    _mm_storeu_si128((void *)y, _mm256_castsi256_si128(all));
+    store_16(y, _mm256_castsi256_si128(all));
     _mm_storeu_si64(cb, chroma);
     _mm_storeu_si64(cr, _mm_unpackhi_epi64(chroma, chroma));
 }
@@ -91,8 +91,7 @@ static INLINE VPVR_AVX2 void blend_avx2(uint8_t *y, uint8_t *cb, uint8_t *cr, co
         const __m256i osd_cb =
             ayvu ? _mm256_slli_epi16(low, 8) : weigh_avx2(low, high, VPVR_OSD_TO_CB);
         const __m256i osd_cr = ayvu ? low : weigh_avx2(low, high, VPVR_OSD_TO_CR);
-        store_avx2(y, cb, cr,
-                   mix_avx2(osd_y, _mm256_cvtepu8_epi16(_mm_loadu_si128((void *)y)), shares),
+        store_avx2(y, cb, cr, mix_avx2(osd_y, _mm256_cvtepu8_epi16(load_16(y)), shares),
                    mix_avx2(osd_cb, load_chroma_avx2(cb), shares),
                    mix_avx2(osd_cr, load_chroma_avx2(cr), shares));
     }
@@ -111,6 +110,8 @@ static VPVR_AVX2 void blend_ayvu_avx2(uint8_t *y, uint8_t *cb, uint8_t *cr, cons
 {
     blend_avx2(y, cb, cr, argb, pairs, alpha, true);
 }
+
+/* The same steps at twice the width. */
 
 static INLINE VPVR_AVX512 __m512i weigh_avx512(__m512i blue_green, __m512i red_alpha,
                                                struct vpvr_osd_weights by)
@@ -142,11 +143,10 @@ static inline VPVR_AVX512 __m512i mix_avx512(__m512i osd, __m512i video, __m512i
 
 static inline VPVR_AVX512 void mix_chroma_avx512(uint8_t *row, __m512i osd, __m512i shares)
 {
-    const __m512i video = _mm512_cvtepu8_epi32(_mm_loadu_si128((void *)row));
+    const __m512i video = _mm512_cvtepu8_epi32(load_16(row));
     const __m512i mixed =
         mix_avx512(osd, _mm512_or_si512(video, _mm512_slli_epi32(video, 16)), shares);
-    _mm_storeu_si128((void *)row,
-                     _mm512_cvtepi32_epi8(_mm512_avg_epu16(mixed, _mm512_srli_epi32(mixed, 16))));
+    store_16(row, _mm512_cvtepi32_epi8(_mm512_avg_epu16(mixed, _mm512_srli_epi32(mixed, 16))));
 }
 
 static INLINE VPVR_AVX512 void blend_avx512(uint8_t *y, uint8_t *cb, uint8_t *cr,
@@ -173,8 +173,8 @@ static INLINE VPVR_AVX512 void blend_avx512(uint8_t *y, uint8_t *cb, uint8_t *cr
         const __m512i osd_cb =
             ayvu ? _mm512_slli_epi16(low, 8) : weigh_avx512(low, high, VPVR_OSD_TO_CB);
         const __m512i osd_cr = ayvu ? low : weigh_avx512(low, high, VPVR_OSD_TO_CR);
-        const __m512i video = _mm512_cvtepu8_epi16(_mm256_loadu_si256((void *)y));
-        _mm256_storeu_si256((void *)y, _mm512_cvtepi16_epi8(mix_avx512(osd_y, video, shares)));
+        const __m512i video = _mm512_cvtepu8_epi16(load_32(y));
+        store_32(y, _mm512_cvtepi16_epi8(mix_avx512(osd_y, video, shares)));
         mix_chroma_avx512(cb, osd_cb, shares);
         mix_chroma_avx512(cr, osd_cr, shares);
     }

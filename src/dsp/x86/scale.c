@@ -2,16 +2,11 @@
 #include "dsp/scale.h"
 
 #if defined(__x86_64__)
-#include <immintrin.h>
+#include "dsp/x86/vector.h"
 
 #define BLOCK VPVR_SCALE_BLOCK
 /* With this, the rounding multiplication gives (sum + 32) >> 6. */
 #define ROUNDER (1 << (15 - VPVR_SCALE_UNITY_BITS))
-
-static inline VPVR_AVX2 __m256i load(const void *from)
-{
-    return _mm256_loadu_si256(from);
-}
 
 static VPVR_AVX2 void split_pairs_avx2(uint8_t *restrict cb, uint8_t *restrict cr,
                                        const uint8_t *restrict pairs, size_t blocks)
@@ -20,7 +15,7 @@ static VPVR_AVX2 void split_pairs_avx2(uint8_t *restrict cb, uint8_t *restrict c
         _mm_setr_epi8(0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15));
     for (size_t x = 0; x < blocks * BLOCK; x += BLOCK) {
         const __m256i parted = _mm256_permute4x64_epi64(
-            _mm256_shuffle_epi8(load(pairs + 2 * x), evens_first), _MM_SHUFFLE(3, 1, 2, 0));
+            _mm256_shuffle_epi8(load_32(pairs + 2 * x), evens_first), _MM_SHUFFLE(3, 1, 2, 0));
         _mm256_storeu2_m128i((void *)(cr + x), (void *)(cb + x), parted);
     }
 }
@@ -45,16 +40,15 @@ static VPVR_AVX2 void filter_vertically_avx2(uint8_t *restrict out,
         __m256i low = _mm256_setzero_si256(), high = low;
 #pragma GCC unroll 3
         for (size_t tap = 0; tap < VPVR_V_TAPS; tap += 2) {
-            const __m256i upper = load(rows[tap] + x), lower = load(rows[tap + 1] + x);
+            const __m256i upper = load_32(rows[tap] + x), lower = load_32(rows[tap + 1] + x);
             const __m256i by = _mm256_set1_epi16(tap_pair(taps + tap));
             low =
                 _mm256_add_epi16(low, _mm256_maddubs_epi16(_mm256_unpacklo_epi8(upper, lower), by));
             high = _mm256_add_epi16(high,
                                     _mm256_maddubs_epi16(_mm256_unpackhi_epi8(upper, lower), by));
         }
-        _mm256_storeu_si256((void *)(out + x),
-                            _mm256_packus_epi16(_mm256_mulhrs_epi16(low, rounder),
-                                                _mm256_mulhrs_epi16(high, rounder)));
+        store_32(out + x, _mm256_packus_epi16(_mm256_mulhrs_epi16(low, rounder),
+                                              _mm256_mulhrs_epi16(high, rounder)));
     }
 }
 
@@ -71,7 +65,7 @@ static inline VPVR_AVX2 __m256i weigh_four(const uint8_t *row, const int16_t *fi
         _mm256_blend_epi32(repeat_samples(row + first[0]), repeat_samples(row + first[1]), 0x0c);
     const __m256i high =
         _mm256_blend_epi32(repeat_samples(row + first[2]), repeat_samples(row + first[3]), 0xc0);
-    return _mm256_maddubs_epi16(_mm256_blend_epi32(low, high, 0xf0), load(taps));
+    return _mm256_maddubs_epi16(_mm256_blend_epi32(low, high, 0xf0), load_32(taps));
 }
 
 /* Adds neighbouring words, as phaddw does but faster. */
@@ -105,7 +99,7 @@ static VPVR_AVX2 void filter_horizontally_avx2(uint8_t *restrict out, const uint
     }
     for (size_t next = 0; next < count; next += BLOCK) {
         const size_t x = VPVR_MIN(next, count - BLOCK);
-        _mm_storeu_si128((void *)(out + x), filter_block(row, first + x, taps + x * VPVR_H_TAPS));
+        store_16(out + x, filter_block(row, first + x, taps + x * VPVR_H_TAPS));
     }
 }
 
@@ -148,7 +142,7 @@ static inline VPVR_AVX512 __m128i filter_near_block(__m512i samples, const int16
     const __m512i left = _mm512_loadu_si512(taps), right = _mm512_loadu_si512(taps + sizeof left);
     const __m512i starts = _mm512_sub_epi8(
         _mm512_permutexvar_epi8(_mm512_mullo_epi32(evens, _mm512_set1_epi32(0x01010101)),
-                                _mm512_castsi256_si512(load(first))),
+                                _mm512_castsi256_si512(load_32(first))),
         _mm512_set1_epi8((char)first[0]));
     const __m512i early = _mm512_maddubs_epi16(
         _mm512_permutexvar_epi8(_mm512_add_epi8(starts, _mm512_set1_epi32(0x03020100)), samples),
@@ -181,7 +175,7 @@ static VPVR_AVX512 void filter_horizontally_avx512(uint8_t *restrict out,
         } else {
             block = filter_block(row, first + x, taps + x * VPVR_H_TAPS);
         }
-        _mm_storeu_si128((void *)(out + x), block);
+        store_16(out + x, block);
     }
 }
 
