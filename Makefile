@@ -17,7 +17,7 @@ demo:
 
 test:
 	@scripts/install-packages build demo test
-	@test -f $(BUILD)/build.ninja || meson setup $(BUILD) $(MESON_OPTIONS)
+	@$(MAKE) --no-print-directory all
 	@test -d $(BUILD)/tests || meson setup --reconfigure $(BUILD)
 	meson test -C $(BUILD) --print-errorlogs
 	scripts/test-neon $(BUILD)

@@ -221,6 +221,8 @@ static void stalled_pipe_can_be_closed_or_cancelled(void **state)
         shell(FFMPEG "-i counted.mpg -frames 3 -s 64x64 -f yuv4mpegpipe stalled");
         struct take take = take_open("stalled", PAL);
         const struct vpvr_signal *signal = vpvr_input_signal(take.input);
+        /* The third frame is made only once it is known whether a fourth follows. */
+        assert_true(take_frame(&take));
         assert_true(take_frame(&take));
         assert_false(signal->ready(signal->opaque, PAL));
         if (cancelling) {
