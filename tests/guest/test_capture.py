@@ -21,7 +21,7 @@ STREAM_TYPES = {
 }
 STEPS = {
     "standard": "v4l2-ctl --get-standard",
-    "first": "head -c 1000000 /dev/video0",
+    "first": "head -c 1400000 /dev/video0",
     "settings": """v4l2-ctl --set-fmt-video=width=480,height=320 \
         -c video_bitrate_mode=1,video_bitrate=2000000,video_b_frames=1,video_gop_size=8""",
     "second": "head -c 600000 /dev/video0",
