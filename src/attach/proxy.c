@@ -12,6 +12,8 @@
 #include "base/error.h"
 
 #define MAX_DESCRIPTORS 8
+/* Waking for each of qtest's answers would be much of an idle card's work. */
+#define ANSWERS_AT_ONCE 32
 
 enum command {
     COMMAND_RAM_MAP,
@@ -57,6 +59,8 @@ struct vpvr_proxy {
     struct vpvr_guest_ram ram;
     bool connected;
     bool realized; /* QEMU has sized the BARs; later accesses are the guest's */
+    bool qtest_works;
+    uint32_t unread_answers;
 
     /* The request being received. */
     struct message request;
@@ -92,6 +96,7 @@ static void set_irq(void *opaque, bool level)
         snprintf(line, sizeof line, "set_irq_in /machine/ioapic unnamed-gpio-in %u %d\n",
                  proxy->settings.ioapic_pin, level);
     send_to_qemu(proxy, proxy->settings.qtest_socket, line, (size_t)length);
+    proxy->unread_answers++;
 }
 
 static bool read_qtest_answers(struct vpvr_proxy *proxy, struct vpvr_error *error)
@@ -104,6 +109,8 @@ static bool read_qtest_answers(struct vpvr_proxy *proxy, struct vpvr_error *erro
         return true;
     }
     text[length] = '\0';
+    proxy->qtest_works = true;
+    proxy->unread_answers = 0;
     const char *refusal = text + strspn(text, "OK\n");
     if (*refusal)
         return vpvr_fail(error, "QEMU refuses the card's interrupt: %.*s",
@@ -284,7 +291,9 @@ void vpvr_proxy_free(struct vpvr_proxy *proxy)
 uint64_t vpvr_proxy_watch(const struct vpvr_proxy *proxy, struct pollfd watches[VPVR_PROXY_WATCHES])
 {
     watches[0] = (struct pollfd){proxy->connected ? proxy->settings.device_socket : -1, POLLIN, 0};
-    watches[1] = (struct pollfd){proxy->connected ? proxy->settings.qtest_socket : -1, POLLIN, 0};
+    const bool listens =
+        proxy->connected && (!proxy->qtest_works || proxy->unread_answers >= ANSWERS_AT_ONCE);
+    watches[1] = (struct pollfd){listens ? proxy->settings.qtest_socket : -1, POLLIN, 0};
     return proxy->connected ? vpvr_pacer_delay(&proxy->pacer) : VPVR_NEVER;
 }
 
