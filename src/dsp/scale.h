@@ -26,12 +26,34 @@ typedef void vpvr_vertical_filter(uint8_t *restrict out, const uint8_t *const ro
 typedef void vpvr_horizontal_filter(uint8_t *restrict out, const uint8_t *restrict row,
                                     const int16_t *first, const int8_t *taps, size_t count);
 
+/*
+ * A block of outputs of the same filter, laid out for byte shuffles, which is twice as fast. In
+ * each half, the taps 2n and 2n + 1 weigh the samples at `places` from row[first + 2n] on.
+ */
+struct vpvr_column_bundle {
+    _Alignas(32) uint8_t places[2][VPVR_SCALE_BLOCK];
+    int8_t taps[VPVR_H_TAPS / 2][2][VPVR_SCALE_BLOCK];
+    int16_t first[2];
+    uint16_t x; /* of its first output */
+};
+
+typedef void vpvr_bundle_filter(uint8_t *restrict out, const uint8_t *restrict row,
+                                const struct vpvr_column_bundle *bundles, size_t count);
+
+/* A bundle may read so many bytes from each `first` on. */
+#define VPVR_BUNDLE_REACH (VPVR_SCALE_BLOCK + VPVR_H_TAPS - 2)
+
+/* Gives one for each block begun; or none, for less than a block or less than half the size. */
+size_t vpvr_bundle_columns(struct vpvr_column_bundle *bundles, const int16_t *first,
+                           const int8_t *taps, size_t count);
+
 struct vpvr_scale_kernels {
     /* Parts Cb,Cr pairs. The blocks are those of each output. */
     void (*split_pairs)(uint8_t *restrict cb, uint8_t *restrict cr, const uint8_t *restrict pairs,
                         size_t blocks);
     vpvr_vertical_filter *filter_vertically;
     vpvr_horizontal_filter *filter_horizontally;
+    vpvr_bundle_filter *filter_bundles;
 };
 
 const struct vpvr_scale_kernels *vpvr_scale_kernels(void);
@@ -42,5 +64,7 @@ void vpvr_scale_kernels_arm(struct vpvr_scale_kernels *kernels, enum vpvr_cpu_le
 /* Vector code leaves rows that are shorter than a vector to these. */
 vpvr_vertical_filter vpvr_filter_vertically_c;
 vpvr_horizontal_filter vpvr_filter_horizontally_c;
+/* Only a definition: without vectors, bundles are the slower way. */
+vpvr_bundle_filter vpvr_filter_bundles_c;
 
 #endif

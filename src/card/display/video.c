@@ -139,17 +139,29 @@ static uint8_t *scale_vertically(struct source *source, const struct vpvr_filter
     return room;
 }
 
-static void scale_horizontally(uint8_t *out, uint8_t *row, const struct vpvr_axis *axis,
-                               const struct vpvr_column_table *table, struct vpvr_span columns)
+/* The columns of a plane that are drawn, and how. */
+struct sweep {
+    const struct vpvr_axis *axis;
+    const struct vpvr_column_table *table;
+    struct vpvr_span columns;
+    size_t bundle_count;
+    struct vpvr_column_bundle bundles[VPVR_TV_WIDTH / BLOCK];
+};
+
+static void scale_horizontally(uint8_t *out, uint8_t *row, const struct sweep *sweep)
 {
-    const int32_t x = columns.first;
+    const struct vpvr_axis *axis = sweep->axis;
+    const struct vpvr_column_table *table = sweep->table;
+    const int32_t x = sweep->columns.first, count = sweep->columns.end - x;
     memset(row + axis->low - VPVR_H_TAPS, row[axis->low], VPVR_H_TAPS);
     memset(row + axis->high + 1, row[axis->high], VPVR_H_TAPS);
     if (table->plain)
-        memcpy(out + x, row + table->first[x] + VPVR_H_TAPS / 2 - 1, columns.end - x);
+        memcpy(out + x, row + table->first[x] + VPVR_H_TAPS / 2 - 1, count);
+    else if (sweep->bundle_count)
+        vpvr_scale_kernels()->filter_bundles(out + x, row, sweep->bundles, sweep->bundle_count);
     else
         vpvr_scale_kernels()->filter_horizontally(out + x, row, &table->first[x],
-                                                  &table->taps[x * VPVR_H_TAPS], columns.end - x);
+                                                  &table->taps[x * VPVR_H_TAPS], count);
 }
 
 void vpvr_video_draw(const struct vpvr_card *card, const struct vpvr_video_plan *plan,
@@ -173,17 +185,23 @@ void vpvr_video_draw(const struct vpvr_card *card, const struct vpvr_video_plan 
     for (size_t slot = 0; slot < KEPT_ROWS; slot++)
         source.kept_line[slot] = INT64_MIN;
 
+    struct sweep sweep = {.axis = axis, .table = table, .columns = columns};
+    if (!table->plain && vpvr_scale_kernels()->filter_bundles != vpvr_filter_bundles_c)
+        sweep.bundle_count = vpvr_bundle_columns(sweep.bundles, &table->first[columns.first],
+                                                 &table->taps[columns.first * VPVR_H_TAPS],
+                                                 columns.end - columns.first);
+
     uint8_t filtered[ROW_SIZE] = {0};
     uint8_t cb[ROW_SIZE];
     uint8_t cr[ROW_SIZE];
     for (int32_t line = lines.first; line < lines.end; line++) {
         uint8_t *row = scale_vertically(&source, &plan->vertical[plane], line, filtered + MARGIN);
         if (plane == VPVR_LUMA) {
-            scale_horizontally(vpvr_picture_row(out, 0, line), row, axis, table, columns);
+            scale_horizontally(vpvr_picture_row(out, 0, line), row, &sweep);
             continue;
         }
         vpvr_scale_kernels()->split_pairs(cb + MARGIN, cr + MARGIN, row, axis->high / BLOCK + 1);
-        scale_horizontally(vpvr_picture_row(out, 1, line), cb + MARGIN, axis, table, columns);
-        scale_horizontally(vpvr_picture_row(out, 2, line), cr + MARGIN, axis, table, columns);
+        scale_horizontally(vpvr_picture_row(out, 1, line), cb + MARGIN, &sweep);
+        scale_horizontally(vpvr_picture_row(out, 2, line), cr + MARGIN, &sweep);
     }
 }

@@ -67,12 +67,35 @@ static void filter_horizontally_neon(uint8_t *restrict out, const uint8_t *restr
     }
 }
 
+static void filter_bundles_neon(uint8_t *restrict out, const uint8_t *restrict row,
+                                const struct vpvr_column_bundle *bundles, size_t count)
+{
+    for (const struct vpvr_column_bundle *bundle = bundles; bundle < bundles + count; bundle++) {
+        for (size_t half = 0; half < 2; half++) {
+            const uint8x16_t places = vld1q_u8(bundle->places[half]);
+            int16x8_t low = vdupq_n_s16(0), high = low;
+            for (size_t tap = 0; tap < VPVR_H_TAPS; tap += 2) {
+                const uint8x16_t samples =
+                    vqtbl1q_u8(vld1q_u8(row + bundle->first[half] + tap), places);
+                const int8x16_t taps = vld1q_s8(bundle->taps[tap / 2][half]);
+                low = vmlaq_s16(low, vreinterpretq_s16_u16(vmovl_u8(vget_low_u8(samples))),
+                                vmovl_s8(vget_low_s8(taps)));
+                high = vmlaq_s16(high, vreinterpretq_s16_u16(vmovl_high_u8(samples)),
+                                 vmovl_high_s8(taps));
+            }
+            vst1_u8(out + bundle->x + half * VPVR_SCALE_BLOCK / 2,
+                    vqrshrun_n_s16(vpaddq_s16(low, high), VPVR_SCALE_UNITY_BITS));
+        }
+    }
+}
+
 void vpvr_scale_kernels_arm(struct vpvr_scale_kernels *kernels, enum vpvr_cpu_level level)
 {
     if (level >= VPVR_CPU_NEON) {
         kernels->split_pairs = split_pairs_neon;
         kernels->filter_vertically = filter_vertically_neon;
         kernels->filter_horizontally = filter_horizontally_neon;
+        kernels->filter_bundles = filter_bundles_neon;
     }
 }
 #endif

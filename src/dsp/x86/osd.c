@@ -14,35 +14,47 @@ static inline int16_t byte_pair(int32_t low, int32_t high)
     return (int16_t)((uint8_t)low | (uint8_t)high << 8);
 }
 
-/* The result is in the high byte. */
-static INLINE VPVR_AVX2 __m256i weigh_avx2(__m256i blue_green, __m256i red_alpha,
-                                           struct vpvr_osd_weights by)
+struct weights_avx2 {
+    __m256i blue_green, red, offset;
+};
+
+/* Kept in memory, since GCC 12 would build each anew in every turn of the loop. */
+struct constants_avx2 {
+    struct weights_avx2 y, cb, cr;
+    __m256i signs, low_bytes, mixing_bias, byte_ones;
+};
+
+static INLINE VPVR_AVX2 struct weights_avx2 spread_avx2(struct vpvr_osd_weights by)
 {
-    __m256i sum = _mm256_set1_epi16(byte_pair(by.blue, by.green));
-    if (by.green > INT8_MAX) {
-        sum = _mm256_maddubs_epi16(sum, _mm256_xor_si256(blue_green, _mm256_set1_epi8(INT8_MIN)));
+    if (by.green > INT8_MAX)
         by.offset += 128 * (by.blue + by.green);
-    } else {
-        sum = _mm256_maddubs_epi16(blue_green, sum);
-    }
-    sum = _mm256_add_epi16(
-        sum, _mm256_maddubs_epi16(red_alpha, _mm256_set1_epi16(byte_pair(by.red, 0))));
-    return _mm256_add_epi16(sum, _mm256_set1_epi16((int16_t)by.offset));
+    return (struct weights_avx2){_mm256_set1_epi16(byte_pair(by.blue, by.green)),
+                                 _mm256_set1_epi16(byte_pair(by.red, 0)),
+                                 _mm256_set1_epi16((int16_t)by.offset)};
+}
+
+/* Takes the share of blue and green. The result is in the high byte. */
+static inline VPVR_AVX2 __m256i add_red_avx2(__m256i sum, __m256i red_alpha,
+                                             const struct weights_avx2 *by)
+{
+    return _mm256_add_epi16(_mm256_add_epi16(sum, by->offset),
+                            _mm256_maddubs_epi16(red_alpha, by->red));
 }
 
 /* Adds `bias`, which includes 128 for rounding, and divides by 255. */
-static inline VPVR_AVX2 __m256i divide_avx2(__m256i value, int16_t bias)
+static inline VPVR_AVX2 __m256i divide_avx2(__m256i value, __m256i bias,
+                                            const struct constants_avx2 *with)
 {
-    return _mm256_mulhi_epu16(_mm256_add_epi16(value, _mm256_set1_epi16(bias)),
-                              _mm256_set1_epi16(257));
+    return _mm256_mulhi_epu16(_mm256_add_epi16(value, bias), with->byte_ones);
 }
 
 /* The OSD and its share are in the high bytes, the video and its share in the low ones. */
-static inline VPVR_AVX2 __m256i mix_avx2(__m256i osd, __m256i video, __m256i shares)
+static inline VPVR_AVX2 __m256i mix_avx2(__m256i osd, __m256i video, __m256i shares,
+                                         const struct constants_avx2 *with)
 {
-    const __m256i both = _mm256_or_si256(_mm256_and_si256(osd, _mm256_set1_epi16(~0xff)), video);
-    const __m256i centred = _mm256_xor_si256(both, _mm256_set1_epi8(INT8_MIN));
-    return divide_avx2(_mm256_maddubs_epi16(shares, centred), (int16_t)(128 * 255 + 128));
+    const __m256i both = _mm256_or_si256(_mm256_andnot_si256(with->low_bytes, osd), video);
+    const __m256i centred = _mm256_xor_si256(both, with->signs);
+    return divide_avx2(_mm256_maddubs_epi16(shares, centred), with->mixing_bias, with);
 }
 
 /* Eight samples, each in two words. */
@@ -54,10 +66,10 @@ static inline VPVR_AVX2 __m256i load_chroma_avx2(const uint8_t *from)
 
 /* Takes each as 16 words, and averages the chroma of each pair. */
 static inline VPVR_AVX2 void store_avx2(uint8_t *y, uint8_t *cb, uint8_t *cr, __m256i new_y,
-                                        __m256i new_cb, __m256i new_cr)
+                                        __m256i new_cb, __m256i new_cr,
+                                        const struct constants_avx2 *with)
 {
-    const __m256i sums =
-        _mm256_maddubs_epi16(_mm256_packus_epi16(new_cb, new_cr), _mm256_set1_epi8(1));
+    const __m256i sums = _mm256_maddubs_epi16(_mm256_packus_epi16(new_cb, new_cr), with->byte_ones);
     const __m256i means = _mm256_avg_epu16(sums, _mm256_setzero_si256());
     const __m256i all = _mm256_permutevar8x32_epi32(_mm256_packus_epi16(new_y, means),
                                                     _mm256_setr_epi32(0, 1, 4, 5, 2, 6, 3, 7));
@@ -72,6 +84,16 @@ static INLINE VPVR_AVX2 void blend_avx2(uint8_t *y, uint8_t *cb, uint8_t *cr, co
 {
     const __m256i even_words_first = _mm256_broadcastsi128_si256(
         _mm_setr_epi8(0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15));
+    struct constants_avx2 with = {
+        .y = spread_avx2(VPVR_OSD_TO_Y),
+        .cb = spread_avx2(VPVR_OSD_TO_CB),
+        .cr = spread_avx2(VPVR_OSD_TO_CR),
+        .signs = _mm256_set1_epi8(INT8_MIN),
+        .low_bytes = _mm256_set1_epi16(UINT8_MAX),
+        .mixing_bias = _mm256_set1_epi16((int16_t)(128 * 255 + 128)),
+        .byte_ones = _mm256_set1_epi8(1),
+    };
+    __asm__("" : "+m"(with));
     for (; pairs >= 8; pairs -= 8, y += 16, cb += 8, cr += 8, argb += 64) {
         const __m256i a = _mm256_shuffle_epi8(
             _mm256_loadu2_m128i((const void *)(argb + 32), (const void *)argb), even_words_first);
@@ -83,17 +105,24 @@ static INLINE VPVR_AVX2 void blend_avx2(uint8_t *y, uint8_t *cb, uint8_t *cr, co
         if (_mm256_testz_si256(alpha, alpha))
             continue;
         if (fade != UINT8_MAX)
-            alpha = divide_avx2(_mm256_mullo_epi16(alpha, _mm256_set1_epi16((int16_t)fade)), 128);
-        const __m256i shares = _mm256_or_si256(
-            _mm256_slli_epi16(alpha, 8), _mm256_xor_si256(alpha, _mm256_set1_epi16(UINT8_MAX)));
+            alpha = divide_avx2(_mm256_mullo_epi16(alpha, _mm256_set1_epi16((int16_t)fade)),
+                                _mm256_set1_epi16(128), &with);
+        const __m256i shares =
+            _mm256_or_si256(_mm256_slli_epi16(alpha, 8), _mm256_xor_si256(alpha, with.low_bytes));
+        /* Only in luma does a weight pass 127. */
+        const __m256i centred = _mm256_xor_si256(low, with.signs);
         const __m256i osd_y =
-            ayvu ? _mm256_slli_epi16(high, 8) : weigh_avx2(low, high, VPVR_OSD_TO_Y);
+            ayvu ? _mm256_slli_epi16(high, 8)
+                 : add_red_avx2(_mm256_maddubs_epi16(with.y.blue_green, centred), high, &with.y);
         const __m256i osd_cb =
-            ayvu ? _mm256_slli_epi16(low, 8) : weigh_avx2(low, high, VPVR_OSD_TO_CB);
-        const __m256i osd_cr = ayvu ? low : weigh_avx2(low, high, VPVR_OSD_TO_CR);
-        store_avx2(y, cb, cr, mix_avx2(osd_y, _mm256_cvtepu8_epi16(load_16(y)), shares),
-                   mix_avx2(osd_cb, load_chroma_avx2(cb), shares),
-                   mix_avx2(osd_cr, load_chroma_avx2(cr), shares));
+            ayvu ? _mm256_slli_epi16(low, 8)
+                 : add_red_avx2(_mm256_maddubs_epi16(low, with.cb.blue_green), high, &with.cb);
+        const __m256i osd_cr =
+            ayvu ? low
+                 : add_red_avx2(_mm256_maddubs_epi16(low, with.cr.blue_green), high, &with.cr);
+        store_avx2(y, cb, cr, mix_avx2(osd_y, _mm256_cvtepu8_epi16(load_16(y)), shares, &with),
+                   mix_avx2(osd_cb, load_chroma_avx2(cb), shares, &with),
+                   mix_avx2(osd_cr, load_chroma_avx2(cr), shares, &with), &with);
     }
     if (pairs)
         vpvr_osd_blend_c(y, cb, cr, argb, pairs, fade, ayvu);

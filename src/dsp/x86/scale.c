@@ -103,6 +103,26 @@ static VPVR_AVX2 void filter_horizontally_avx2(uint8_t *restrict out, const uint
     }
 }
 
+static VPVR_AVX2 void filter_bundles_avx2(uint8_t *restrict out, const uint8_t *restrict row,
+                                          const struct vpvr_column_bundle *bundles, size_t count)
+{
+    for (const struct vpvr_column_bundle *bundle = bundles; bundle < bundles + count; bundle++) {
+        const uint8_t *left = row + bundle->first[0], *right = row + bundle->first[1];
+        const __m256i places = load_32(bundle->places);
+        __m256i sums = _mm256_setzero_si256();
+#pragma GCC unroll 4
+        for (size_t tap = 0; tap < VPVR_H_TAPS; tap += 2) {
+            const __m256i samples =
+                _mm256_loadu2_m128i((const void *)(right + tap), (const void *)(left + tap));
+            sums = _mm256_add_epi16(sums, _mm256_maddubs_epi16(_mm256_shuffle_epi8(samples, places),
+                                                               load_32(bundle->taps[tap / 2])));
+        }
+        const __m256i words = _mm256_mulhrs_epi16(sums, _mm256_set1_epi16(ROUNDER));
+        store_16(out + bundle->x, _mm_packus_epi16(_mm256_castsi256_si128(words),
+                                                   _mm256_extracti128_si256(words, 1)));
+    }
+}
+
 static VPVR_AVX512 void filter_vertically_avx512(uint8_t *restrict out,
                                                  const uint8_t *const rows[VPVR_V_TAPS],
                                                  const int8_t taps[VPVR_V_TAPS], size_t blocks)
@@ -185,6 +205,7 @@ void vpvr_scale_kernels_x86(struct vpvr_scale_kernels *kernels, enum vpvr_cpu_le
         kernels->split_pairs = split_pairs_avx2;
         kernels->filter_vertically = filter_vertically_avx2;
         kernels->filter_horizontally = filter_horizontally_avx2;
+        kernels->filter_bundles = filter_bundles_avx2;
     }
     if (level >= VPVR_CPU_AVX512) {
         kernels->filter_vertically = filter_vertically_avx512;
