@@ -52,12 +52,10 @@ def run(command: Command) -> Usage:
 
 
 def race(work: str, ours: Command, peer: Command, limit: float, rounds: int = ROUNDS) -> Row:
-    """The best time of each. Old outputs go first, since freeing their pages takes time too."""
+    """The best time of each."""
     best = [float("inf")] * 2
     for _ in range(rounds):
         for side, command in enumerate((ours, peer)):
-            for old in pathlib.Path().glob("tv.*"):
-                old.unlink()
             best[side] = min(best[side], run(command).seconds)
     return Row(work, f"{best[0]:.2f} s", f"{best[1]:.2f} s", best[0] / best[1], limit)
 
@@ -86,11 +84,11 @@ def play(vpvr: str) -> Iterator[Row]:
     run([vpvr, "record", "clip.y4m", "-o", "played.mpg"])
     run([*FFMPEG, "-f", "lavfi", "-i", "testsrc2=s=720x480,format=rgba,colorchannelmixer=aa=0.5",
          "-frames:v", "1", "osd.png"])
-    graph = "[0:v]scale=540:360:interl=1,pad=720:480:90:60[video];[video][1]overlay=format=yuv422"
+    graph = "[0:v]scale=540:360:interl=1,pad=720:480:90:60[video];[video][1]overlay"
     yield race("`vpvr play` in a window under an OSD, against FFmpeg",
-               [vpvr, "play", "played.mpg", "-o", "tv.y4m", "--window", "540x360+90+60", "--osd", "osd.png"],
+               [vpvr, "play", "played.mpg", "-o", "-", "--window", "540x360+90+60", "--osd", "osd.png"],
                [*FFMPEG, "-threads", "2", "-i", "played.mpg", "-i", "osd.png", "-filter_complex", graph,
-                "-an", "tv.y4m"], 0.75)
+                "-an", "-f", "null", "-"], 0.75)
 
 
 def kernels(vpvr: str) -> Iterator[Row]:
@@ -138,11 +136,16 @@ def idle(vpvr: str) -> Iterator[Row]:
 
 
 def growth(vpvr: str) -> Iterator[Row]:
-    usages: dict[str, list[Usage]] = {"record": [], "play": []}
-    for length in FRAMES / FRAME_RATE, 10 * FRAMES / FRAME_RATE:
-        usages["record"].append(run([vpvr, "record", "clip.y4m", "-o", "grown.mpg", "--duration", str(length)]))
-        usages["play"].append(run([vpvr, "play", "grown.mpg", "-o", "-"]))
-    for name, (short, long) in usages.items():
+    """One long run against the mean of ten short ones around it, which meet as much noise."""
+    def commands(name: str, frames: int) -> dict[str, Command]:
+        return {"record": [vpvr, "record", "clip.y4m", "-o", name, "--duration", str(frames / FRAME_RATE)],
+                "play": [vpvr, "play", name, "-o", "-"]}
+
+    for name, command in commands("short.mpg", FRAMES).items():
+        shorts = [run(command) for _ in range(5)]
+        long = run(commands("long.mpg", 10 * FRAMES)[name])
+        shorts += [run(command) for _ in range(5)]
+        short = Usage(sum(usage.seconds for usage in shorts) / 10, max(usage.kibibytes for usage in shorts))
         yield Row(f"`vpvr {name}` at ten times the length: time", f"{long.seconds:.2f} s",
                   f"{short.seconds:.2f} s", long.seconds / short.seconds, 11)
         yield Row("Its memory", f"{long.kibibytes / 1024:.0f} MiB", f"{short.kibibytes / 1024:.0f} MiB",
