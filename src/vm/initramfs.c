@@ -12,6 +12,8 @@
 #include "vm/files.h"
 #include "vm/guest/protocol.h"
 
+#define PAGE 4096
+
 /* The program in guest/, embedded by the build. */
 extern const uint8_t vpvr_guest_init[];
 extern const uint32_t vpvr_guest_init_size;
@@ -66,6 +68,12 @@ int vpvr_initramfs_build(const struct vpvr_vm_job *job, const char *folder,
     vpvr_cpio_end(&archive);
 
     const struct vpvr_buffer *modules = &job->kernel->modules;
+    /*
+     * QEMU loads it over the last page of RAM, where SeaBIOS keeps the ACPI tables, unless its
+     * size is a whole number of pages.
+     */
+    const size_t size = modules->length + archive.length;
+    vpvr_buffer_fill(&archive, 0, (PAGE - size % PAGE) % PAGE);
     int file = memfd_create("vpvr-initramfs", MFD_CLOEXEC);
     if (file < 0 || !vpvr_write_all(file, modules->data, modules->length) ||
         !vpvr_write_all(file, archive.data, archive.length)) {

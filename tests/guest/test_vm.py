@@ -173,3 +173,14 @@ def test_boot_with_a_mismeasured_timer_is_tried_again():
     wrapper.chmod(0o755)
     assert vpvr("vm", "--qemu", wrapper, "--timeout", 120, "--", "cat", input=b"all").stdout == b"all"
     assert pathlib.Path("qemu.tried").is_dir()
+
+
+@pytest.mark.parametrize("word", ["short", "x" * 1500])
+def test_initramfs_is_whole_pages_and_so_spares_the_acpi_tables(word):
+    wrapper = pathlib.Path("qemu").absolute()
+    wrapper.write_text(f"""#!/bin/sh
+        while [ $# -gt 0 ] && [ "$1" != -initrd ]; do shift; done
+        [ $# = 0 ] || wc -c <"$2" >{wrapper}.size""")
+    wrapper.chmod(0o755)
+    refusal("vm", *OPTIONS, "--qemu", wrapper, "--", "echo", word, status=125)
+    assert int(pathlib.Path("qemu.size").read_text()) % 4096 == 0
