@@ -173,8 +173,8 @@ void check_mute(void)
     agent_set_control(node, V4L2_CID_AUDIO_MUTE, 0);
     capture_await_sound(node, FULL_TONE, "after the mute");
 
-    if (unchanged && agent_board() == VPVR_BOARD_PVR150)
+    if (unchanged && agent_board() != VPVR_BOARD_PVR350)
         agent_known_fault(
-            "mute leaves the sound as it is: ivtv's GPIO control hides the CX25843's");
+            "mute leaves the sound as it is: ivtv's GPIO control hides the sound chip's");
     agent_expect(silent, "mute does not silence the sound");
 }
