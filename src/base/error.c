@@ -4,6 +4,13 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+void vpvr_make_one_line(char *text)
+{
+    for (; *text; text++)
+        if ((uint8_t)*text < ' ' || *text == 0x7f)
+            *text = *text == '\t' ? ' ' : '?';
+}
+
 void vpvr_error_set(struct vpvr_error *error, const char *format, ...)
 {
     if (!error)
@@ -14,6 +21,7 @@ void vpvr_error_set(struct vpvr_error *error, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(next.text, sizeof next.text, format, arguments);
     va_end(arguments);
+    vpvr_make_one_line(next.text);
     *error = next;
 }
 

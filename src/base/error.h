@@ -5,6 +5,9 @@
 
 #include "base/util.h"
 
+/* Hides control characters, which a message may have quoted from a user's file or argument. */
+void vpvr_make_one_line(char *text);
+
 VPVR_PRINTF(2, 3) void vpvr_error_set(struct vpvr_error *error, const char *format, ...);
 
 /* Describes a failure and yields false: `return vpvr_fail(error, "cannot open %s", path);` */

@@ -9,6 +9,8 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "base/error.h"
+
 #define MAX_OPTIONS 64
 #define FIRST_LONG_CODE 256
 #define HELP_COLUMN 26
@@ -17,6 +19,7 @@ static VPVR_PRINTF(1, 0) void say(const char *format, va_list arguments)
 {
     char text[1024];
     vsnprintf(text, sizeof text, format, arguments);
+    vpvr_make_one_line(text);
     fprintf(stderr, "vpvr: %s\n", text);
 }
 

@@ -1,6 +1,8 @@
 #include "media/survey_vbi.h"
 
 #include <libzvbi.h>
+
+#include "media/teletext.h"
 #include <stdio.h>
 
 #include "base/util.h"
@@ -59,7 +61,7 @@ static void take_caption(struct vpvr_vbi_survey *survey, const struct vpvr_vbi_l
 
 static void take_teletext(struct vpvr_vbi_survey *survey, const uint8_t *packet)
 {
-    const int address = vbi_unham16p(packet), page = vbi_unham16p(packet + 2);
+    const int address = vpvr_teletext_read_byte(packet), page = vpvr_teletext_read_byte(packet + 2);
     /* A page's header is row 0, so its address is the magazine alone; 0 stands for 8. */
     if (address >= 0 && address < 8 && page >= 0 && page != FILLER_PAGE)
         survey->pages[(address ? address : 8) << 8 | page] = true;

@@ -39,9 +39,16 @@ struct vpvr_teletext {
     struct known_page known[PAGES];
 };
 
+/* libzvbi's own function for this shifts its error value, which is undefined. */
+int vpvr_teletext_read_byte(const uint8_t pair[2])
+{
+    const int low = vbi_unham8(pair[0]), high = vbi_unham8(pair[1]);
+    return low < 0 || high < 0 ? -1 : high << 4 | low;
+}
+
 bool vpvr_teletext_read_header(const uint8_t *packet, struct vpvr_teletext_header *header)
 {
-    const int magazine = vbi_unham16p(packet);
+    const int magazine = vpvr_teletext_read_byte(packet);
     if (magazine < 0 || magazine >= MAGAZINES)
         return false;
     uint8_t nibble[HEADER_NIBBLES];
@@ -158,7 +165,7 @@ static void take_page_part(struct vpvr_teletext *teletext, struct magazine *maga
 
 static void take_packet(struct vpvr_teletext *teletext, const uint8_t *packet)
 {
-    const int address = vbi_unham16p(packet);
+    const int address = vpvr_teletext_read_byte(packet);
     if (address < 0)
         return;
     struct magazine *magazine = &teletext->magazines[address % MAGAZINES];

@@ -17,6 +17,9 @@ struct vpvr_teletext_header {
     bool is_serial; /* a header of any magazine ends this page */
 };
 
+/* The byte that two Hamming-coded ones stand for, or -1. */
+int vpvr_teletext_read_byte(const uint8_t pair[2]);
+
 /* False unless the packet is the undamaged header of a page that a viewer can select. */
 bool vpvr_teletext_read_header(const uint8_t *packet, struct vpvr_teletext_header *header);
 

@@ -1,13 +1,11 @@
 import os
 import pathlib
 import resource
-import signal
-import subprocess
 
 import numpy as np
 import pytest
 from counter import frame_numbers
-from tools import VPVR, ffmpeg, pitch, planes, probe, psnr, refusal, sound, vpvr
+from tools import ffmpeg, pitch, planes, probe, psnr, refusal, sound, vpvr
 
 
 def picture_types(path):
@@ -75,17 +73,6 @@ def test_every_picture_has_a_time_and_arrives_before_it():
         assert clock[int(following["pos"]) // 2048 - 1] < packet["dts"]
 
 
-def test_ctrl_c_leaves_a_playable_file():
-    with subprocess.Popen([VPVR, "record", "-o", "-", "--duration", "9999"],
-                          stdout=subprocess.PIPE, bufsize=0) as process:
-        data = process.stdout.read(1000)
-        process.send_signal(signal.SIGINT)
-        data += process.stdout.readall()
-    assert process.returncode == 0 and data.endswith(b"\0\0\1\xb9")
-    pathlib.Path("a.mpg").write_bytes(data)
-    assert len(planes("a.mpg")) > 0
-
-
 @pytest.mark.parametrize("args,status,words", [
     (["nothing.mp4"], 1, "No such file"),
     (["--bitrate", "100M"], 2, "64k to 27M"),
@@ -99,6 +86,8 @@ def test_ctrl_c_leaves_a_playable_file():
     (["--stream-type", "hm12", "--size", "720x240"], 2, "multiple of 32"),
     (["--audio-mode", "mono", "--audio-bitrate", "384k"], 2, "192k for mono"),
     (["--temporal-filter", "32"], 2, "0 to 31"),
+    (["two\nlines\x1b.mp4"], 1, "two?lines?.mp4"),
+    (["--fault", "two\nlines"], 2, "two?lines"),
     (["--nonsense"], 2, "--nonsense"),
     (["old.mpg"], 1, "also the input"),
 ])

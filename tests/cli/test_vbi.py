@@ -255,6 +255,17 @@ def test_wrong_usage(made, options):
         "vbi", made / "pal", *options.split(), status=2)
 
 
+def test_a_packet_whose_address_is_past_repair_is_passed_over(made):
+    good, spoilt = row(888, 20, BOX + "Good"), bytearray(row(888, 22, BOX + "Spoilt"))
+    spoilt[1] ^= 0x03
+    lines = [header(888), good, bytes(spoilt), header(801)]
+    source = with_lines(made / "pal", {5: {(0, 7 + i): (vbi.ITV0_SERVICES[1], line)
+                                           for i, line in enumerate(lines)}})
+    text = vpvr("vbi", source, "--format", "text", "--page", 888).stdout.decode()
+    assert "Good" in text and "Spoilt" not in text
+    assert b"888" in vpvr("info", source).stdout
+
+
 def test_damage_gives_a_limited_number_of_warnings(made):
     clean = (made / "pal").read_bytes()
     damaged = VBI_PACK.sub(lambda match: b"junk" * 25 + match[0], clean)
