@@ -35,25 +35,6 @@ struct vpvr_host {
     void (*set_irq)(void *opaque, bool level);
 };
 
-/* One frame of the TV output. The card owns it, and later versions may extend it. */
-struct vpvr_tv_frame {
-    enum vpvr_standard standard;
-    struct vpvr_picture picture; /* 4:2:2, in the standard's size, both fields woven */
-    bool bottom_field_first;
-    const int16_t *sound; /* left and right in turn, at VPVR_SOUND_RATE */
-    size_t sound_count;   /* in pairs */
-};
-
-/* What is plugged into a PVR-350's output. Without one the card spends no time on drawing. */
-struct vpvr_tv {
-    size_t size;
-    void *opaque;
-    /* At the end of each frame, which lasts only for the call. */
-    void (*show)(void *opaque, const struct vpvr_tv_frame *frame);
-    /* Optional. False if `show` would have to wait; see vpvr_card_try_advance(). */
-    bool (*ready)(void *opaque);
-};
-
 enum vpvr_trace_kind {
     VPVR_TRACE_REGISTER = 1 << 0, /* but for those of the I2C lines */
     VPVR_TRACE_CALL = 1 << 1,

@@ -22,6 +22,8 @@
 #define VPVR_API __attribute__((visibility("default")))
 #endif
 
+#define VPVR_SOUND_RATE 48000
+
 /* One line for a person to read, with no newline. */
 struct vpvr_error {
     char text[512];
@@ -57,6 +59,15 @@ struct vpvr_rectangle {
     int32_t y;
     int32_t width;
     int32_t height;
+};
+
+/* Pixels of the on-screen display, by the chip's own numbers. */
+enum vpvr_osd_format {
+    VPVR_OSD_INDEXED,  /* 256 colours, each with its own alpha */
+    VPVR_OSD_RGB565,   /* no alpha: one colour is keyed out */
+    VPVR_OSD_ARGB1555, /* transparent or opaque */
+    VPVR_OSD_ARGB1444, /* likewise */
+    VPVR_OSD_ARGB8888,
 };
 
 /* Numbered as in the chip's embedded VBI format. */

@@ -4,15 +4,6 @@
 
 #include <vpvr/driver.h>
 
-/* The chip's own numbers. */
-enum vpvr_osd_format {
-    VPVR_OSD_INDEXED,  /* 256 colours, each with its own alpha */
-    VPVR_OSD_RGB565,   /* no alpha: one colour is keyed out */
-    VPVR_OSD_ARGB1555, /* transparent or opaque */
-    VPVR_OSD_ARGB1444, /* likewise */
-    VPVR_OSD_ARGB8888,
-};
-
 /* A screenful of OSD pixels. A card has room for one. */
 struct vpvr_overlay;
 

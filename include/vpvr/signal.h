@@ -1,10 +1,8 @@
-/* What is plugged into a card's input: any callbacks, a media file or the test signal. */
+/* What is plugged into a card: a TV, and as its input any callbacks, a file or the test signal. */
 #ifndef VPVR_SIGNAL_H
 #define VPVR_SIGNAL_H
 
 #include <vpvr/common.h>
-
-#define VPVR_SOUND_RATE 48000
 
 /* One frame's worth of signal. The card owns this struct, and later versions may extend it. */
 struct vpvr_signal_frame {
@@ -29,6 +27,25 @@ struct vpvr_signal {
     void (*rewind)(void *opaque);
     /* Optional. False if `read` would have to wait; see vpvr_card_try_advance(). */
     bool (*ready)(void *opaque, enum vpvr_standard standard);
+};
+
+/* One frame of the TV output. The card owns it, and later versions may extend it. */
+struct vpvr_tv_frame {
+    enum vpvr_standard standard;
+    struct vpvr_picture picture; /* 4:2:2, in the standard's size, both fields woven */
+    bool bottom_field_first;
+    const int16_t *sound; /* left and right in turn, at VPVR_SOUND_RATE */
+    size_t sound_count;   /* in pairs */
+};
+
+/* What is plugged into a PVR-350's output. Without one the card spends no time on drawing. */
+struct vpvr_tv {
+    size_t size;
+    void *opaque;
+    /* At the end of each frame, which lasts only for the call. */
+    void (*show)(void *opaque, const struct vpvr_tv_frame *frame);
+    /* Optional. False if `show` would have to wait; see vpvr_card_try_advance(). */
+    bool (*ready)(void *opaque);
 };
 
 /* A ready-made signal. */

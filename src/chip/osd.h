@@ -2,7 +2,7 @@
 #ifndef VPVR_CHIP_OSD_H
 #define VPVR_CHIP_OSD_H
 
-#include <vpvr/osd.h>
+#include <vpvr/common.h>
 
 #include "base/util.h"
 

@@ -2,7 +2,7 @@
 #ifndef VPVR_CHIP_STANDARD_H
 #define VPVR_CHIP_STANDARD_H
 
-#include <vpvr/signal.h>
+#include <vpvr/common.h>
 
 #define VPVR_TV_WIDTH 720
 #define VPVR_TV_MAX_HEIGHT 576

@@ -141,7 +141,7 @@ static bool write_movie(struct decoder *decoder, struct vpvr_error *error)
         return false;
     if (convert_all(decoder, error))
         return vpvr_movie_close(decoder->movie, error);
-    vpvr_movie_discard(decoder->movie);
+    vpvr_movie_salvage(decoder->movie, error);
     return false;
 }
 

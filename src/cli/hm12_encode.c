@@ -69,7 +69,7 @@ static bool write_file(struct vpvr_frame_source *source, const struct cli_hm12_j
         return false;
     if (convert_all(source, choose_size(job->size, found), output, error))
         return vpvr_output_file_commit(output, error);
-    vpvr_output_file_discard(output);
+    vpvr_output_file_salvage(output, error);
     return false;
 }
 

@@ -1,4 +1,4 @@
-/* Ctrl-C and SIGTERM, for commands that finish their output before they end. */
+/* Ctrl-C, SIGTERM and SIGHUP, for commands that finish their output before they end. */
 #ifndef VPVR_CLI_INTERRUPT_H
 #define VPVR_CLI_INTERRUPT_H
 

@@ -84,7 +84,7 @@ int cli_reference(int argc, char **argv)
 {
     const struct cli_syntax syntax = {
         .command = "reference",
-        .usage = "",
+        .usage = "[--help]",
         .about = "Prints every command and register of the card, with what it does, as Markdown.",
         .example = "vpvr reference | grep OSD_BLT",
     };

@@ -1,8 +1,9 @@
 /* OSD drawing. The host keeps the screen in full colour, so that it can choose a new palette. */
-#include "chip/osd.h"
+#include <vpvr/osd.h>
 
 #include <stdlib.h>
 
+#include "chip/osd.h"
 #include "chip/standard.h"
 #include "driver/driver.h"
 #include "driver/palette.h"

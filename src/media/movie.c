@@ -252,22 +252,33 @@ static void release(struct vpvr_movie *movie)
     free(movie);
 }
 
-bool vpvr_movie_close(struct vpvr_movie *movie, struct vpvr_error *error)
+static void keep_part(struct vpvr_movie *movie, struct vpvr_error *error)
 {
-    const bool finished = finish(movie);
     const bool part_is_useful = !movie->kind->last_frame_only;
     struct vpvr_output_file *file = movie->target.file;
-    if (!finished)
-        vpvr_error_set(error, "%s", movie->failure.text);
     release(movie);
-
-    if (finished)
-        return vpvr_output_file_commit(file, error);
     if (part_is_useful)
         vpvr_output_file_salvage(file, error);
     else
         vpvr_output_file_discard(file);
-    return false;
+}
+
+bool vpvr_movie_close(struct vpvr_movie *movie, struct vpvr_error *error)
+{
+    if (!finish(movie)) {
+        vpvr_error_set(error, "%s", movie->failure.text);
+        keep_part(movie, error);
+        return false;
+    }
+    struct vpvr_output_file *file = movie->target.file;
+    release(movie);
+    return vpvr_output_file_commit(file, error);
+}
+
+void vpvr_movie_salvage(struct vpvr_movie *movie, struct vpvr_error *error)
+{
+    finish(movie);
+    keep_part(movie, error);
 }
 
 void vpvr_movie_discard(struct vpvr_movie *movie)

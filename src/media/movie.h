@@ -2,7 +2,7 @@
 #ifndef VPVR_MEDIA_MOVIE_H
 #define VPVR_MEDIA_MOVIE_H
 
-#include <vpvr/card.h>
+#include <vpvr/signal.h>
 
 struct vpvr_movie;
 
@@ -33,6 +33,10 @@ bool vpvr_movie_put(struct vpvr_movie *movie, const struct vpvr_tv_frame *frame,
  * it was. To close one without frames is a failure.
  */
 bool vpvr_movie_close(struct vpvr_movie *movie, struct vpvr_error *error);
+
+/* After a failure that `error` describes: keeps what there is, beside any older file, and adds
+ * where. */
+void vpvr_movie_salvage(struct vpvr_movie *movie, struct vpvr_error *error);
 void vpvr_movie_discard(struct vpvr_movie *movie);
 
 #endif

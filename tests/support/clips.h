@@ -2,6 +2,8 @@
 #ifndef TESTS_SUPPORT_CLIPS_H
 #define TESTS_SUPPORT_CLIPS_H
 
+#include <vpvr/signal.h>
+
 #include "base/buffer.h"
 #include "base/util.h"
 #include "chip/standard.h"
