@@ -1,9 +1,10 @@
 # A thin front for Meson. Each target first installs the Debian packages that it lacks.
 BUILD ?= build
 PREFIX ?= /usr/local
-PYTHON ?= /usr/bin/python3
+export PYTHON ?= /usr/bin/python3
+PYTEST = VPVR_BUILD=$(BUILD) $(PYTHON) -m pytest -q --tb=short
 
-.PHONY: all demo test lint bench docs format install clean
+.PHONY: all demo for-tests test test-sanitized test-long fuzz lint bench docs format install deb clean
 
 all:
 	@scripts/install-packages build
@@ -15,16 +16,30 @@ demo:
 	@$(MAKE) --no-print-directory all
 	@scripts/demo $(BUILD)/vpvr demo
 
-test:
-	@scripts/install-packages build demo test
+for-tests:
+	@scripts/install-packages build demo deb test
 	@$(MAKE) --no-print-directory all
-	@test -d $(BUILD)/tests || meson setup --reconfigure $(BUILD)
+	@test -d $(BUILD)/tests || { meson setup --reconfigure $(BUILD) && ninja -C $(BUILD); }
+
+test: for-tests
 	meson test -C $(BUILD) --print-errorlogs
 	scripts/test-neon $(BUILD)
-	VPVR_BUILD=$(BUILD) $(PYTHON) -m pytest -q -n 2 --dist loadfile tests
+	$(PYTEST) -n 2 --dist loadfile tests/guest tests/cli tests/install
+
+test-sanitized: for-tests
+	@scripts/install-packages sanitized
+	scripts/test-sanitized $(BUILD)
+
+test-long: for-tests
+	VPVR_TEST_HOURS=27 $(BUILD)/tests/card-endurance
+	$(PYTEST) -s tests/long
+
+fuzz: all
+	@scripts/install-packages fuzz
+	scripts/fuzz $(BUILD) $(DURATION) $(TARGETS)
 
 lint:
-	@scripts/install-packages build test lint
+	@scripts/install-packages build test bench fuzz lint
 	scripts/lint $(BUILD)-lint
 
 bench:
@@ -39,9 +54,16 @@ docs: all
 format:
 	git ls-files -z -co --exclude-standard '*.c' '*.h' | xargs -0 clang-format -i
 
+# Through the environment, so that a path may hold any character.
+install: export PREFIX := $(PREFIX)
 install: all
-	meson configure $(BUILD) --prefix '$(PREFIX)'
-	meson install -C $(BUILD) --destdir '$(DESTDIR)'
+	meson configure $(BUILD) --prefix "$$PREFIX"
+	meson install -C $(BUILD)
+	@if [ -z "$$DESTDIR" ] && [ "$$(id -u)" = 0 ]; then ldconfig; fi
+
+deb: all
+	@scripts/install-packages deb
+	packaging/make-deb $(BUILD)
 
 clean:
-	rm -rf $(BUILD) $(BUILD)-lint demo
+	rm -rf $(BUILD) $(addprefix $(BUILD)-,lint asan tsan fuzz) demo

@@ -64,10 +64,12 @@ program = executable('vpvr', program_sources,
   dependencies: [internal, program_deps],
   install: true,
 )
-install_subdir('include/vpvr', install_dir: get_option('includedir'))
+subdir('packaging')
+subdir('examples')
 
 cmocka = dependency('cmocka', required: false)
 if cmocka.found()
   subdir('tests')
 endif
 subdir('bench')
+subdir('fuzz')

@@ -50,15 +50,15 @@ class Guest:
                 if re.search(CARD_DRIVERS + "|nobody cared|WARNING", line)]
 
 
-def boot(folder, steps, *options):
+def boot(folder, steps, *options, timeout=TIMEOUT):
     """Runs each of a dictionary of shell commands, in order and whatever became of the last."""
     steps = {**steps, "warnings": "dmesg --level=emerg,alert,crit,err,warn"}
     script = "".join(
         f"(set -e; eval {shlex.quote(command)}) >{name}.out 2>{name}.err; echo $? >{name}.status\n"
         for name, command in steps.items()
     )
-    done = vpvr("vm", *OPTIONS, "--dmesg", "kernel.log", *options, "--", "sh", "-c", script,
-                cwd=folder, timeout=2 * TIMEOUT)
+    done = vpvr("vm", *OPTIONS, "--timeout", timeout, "--dmesg", "kernel.log", *options, "--",
+                "sh", "-c", script, cwd=folder, timeout=timeout + TIMEOUT)
     return Guest(folder, (folder / "kernel.log").read_text(errors="replace"),
                  done.stderr.decode().splitlines())
 
