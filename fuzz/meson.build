@@ -5,7 +5,7 @@ fuzz_targets = {
   'card': [],
   'proxy': files('peer.c'),
   'recording': [],
-  'text': files('../src/cli/keys.c', '../src/cli/options.c', '../src/cli/script_parse.c'),
+  'text': files('../src/cli/keys.c', '../src/cli/messages.c', '../src/cli/script_parse.c'),
   'vbi': [],
   'vfio_user': files('peer.c'),
 }

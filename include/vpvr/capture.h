@@ -31,13 +31,13 @@ enum vpvr_capture_setting {
     VPVR_CAPTURE_GOP_SIZE,        /* default: about half a second, to suit the B frames */
     VPVR_CAPTURE_B_FRAMES,        /* default: up to 2, to suit the GOP size */
     VPVR_CAPTURE_CLOSED_GOP,      /* 0 or 1 */
-    VPVR_CAPTURE_ASPECT,          /* 1 square pixels, 2 4:3 (default), 3 16:9, 4 2.21:1 */
+    VPVR_CAPTURE_ASPECT,          /* an enum vpvr_aspect; default 4:3 */
     VPVR_CAPTURE_AUDIO_BIT_RATE,  /* default 224000; 32, 48, 56 and 80 kb/s are mono */
     VPVR_CAPTURE_SAMPLE_RATE,     /* 32000, 44100 or 48000 (default) */
-    VPVR_CAPTURE_AUDIO_MODE,      /* 0 stereo (default), 1 joint stereo, 2 dual channel, 3 mono */
+    VPVR_CAPTURE_AUDIO_MODE,      /* an enum vpvr_audio_mode; default stereo */
     VPVR_CAPTURE_SPATIAL_FILTER,  /* 0 (default) to 15, or automatic */
     VPVR_CAPTURE_TEMPORAL_FILTER, /* 0 (default) to 31, or automatic */
-    VPVR_CAPTURE_MEDIAN_FILTER, /* 0 off (default), 1 horizontal, 2 vertical, 3 both, 4 diagonal */
+    VPVR_CAPTURE_MEDIAN_FILTER,   /* an enum vpvr_median_filter; default off */
     VPVR_CAPTURE_VBI, /* 0 (default), or 1 to embed sliced VBI as Linux does; VPVR_FORMAT_PS only */
 };
 

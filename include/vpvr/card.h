@@ -1,7 +1,8 @@
 /*
  * The virtual PCI card. It knows no host: whoever embeds it passes on bus accesses, supplies
  * DMA and an interrupt line, and advances its clock. The same accesses at the same card times
- * give the same bytes. Callbacks run on the caller's thread, inside these functions.
+ * give the same bytes. Callbacks run on the caller's thread, inside these functions. A write
+ * or a reset from inside one, as by DMA aimed back at the card, is ignored.
  */
 #ifndef VPVR_CARD_H
 #define VPVR_CARD_H

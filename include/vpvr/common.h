@@ -8,6 +8,9 @@
  *   members that a later version adds then keep their defaults.
  * - A handle may be used by one thread at a time. Separate handles share nothing.
  * - Functions that free a handle accept NULL.
+ * - A callback must not use the handle that called it.
+ * - If the machine has no memory left, the process aborts.
+ * - The library silences FFmpeg's log, which is one setting for the whole process.
  */
 #ifndef VPVR_COMMON_H
 #define VPVR_COMMON_H
@@ -61,7 +64,29 @@ struct vpvr_rectangle {
     int32_t height;
 };
 
-/* Pixels of the on-screen display, by the chip's own numbers. */
+/* These four have the chip's own numbers. */
+enum vpvr_aspect {
+    VPVR_ASPECT_SQUARE = 1,
+    VPVR_ASPECT_4_3,
+    VPVR_ASPECT_16_9,
+    VPVR_ASPECT_221_100,
+};
+
+enum vpvr_audio_mode {
+    VPVR_AUDIO_STEREO,
+    VPVR_AUDIO_JOINT,
+    VPVR_AUDIO_DUAL,
+    VPVR_AUDIO_MONO,
+};
+
+enum vpvr_median_filter {
+    VPVR_MEDIAN_OFF,
+    VPVR_MEDIAN_HORIZONTAL,
+    VPVR_MEDIAN_VERTICAL,
+    VPVR_MEDIAN_BOTH,
+    VPVR_MEDIAN_DIAGONAL,
+};
+
 enum vpvr_osd_format {
     VPVR_OSD_INDEXED,  /* 256 colours, each with its own alpha */
     VPVR_OSD_RGB565,   /* no alpha: one colour is keyed out */

@@ -1,5 +1,6 @@
 library_sources += files(
   'card_memory.c',
+  'descriptors.c',
   'guest_ram.c',
   'pacer.c',
   'pci_device.c',

@@ -7,6 +7,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "attach/descriptors.h"
 #include "attach/guest_ram.h"
 #include "attach/pacer.h"
 #include "base/error.h"
@@ -197,18 +198,6 @@ static bool answer(struct vpvr_proxy *proxy, struct vpvr_error *error)
     return true;
 }
 
-static void keep_descriptors(struct vpvr_proxy *proxy, const struct cmsghdr *rights)
-{
-    for (size_t at = 0; CMSG_LEN(at + sizeof(int)) <= rights->cmsg_len; at += sizeof(int)) {
-        int descriptor;
-        memcpy(&descriptor, (const uint8_t *)rights + CMSG_LEN(at), sizeof descriptor);
-        if (proxy->descriptor_count < MAX_DESCRIPTORS)
-            proxy->descriptors[proxy->descriptor_count++] = descriptor;
-        else
-            close(descriptor);
-    }
-}
-
 /* Takes what has arrived of the request's first `length` bytes. True once they are all here. */
 static bool receive(struct vpvr_proxy *proxy, size_t length)
 {
@@ -229,9 +218,7 @@ static bool receive(struct vpvr_proxy *proxy, size_t length)
             proxy->connected = false;
         return false;
     }
-    const struct cmsghdr *rights = CMSG_FIRSTHDR(&header);
-    if (rights && rights->cmsg_level == SOL_SOCKET && rights->cmsg_type == SCM_RIGHTS)
-        keep_descriptors(proxy, rights);
+    vpvr_keep_descriptors(&header, proxy->descriptors, &proxy->descriptor_count, MAX_DESCRIPTORS);
     proxy->received += (size_t)got;
     return proxy->received == length;
 }

@@ -4,6 +4,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "attach/descriptors.h"
 #include "base/error.h"
 
 #define HEADER_SIZE sizeof(struct vpvr_vfio_header)
@@ -35,26 +36,6 @@ void vpvr_vfio_wire_close(struct vpvr_vfio_wire *wire)
     close(wire->socket);
 }
 
-/* False if the request now has too many. The kernel has closed those that found no room. */
-static bool keep_descriptors(struct vpvr_vfio_exchange *exchange, const struct msghdr *message)
-{
-    bool kept = !(message->msg_flags & MSG_CTRUNC);
-    const struct cmsghdr *rights = CMSG_FIRSTHDR(message);
-    if (!rights || rights->cmsg_level != SOL_SOCKET || rights->cmsg_type != SCM_RIGHTS)
-        return kept;
-    for (size_t at = 0; CMSG_LEN(at + sizeof(int)) <= rights->cmsg_len; at += sizeof(int)) {
-        int descriptor;
-        memcpy(&descriptor, (const uint8_t *)rights + CMSG_LEN(at), sizeof descriptor);
-        if (exchange->descriptor_count < VPVR_VFIO_MAX_DESCRIPTORS) {
-            exchange->descriptors[exchange->descriptor_count++] = descriptor;
-        } else {
-            close(descriptor);
-            kept = false;
-        }
-    }
-    return kept;
-}
-
 /* It never reads past a request's end, which would mix up whose the descriptors are. */
 static enum vpvr_vfio_progress receive_part(struct vpvr_vfio_wire *wire, void *to, size_t length,
                                             struct vpvr_error *error)
@@ -70,7 +51,8 @@ static enum vpvr_vfio_progress receive_part(struct vpvr_vfio_wire *wire, void *t
     if (got <= 0)
         return got < 0 && errno == EAGAIN ? VPVR_VFIO_WAITING : VPVR_VFIO_CLOSED;
     wire->received += (size_t)got;
-    if (!keep_descriptors(&wire->exchange, &message)) {
+    if (!vpvr_keep_descriptors(&message, wire->exchange.descriptors,
+                               &wire->exchange.descriptor_count, VPVR_VFIO_MAX_DESCRIPTORS)) {
         vpvr_error_set(error, "sent too many descriptors with one message");
         return VPVR_VFIO_BROKEN;
     }

@@ -1,5 +1,6 @@
 library_sources += files(
   'buffer.c',
+  'duration.c',
   'error.c',
   'input_stream.c',
   'output_file.c',

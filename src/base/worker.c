@@ -38,6 +38,16 @@ static void *serve(void *argument)
     return NULL;
 }
 
+int vpvr_start_thread(pthread_t *thread, void *(*run)(void *argument), void *argument)
+{
+    sigset_t all, before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    const int failure = pthread_create(thread, NULL, run, argument);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return failure;
+}
+
 struct vpvr_worker *vpvr_worker_new(void (*run)(void *context, uint64_t job), void *context)
 {
     struct vpvr_worker *worker = vpvr_alloc(sizeof *worker);
@@ -45,13 +55,7 @@ struct vpvr_worker *vpvr_worker_new(void (*run)(void *context, uint64_t job), vo
     worker->context = context;
     pthread_mutex_init(&worker->lock, NULL);
     pthread_cond_init(&worker->changed, NULL);
-
-    /* Signals belong to the program's own threads. */
-    sigset_t all, before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    worker->threaded = pthread_create(&worker->thread, NULL, serve, worker) == 0;
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    worker->threaded = vpvr_start_thread(&worker->thread, serve, worker) == 0;
     return worker;
 }
 

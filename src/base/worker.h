@@ -6,8 +6,12 @@
 #ifndef VPVR_BASE_WORKER_H
 #define VPVR_BASE_WORKER_H
 
+#include <pthread.h>
 #include <stdbool.h>
 #include <stdint.h>
+
+/* With all signals blocked, since they belong to the program's own threads. Returns an errno. */
+int vpvr_start_thread(pthread_t *thread, void *(*run)(void *argument), void *argument);
 
 struct vpvr_worker;
 

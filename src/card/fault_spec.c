@@ -4,12 +4,13 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "base/duration.h"
 #include "base/error.h"
 #include "card/board/board.h"
 #include "card/state.h"
 
 #define MAX_SPEC 128
-#define MAX_TIME 1e18 /* ns; leaves room to add the card's own time */
+#define MAX_TIME (UINT64_C(1) << 60) /* ns; leaves room to add the card's own time */
 #define I2C_ADDRESSES 128
 #define UNLIMITED UINT64_MAX
 
@@ -22,32 +23,13 @@ static bool parse_number(const char *text, uint32_t low, uint32_t high, uint32_t
     return isdigit((unsigned char)*text) && !*end && number >= low && number <= high;
 }
 
-/* By hand, since strtod() follows the locale of the program that embeds the card. */
 static bool parse_time(const char *text, uint64_t *time)
 {
-    static const struct {
-        const char *name;
-        uint64_t length;
-    } units[] = {{"s", VPVR_SECOND}, {"ms", VPVR_MS}, {"us", VPVR_US}};
-    double digits = 0, scale = 1;
-    if (!isdigit((unsigned char)*text))
+    uint64_t duration;
+    if (!vpvr_parse_duration(text, &duration) || duration > MAX_TIME)
         return false;
-    for (; isdigit((unsigned char)*text); text++)
-        digits = digits * 10 + (*text - '0');
-    if (*text == '.') {
-        for (text++; isdigit((unsigned char)*text); text++) {
-            digits = digits * 10 + (*text - '0');
-            scale *= 10;
-        }
-    }
-    for (size_t i = 0; i < VPVR_COUNT(units); i++) {
-        const double length = digits * (double)units[i].length / scale;
-        if (strcmp(text, units[i].name) == 0 && length <= MAX_TIME) {
-            *time = (uint64_t)length;
-            return true;
-        }
-    }
-    return false;
+    *time = duration;
+    return true;
 }
 
 static void add_name(char *list, size_t size, const char *name)

@@ -72,13 +72,6 @@ enum vpvr_misc_action {
     VPVR_MISC_AUDIO_DELAY = 14,
 };
 
-enum vpvr_aspect_code {
-    VPVR_ASPECT_SQUARE = 1,
-    VPVR_ASPECT_4_3,
-    VPVR_ASPECT_16_9,
-    VPVR_ASPECT_221_100,
-};
-
 /* As MPEG codes them. */
 enum vpvr_picture_type {
     VPVR_PICTURE_I = 1,
@@ -97,17 +90,10 @@ struct vpvr_video_format {
     uint32_t gop_size;
     uint32_t b_frames;
     uint32_t closed_gop;
-    enum vpvr_aspect_code aspect;
+    enum vpvr_aspect aspect;
     uint32_t mpeg1;
     uint32_t bottom_field_first;
     uint32_t field_motion; /* search each field: twice the time, and of use only if they differ */
-};
-
-enum vpvr_audio_mode {
-    VPVR_AUDIO_STEREO,
-    VPVR_AUDIO_JOINT,
-    VPVR_AUDIO_DUAL,
-    VPVR_AUDIO_MONO,
 };
 
 /* The word of ENC_SET_AUDIO_PROPERTIES, unpacked. */

@@ -2,7 +2,7 @@
 #ifndef VPVR_CHIP_NOISE_REDUCTION_H
 #define VPVR_CHIP_NOISE_REDUCTION_H
 
-#include <stdint.h>
+#include <vpvr/common.h>
 
 #define VPVR_MAX_SPATIAL_STRENGTH 15
 #define VPVR_MAX_TEMPORAL_STRENGTH 31
@@ -18,14 +18,6 @@ enum vpvr_spatial_filter {
     VPVR_SPATIAL_VERTICAL,
     VPVR_SPATIAL_SEPARABLE,
     VPVR_SPATIAL_SYMMETRIC,
-};
-
-enum vpvr_median_filter {
-    VPVR_MEDIAN_OFF,
-    VPVR_MEDIAN_HORIZONTAL,
-    VPVR_MEDIAN_VERTICAL,
-    VPVR_MEDIAN_BOTH,
-    VPVR_MEDIAN_DIAGONAL,
 };
 
 struct vpvr_filter_settings {

@@ -1,8 +1,6 @@
-#include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 #include <vpvr/firmware.h>
 
 #include "base/error.h"
@@ -12,6 +10,7 @@
 #include "cli/commands.h"
 #include "cli/options.h"
 #include "format/firmware.h"
+#include "vm/files.h"
 
 #define WINDOW ((size_t)4 * VPVR_FIRMWARE_REACH)
 #define UNITS 2 /* the first two kinds of firmware */
@@ -24,12 +23,6 @@ struct find {
     uint64_t offset;
     uint64_t whole_copies;
 };
-
-static bool make_folder(const char *folder, struct vpvr_error *error)
-{
-    return mkdir(folder, 0777) == 0 || errno == EEXIST ||
-           vpvr_fail(error, "cannot make the folder %s: %s", folder, strerror(errno));
-}
 
 static bool write_stand_in(const char *folder, enum vpvr_firmware_kind kind,
                            struct vpvr_error *error)
@@ -47,7 +40,7 @@ static bool write_stand_in(const char *folder, enum vpvr_firmware_kind kind,
 
 static bool make(const char *folder, struct vpvr_error *error)
 {
-    bool done = make_folder(folder, error);
+    bool done = vpvr_make_folder(folder, error);
     for (enum vpvr_firmware_kind kind = 0; done && kind < VPVR_FIRMWARE_KINDS; kind++)
         done = write_stand_in(folder, kind, error);
     return done;
@@ -135,7 +128,7 @@ static bool extract(const char *path, const char *folder, struct vpvr_error *err
     const bool done = vpvr_check_distinct(path, encoder->path, error) &&
                       vpvr_check_distinct(path, decoder->path, error) &&
                       search(&input, finds, error) && check_finds(input.name, finds, error) &&
-                      make_folder(folder, error) &&
+                      vpvr_make_folder(folder, error) &&
                       write_find(input.name, encoder, VPVR_LINUX_ENCODER_IMAGE_SIZE, error) &&
                       write_find(input.name, decoder, VPVR_IMAGE_SIZE, error);
     for (size_t i = 0; i < UNITS; i++) {

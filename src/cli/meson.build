@@ -11,6 +11,7 @@ program_sources += files(
   'interrupt.c',
   'keys.c',
   'main.c',
+  'messages.c',
   'options.c',
   'play.c',
   'play_stream.c',

@@ -4,47 +4,15 @@
 #include <errno.h>
 #include <getopt.h>
 #include <inttypes.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
 
-#include "base/error.h"
+#include "card/fault.h"
 
 #define MAX_OPTIONS 64
 #define FIRST_LONG_CODE 256
 #define HELP_COLUMN 26
-
-static VPVR_PRINTF(1, 0) void say(const char *format, va_list arguments)
-{
-    char text[1024];
-    vsnprintf(text, sizeof text, format, arguments);
-    vpvr_make_one_line(text);
-    fprintf(stderr, "vpvr: %s\n", text);
-}
-
-void cli_say(const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    say(format, arguments);
-    va_end(arguments);
-}
-
-void cli_wrong_usage(const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    say(format, arguments);
-    va_end(arguments);
-    exit(CLI_WRONG_USAGE);
-}
-
-int cli_report(const struct vpvr_error *error)
-{
-    cli_say("%s", error->text);
-    return CLI_FAILED;
-}
 
 static void print_options(const char *heading, const struct cli_option *option)
 {
@@ -60,6 +28,18 @@ static void print_options(const char *heading, const struct cli_option *option)
         }
         printf("%*s%s\n", HELP_COLUMN - column, "", option->help);
     }
+}
+
+static _Noreturn void print_fault_help(void)
+{
+    puts("--fault KIND[=ARG][@N|@TIME][,times=N][,for=TIME][,always]\n\n"
+         "A fault begins at once, at the Nth occasion, or at a card time such as 2s or 40ms.\n");
+    for (size_t kind = 0; kind < VPVR_FAULT_KINDS; kind++) {
+        const struct vpvr_fault_type *type = &vpvr_fault_types[kind];
+        printf("  %s%s\n      %s; @N counts %s; default: %s\n", type->name, type->argument,
+               type->effect, type->occasions, type->lasting ? "always" : "once");
+    }
+    exit(CLI_DONE);
 }
 
 static _Noreturn void print_help(const struct cli_syntax *syntax)
@@ -93,6 +73,8 @@ static void add_options(struct getopt_tables *tables, const struct cli_option *o
 
 static void store(const struct cli_option *option, const char *argument)
 {
+    if (strcmp(option->name, "fault") == 0 && strcmp(argument, "help") == 0)
+        print_fault_help();
     size_t index = 0;
     if (option->value && strstr(option->value, "..."))
         while (option->text[index])

@@ -2,15 +2,7 @@
 #ifndef VPVR_CLI_OPTIONS_H
 #define VPVR_CLI_OPTIONS_H
 
-#include <vpvr/common.h>
-
-#include "base/util.h"
-
-enum cli_status {
-    CLI_DONE = 0,
-    CLI_FAILED = 1,
-    CLI_WRONG_USAGE = 2,
-};
+#include "cli/messages.h"
 
 /*
  * An option whose value ends in "..." may be given so many times. Its `text` is a zeroed array of
@@ -47,12 +39,6 @@ struct cli_operands {
 
 /* argv[0] is the command's last word. Exits after --help and on wrong usage. */
 struct cli_operands cli_parse(const struct cli_syntax *syntax, int argc, char **argv);
-
-/* Each prints "vpvr: " and one line to standard error. */
-VPVR_PRINTF(1, 2) void cli_say(const char *format, ...);
-VPVR_PRINTF(1, 2) _Noreturn void cli_wrong_usage(const char *format, ...);
-/* Returns CLI_FAILED. */
-int cli_report(const struct vpvr_error *error);
 
 /* These read an option's argument, and exit as wrong usage with what is allowed. */
 uint32_t cli_number(const char *option, const char *text, uint32_t min, uint32_t max);

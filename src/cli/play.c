@@ -1,4 +1,4 @@
-#include <vpvr/osd.h>
+#include <vpvr/overlay.h>
 #include <vpvr/playback.h>
 
 #include <ctype.h>

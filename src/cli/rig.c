@@ -20,7 +20,7 @@ const struct cli_option *cli_rig_options(struct cli_rig *rig)
         {"captions", "FILE", "put an SCC file's captions on an NTSC signal", &rig->given.captions,
          0},
         {"teletext", "FILE", "put a T42 file's teletext on a PAL signal", &rig->given.teletext, 0},
-        {"keys", "FILE", "press the remote control's keys that a file or FIFO names (vm only)",
+        {"keys", "FILE", "press the remote control's keys that a file or FIFO names (vm and serve)",
          &rig->given.keys, 0},
         {"tv-out", "FILE", "record the TV output: .y4m, .mkv, .mp4, .wav...; - is Y4M",
          &rig->given.tv_out, 0},

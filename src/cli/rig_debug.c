@@ -9,24 +9,10 @@
 
 #define USUAL_KINDS (~(uint32_t)VPVR_TRACE_I2C_LINE)
 
-static _Noreturn void print_fault_help(void)
-{
-    puts("--fault KIND[=ARG][@N|@TIME][,times=N][,for=TIME][,always]\n\n"
-         "A fault begins at once, at the Nth occasion, or at a card time such as 2s or 40ms.\n");
-    for (size_t kind = 0; kind < VPVR_FAULT_KINDS; kind++) {
-        const struct vpvr_fault_type *type = &vpvr_fault_types[kind];
-        printf("  %s%s\n      %s; @N counts %s; default: %s\n", type->name, type->argument,
-               type->effect, type->occasions, type->lasting ? "always" : "once");
-    }
-    exit(CLI_DONE);
-}
-
 static void add_faults(const struct cli_rig *rig)
 {
     for (const char *const *spec = rig->given.faults; *spec; spec++) {
         struct vpvr_error error;
-        if (strcmp(*spec, "help") == 0)
-            print_fault_help();
         if (!vpvr_card_add_fault(rig->card, *spec, &error))
             cli_wrong_usage("--fault: %s", error.text);
     }

@@ -1,11 +1,11 @@
 /* From a script's text to its statements. */
 #include <ctype.h>
 #include <errno.h>
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
 
+#include "base/duration.h"
 #include "base/error.h"
 #include "chip/registers.h"
 #include "cli/script.h"
@@ -127,24 +127,13 @@ static bool parse_command(const char *word, uint32_t *command, struct vpvr_error
 static bool parse_time(const char *word, const char *next, uint64_t *duration,
                        struct vpvr_error *error)
 {
-    static const struct {
-        const char *name;
-        uint64_t length;
-    } units[] = {{"ns", 1}, {"us", VPVR_US}, {"µs", VPVR_US}, {"ms", VPVR_MS}, {"s", VPVR_SECOND}};
-    char *end;
-    const double count = strtod(word, &end);
-    const bool is_count = isdigit((unsigned char)word[*word == '.']) && !(next && *end);
-    for (size_t i = 0; is_count && i < VPVR_COUNT(units); i++) {
-        if (strcasecmp(next ? next : end, units[i].name) != 0)
-            continue;
-        const double nanoseconds = count * (double)units[i].length;
-        if (nanoseconds > LONGEST_WAIT * (double)VPVR_SECOND)
-            return vpvr_fail(error, "a wait lasts at most %d s", LONGEST_WAIT);
-        *duration = (uint64_t)llround(nanoseconds);
-        return true;
-    }
-    return vpvr_fail(error, "'%.60s%s%.60s' is not a time such as 40ms or 1.5s (ns, us, ms or s)",
-                     word, next ? " " : "", next ? next : "");
+    char *text = vpvr_format("%s%s%s", word, next ? " " : "", next ? next : "");
+    const bool parsed =
+        vpvr_parse_duration(text, duration) ||
+        vpvr_fail(error, "'%.60s' is not a time such as 40ms or 1.5s (ns, us, ms or s)", text);
+    free(text);
+    return parsed && (*duration <= LONGEST_WAIT * VPVR_SECOND ||
+                      vpvr_fail(error, "a wait lasts at most %d s", LONGEST_WAIT));
 }
 
 static bool parse_values(struct cli_statement *statement, const char *const *words, size_t count,

@@ -34,16 +34,6 @@ static void sound_alarm(void *opaque)
     errno = saved;
 }
 
-/* A closed terminal ends the server tidily too, unless under nohup. */
-static void catch_signals(struct serve_command *serve)
-{
-    struct sigaction action;
-    cli_catch_interrupts_with(sound_alarm, serve);
-    if (sigaction(SIGHUP, NULL, &action) == 0 && action.sa_handler != SIG_IGN &&
-        sigaction(SIGTERM, NULL, &action) == 0)
-        sigaction(SIGHUP, &action, NULL);
-}
-
 /* One line, quoted for a shell. A script may take it as the sign that we are listening. */
 static void print_qemu_options(const char *path)
 {
@@ -96,7 +86,7 @@ static bool listen_and_serve(struct serve_command *serve, struct vpvr_error *err
     serve->alarm = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
     if (serve->alarm < 0)
         return vpvr_fail(error, "cannot make an eventfd: %s", strerror(errno));
-    catch_signals(serve);
+    cli_catch_interrupts_with(sound_alarm, serve);
     if (!cli_rig_check_output(&serve->rig, serve->path, error) ||
         !vpvr_listener_open(&listener, serve->path, error))
         return false;

@@ -3,11 +3,11 @@ library_sources += files(
   'call.c',
   'capture.c',
   'capture_plan.c',
-  'display.c',
   'driver.c',
-  'osd.c',
+  'overlay.c',
   'palette.c',
   'playback.c',
+  'screen.c',
   'transfer.c',
   'vbi.c',
 )

@@ -36,14 +36,20 @@ static struct encoding detect(const uint8_t *data, size_t length)
     return (struct encoding){1, false};
 }
 
-static void append_utf8(struct vpvr_buffer *text, uint32_t character)
+char *vpvr_put_utf8(char *to, uint32_t character)
 {
     static const uint8_t leads[] = {0x00, 0xc0, 0xe0, 0xf0};
     const size_t followers = (character >= 0x80) + (character >= 0x800) + (character >= 0x10000);
-    uint8_t *bytes = vpvr_buffer_extend(text, 1 + followers);
     for (size_t i = followers; i > 0; i--, character >>= 6)
-        bytes[i] = 0x80 | (character & 0x3f);
-    bytes[0] = (uint8_t)(leads[followers] | character);
+        to[i] = (char)(0x80 | (character & 0x3f));
+    to[0] = (char)(leads[followers] | character);
+    return to + 1 + followers;
+}
+
+static void append_utf8(struct vpvr_buffer *text, uint32_t character)
+{
+    char bytes[4];
+    vpvr_buffer_append(text, bytes, (size_t)(vpvr_put_utf8(bytes, character) - bytes));
 }
 
 static bool is_among(uint32_t unit, uint32_t surrogates)

@@ -10,6 +10,9 @@
  */
 char *vpvr_text_decode(const uint8_t *data, size_t length);
 
+/* Writes up to four bytes, and returns their end. */
+char *vpvr_put_utf8(char *to, uint32_t character);
+
 /* Cuts the next line, without its '\n', from such a string. NULL after the last. */
 char *vpvr_text_next_line(char **rest);
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/util.h"
+#include "format/text.h"
 
 uint16_t vpvr_caption_unicode(uint16_t code)
 {
@@ -28,22 +29,6 @@ void vpvr_caption_screen_keep(struct vpvr_caption_screen *screen, int count, int
     *screen = kept;
 }
 
-static char *put_utf8(char *at, uint16_t unicode)
-{
-    if (unicode < 0x80) {
-        *at++ = (char)unicode;
-        return at;
-    }
-    if (unicode < 0x800) {
-        *at++ = (char)(0xc0 | unicode >> 6);
-    } else {
-        *at++ = (char)(0xe0 | unicode >> 12);
-        *at++ = (char)(0x80 | (unicode >> 6 & 0x3f));
-    }
-    *at++ = (char)(0x80 | (unicode & 0x3f));
-    return at;
-}
-
 void vpvr_caption_screen_text(const struct vpvr_caption_screen *screen,
                               char text[VPVR_CAPTION_TEXT_SIZE])
 {
@@ -56,7 +41,7 @@ void vpvr_caption_screen_text(const struct vpvr_caption_screen *screen,
                 if (gap && at > text)
                     *at++ = gap;
                 gap = 0;
-                at = put_utf8(at, cell);
+                at = vpvr_put_utf8(at, cell);
             } else if (!gap) {
                 gap = ' ';
             }

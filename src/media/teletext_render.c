@@ -8,6 +8,7 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "format/text.h"
 
 #define MAGAZINE 1
 #define PAGE 0x100
@@ -85,22 +86,6 @@ static void add_if_sent(struct vpvr_teletext_renderer *renderer, uint32_t number
         memcpy(add_packet(renderer, number), data, VPVR_TELETEXT_COLUMNS);
 }
 
-static char *put_utf8(char *out, uint32_t code)
-{
-    if (code < 0x80) {
-        *out++ = (char)code;
-        return out;
-    }
-    if (code < 0x800) {
-        *out++ = (char)(0xc0 | code >> 6);
-    } else {
-        *out++ = (char)(0xe0 | code >> 12);
-        *out++ = (char)(0x80 | (code >> 6 & 0x3f));
-    }
-    *out++ = (char)(0x80 | (code & 0x3f));
-    return out;
-}
-
 /* Mosaics and the lower halves of tall characters are spaces. Returns the end, after trimming. */
 static char *put_row(char *out, const vbi_char *cells, size_t count)
 {
@@ -111,7 +96,7 @@ static char *put_row(char *out, const vbi_char *cells, size_t count)
         if (cell->size > VBI_OVER_TOP || cell->unicode <= ' ' || !vbi_is_print(cell->unicode))
             *out++ = ' ';
         else
-            end = out = put_utf8(out, cell->unicode);
+            end = out = vpvr_put_utf8(out, cell->unicode);
     }
     return end;
 }

@@ -6,6 +6,7 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "base/worker.h"
 #include "vm/files.h"
 
 /* An input that cannot be read, such as a terminal from the background, counts as ended. */
@@ -63,12 +64,8 @@ static void *carry_output(void *opaque)
 /* With all signals blocked, SIGPIPE and SIGTTIN become errors of the call that causes them. */
 static bool start(struct vpvr_relay *relay, void *(*carry)(void *))
 {
-    sigset_t all, before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    errno = pthread_create(&relay->thread, NULL, carry, relay);
+    errno = vpvr_start_thread(&relay->thread, carry, relay);
     relay->running = errno == 0;
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
     return relay->running;
 }
 

@@ -1,5 +1,5 @@
 /* Each of the display's registers, judged by the pixels of the TV output. */
-#include <vpvr/display.h>
+#include <vpvr/screen.h>
 
 #include "../support/bench.h"
 #include "base/picture.h"

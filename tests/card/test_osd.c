@@ -1,5 +1,5 @@
 /* The OSD's commands and the driver library's drawing, as the TV shows them over black. */
-#include <vpvr/osd.h>
+#include <vpvr/overlay.h>
 
 #include "../support/bench.h"
 #include "base/picture.h"

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <stdio.h>
 
-#include <vpvr/display.h>
+#include <vpvr/screen.h>
 
 #include "../support/bench.h"
 #include "../support/clips.h"

@@ -106,8 +106,8 @@ def test_full_disk_keeps_what_was_recorded():
 
 
 def test_firmware_make():
-    vpvr("firmware", "make", "fw")
-    assert {file.name: file.stat().st_size for file in pathlib.Path("fw").iterdir()}.items() >= {
+    vpvr("firmware", "make", "lib/fw")
+    assert {file.name: file.stat().st_size for file in pathlib.Path("lib/fw").iterdir()}.items() >= {
         "v4l-cx2341x-enc.fw": 376836, "v4l-cx2341x-dec.fw": 262144,
         "v4l-cx2341x-init.mpg": 155648}.items()
 

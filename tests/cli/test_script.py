@@ -105,7 +105,7 @@ def test_a_failed_file_is_reported_and_the_script_goes_on(statement, cause):
     ("wait -1ms", "not a time"),
     ("wait nans", "not a time"),
     ("wait 1s ms", "not a time"),
-    ("wait 1e30s", "at most"),
+    ("wait 1" + "0" * 30 + "s", "at most"),
     ("frame my shot.png", "quote"),
     ('frame "shot.png', "not closed"),
     ('frame ""', "empty"),

@@ -119,3 +119,8 @@ def test_time_stamps_wrap(spec, bits, tmp_path):
     assert [stamp % 2**33 for stamp in stamps] == [
         (2**bits - 45000 + 3003 * frame) % 2**33 for frame in range(21)
     ]
+
+
+def test_fault_help_needs_nothing_else():
+    for command in "record", "play", "script", "vm", "serve":
+        assert b"dma-write-error" in vpvr(command, "--fault", "help").stdout

@@ -200,7 +200,8 @@ void capture_await_look(int node, struct look look, const char *when)
                CAPTURE_PATIENCE_PICTURES);
 }
 
-uint32_t capture_roughness(const struct vpvr_picture *picture)
+/* The mean difference between neighbours in a row of luma. */
+static uint32_t roughness_of(const struct vpvr_picture *picture)
 {
     uint32_t sum = 0, count = 0;
     for (int32_t row = 0; row < picture->height; row += VPVR_HM12_TILE) {
@@ -213,7 +214,7 @@ uint32_t capture_roughness(const struct vpvr_picture *picture)
 
 bool capture_is_snow(const struct vpvr_picture *picture)
 {
-    return capture_roughness(picture) > SNOW_ROUGHNESS;
+    return roughness_of(picture) > SNOW_ROUGHNESS;
 }
 
 static bool is_tone_at(const int16_t *samples, size_t count, size_t phase, struct loudness loudness,

@@ -53,8 +53,6 @@ const struct vpvr_picture *capture_read_picture(int node);
 int32_t capture_picture_number(const struct vpvr_picture *picture);
 /* Fails unless it is a frame of the test signal, whose number it returns. */
 int32_t capture_expect_signal(const struct vpvr_picture *picture, const char *when);
-/* The mean difference between neighbours in a row of luma. */
-uint32_t capture_roughness(const struct vpvr_picture *picture);
 bool capture_is_snow(const struct vpvr_picture *picture);
 
 /* A change to the test signal's picture. The gains are in percent, around 128. */

@@ -1,5 +1,5 @@
 /* OSD drawing. The host keeps the screen in full colour, so that it can choose a new palette. */
-#include <vpvr/osd.h>
+#include <vpvr/overlay.h>
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 /* Draws on the on-screen display through the driver library. It needs a PVR-350. */
-#ifndef VPVR_OSD_H
-#define VPVR_OSD_H
+#ifndef VPVR_OVERLAY_H
+#define VPVR_OVERLAY_H
 
 #include <vpvr/driver.h>
 

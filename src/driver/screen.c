@@ -1,5 +1,5 @@
 /* Raw pictures on the TV output, through the display's registers. */
-#include <vpvr/display.h>
+#include <vpvr/screen.h>
 
 #include "base/picture.h"
 #include "chip/scaler.h"

@@ -1,6 +1,6 @@
 /* Shows raw pictures and sets the video scaler through the driver library. It needs a PVR-350. */
-#ifndef VPVR_DISPLAY_H
-#define VPVR_DISPLAY_H
+#ifndef VPVR_SCREEN_H
+#define VPVR_SCREEN_H
 
 #include <vpvr/driver.h>
 
