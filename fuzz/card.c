@@ -59,7 +59,7 @@ static void record_good_stream(void)
 
 static uint32_t take_register(struct run *run)
 {
-    static size_t count;
+    static size_t count = 1;
     while (vpvr_registers[count].name)
         count++;
     return VPVR_REGISTERS + vpvr_registers[take(&run->supply, 1) % count].offset;

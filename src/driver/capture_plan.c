@@ -10,20 +10,21 @@ static const struct format {
     enum vpvr_stream stream;
     enum vpvr_multiplex multiplex;
     uint32_t width;
-    bool half_height;
     uint32_t bit_rate;
-    bool constant_rate;
     uint32_t sample_rate;
+    bool half_height;
+    bool constant_rate;
 } formats[] = {
     [VPVR_FORMAT_PS] = {.multiplex = VPVR_MUX_PS},
     [VPVR_FORMAT_TS] = {.multiplex = VPVR_MUX_TS},
-    [VPVR_FORMAT_MPEG1] = {VPVR_STREAM_MPEG, VPVR_MUX_MPEG1, 352, true, 1350000, false, 0},
+    [VPVR_FORMAT_MPEG1] = {VPVR_STREAM_MPEG, VPVR_MUX_MPEG1, 352, 1350000, .half_height = true},
     [VPVR_FORMAT_PES] = {.multiplex = VPVR_MUX_PES},
     [VPVR_FORMAT_PES_VIDEO] = {.multiplex = VPVR_MUX_PES_VIDEO},
     [VPVR_FORMAT_PES_AUDIO] = {.multiplex = VPVR_MUX_PES_AUDIO},
     [VPVR_FORMAT_DVD] = {.multiplex = VPVR_MUX_DVD},
-    [VPVR_FORMAT_VCD] = {VPVR_STREAM_MPEG, VPVR_MUX_VCD, 352, true, 1150000, true, 44100},
-    [VPVR_FORMAT_SVCD] = {VPVR_STREAM_MPEG, VPVR_MUX_SVCD, 480, false, 1800000, false, 44100},
+    [VPVR_FORMAT_VCD] = {VPVR_STREAM_MPEG, VPVR_MUX_VCD, 352, 1150000, 44100, .half_height = true,
+                         .constant_rate = true},
+    [VPVR_FORMAT_SVCD] = {VPVR_STREAM_MPEG, VPVR_MUX_SVCD, 480, 1800000, .sample_rate = 44100},
     [VPVR_FORMAT_HM12] = {.stream = VPVR_STREAM_YUV},
     [VPVR_FORMAT_PCM] = {.stream = VPVR_STREAM_PCM},
 };
