@@ -40,7 +40,7 @@ def has_ended(qemu):
 
 @pytest.mark.parametrize("victim, status, message", [
     ("vpvr", 128 + signal.SIGTERM, ""),
-    ("qemu", 125, "vpvr: QEMU was killed by signal 9 (Killed)\n"),
+    ("qemu", 125, "vpvr: QEMU died: Killed\n"),
 ])
 def test_recording_outlasts_a_signal(victim, status, message):
     with start("vm", *OPTIONS, "--screenshot", "tv.png", "--", "sh", "-c",

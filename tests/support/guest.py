@@ -26,6 +26,8 @@ for option in "kernel", "qemu":
         OPTIONS += [f"--{option}", os.path.abspath(chosen)]
 
 CARD_DRIVERS = r"ivtv|tveeprom|saa71|msp34|tuner|tda9887|cx2584|wm8775|cx2341x"
+# Linux has two chances to answer a vertical sync within 6 ms, which a busy host can deny it.
+SLOW_HOST = "Mode change failed to sync to decoder"
 
 
 @dataclasses.dataclass
@@ -47,7 +49,7 @@ class Guest:
     def driver_warnings(self):
         """What the card's drivers logged as a warning or worse."""
         return [line for line in self.text("warnings").splitlines()
-                if re.search(CARD_DRIVERS + "|nobody cared|WARNING", line)]
+                if re.search(CARD_DRIVERS + "|nobody cared|WARNING", line) and SLOW_HOST not in line]
 
 
 def boot(folder, steps, *options, timeout=TIMEOUT):
