@@ -37,6 +37,7 @@ foreach source : [
   'unit/test_input_vbi.c',
   'unit/test_movie.c',
   'unit/test_output_file.c',
+  'unit/test_pacer.c',
   'unit/test_recording.c',
   'unit/test_vfio_user.c',
 ]
