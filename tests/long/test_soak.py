@@ -11,11 +11,13 @@ from counter import frame_number
 
 SECONDS = int(os.environ.get("VPVR_TEST_SECONDS", 600))
 STARTS = 200
+UNSENT_FRAMES = 30  # at most, in the last 64 KiB buffer, which Linux keeps since it is not full
 FRAME = 720 * 480
 MARK = len(b"FRAME\n")
 STEPS = {
-    # White, over the top of the picture and clear of its counter.
-    "osd": r"modprobe ivtvfb; head -c 100000 /dev/zero | tr '\0' '\377' >/dev/fb0",
+    # White over the top of the picture; the rest is keyed out, and shows the counter.
+    "osd": r"""modprobe ivtvfb; v4l2-ctl -d /dev/video48 --set-fbuf chromakey=1
+               head -c 100000 /dev/zero | tr '\0' '\377' >/dev/fb0""",
     "loop": f"timeout {SECONDS} cat /dev/video0 | tee capture.mpg >/dev/video16",
     "starts": f"""for i in $(seq {STARTS}); do head -c 100000 /dev/video0 >start$i.mpg; done""",
 }
@@ -28,7 +30,7 @@ def watch_tv(path):
         seen = []
         while frame := tv.read(MARK + 2 * FRAME):
             luma = np.frombuffer(frame, np.uint8, FRAME, MARK).reshape(480, 720)
-            seen.append((frame_number(luma[40:440, 40:680]), luma[50, 50:670].min() > 230))
+            seen.append((frame_number(luma), luma[50, 50:670].min() > 230))
         return seen
 
 
@@ -42,8 +44,7 @@ def captured_numbers(path):
 
 @pytest.fixture
 def busy_host():
-    idle_cores = max(os.cpu_count() - int(os.getloadavg()[0]), 0)
-    burners = [subprocess.Popen(["sh", "-c", "while :; do :; done"]) for _ in range(idle_cores)]
+    burners = [subprocess.Popen(["sh", "-c", "while :; do :; done"]) for _ in range(os.cpu_count())]
     yield
     for burner in burners:
         burner.kill()
@@ -64,6 +65,7 @@ def test_soak(tmp_path, busy_host):
     print(f"\n{len(numbers)} frames captured, {len(shown)} TV frames, load {os.getloadavg()[1]:.1f}")
     assert booted.driver_warnings() == [] and booted.remarks == []
     assert len(numbers) > 10 * SECONDS and numbers == list(range(len(numbers)))
-    assert sorted({number for number, _ in shown}) == numbers
+    played = sorted({number for number, _ in shown})
+    assert played == numbers[:len(played)] and len(played) >= len(numbers) - UNSENT_FRAMES
     assert all(covered for _, covered in shown)
     assert [captured_numbers(f"start{i + 1}.mpg")[0] for i in range(STARTS)] == [0] * STARTS
