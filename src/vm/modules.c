@@ -23,6 +23,7 @@ static const struct requirement {
     const char *option;
 } requirements[] = {
     {"ivtv", "CONFIG_VIDEO_IVTV"},
+    {"firmware_class", "CONFIG_FW_LOADER"}, /* ivtv needs it, but does not select it */
     {"virtio_pci", "CONFIG_VIRTIO_PCI"},
     {"virtio_console", "CONFIG_VIRTIO_CONSOLE"},
     {"9pnet_virtio", "CONFIG_NET_9P_VIRTIO"},

@@ -159,7 +159,7 @@ def test_kernel_without_ivtv(monkeypatch):
 
     line = refusal("vm", "--kernel", "tree", "--", "true", status=125)
     assert "lacks ivtv (CONFIG_VIDEO_IVTV)" in line and "CONFIG_9P_FS" in line
-    assert "CONFIG_VIRTIO_PCI" not in line
+    assert "CONFIG_FW_LOADER" in line and "CONFIG_VIRTIO_PCI" not in line
     assert os.listdir("cache/vpvr") == ["lock"]
 
 

@@ -8,7 +8,6 @@
 #include <poll.h>
 #include <pthread.h>
 #include <stdio.h>
-#include <sys/eventfd.h>
 #include <unistd.h>
 
 #include "vm/guest/guest.h"
@@ -21,8 +20,8 @@ static struct stream {
     pthread_t thread;
 } streams[3];
 
-/* Readable once nothing more will be written to the pipes. */
-static int finished;
+/* Readable once nothing more will be written to the pipes. A small kernel may lack eventfd. */
+static int finished[2];
 
 static int find_port(enum vpvr_port port)
 {
@@ -80,11 +79,11 @@ static uint32_t next_output(const struct stream *stream, struct vpvr_chunk *chun
 {
     struct pollfd watches[] = {
         {stream->port, POLLIN, 0},
-        {stream->pipe, POLLIN, 0},
-        {finished, POLLIN, 0},
+        {finished[0], POLLIN, 0},
+        {stream->pipe, POLLIN, 0}, /* last, so that it shows all that came before the finish */
     };
     TEMP_FAILURE_RETRY(poll(watches, VPVR_COUNT(watches), -1));
-    if (watches[0].revents || !watches[1].revents)
+    if (watches[0].revents || !watches[2].revents)
         return 0;
     const ssize_t count = read(stream->pipe, chunk->data, sizeof chunk->data);
     return count > 0 ? (uint32_t)count : 0;
@@ -102,15 +101,20 @@ static void *carry_output(void *opaque)
     return NULL;
 }
 
+static void make_pipe(int ends[2])
+{
+    if (pipe2(ends, O_CLOEXEC) != 0)
+        vpvr_guest_die("cannot make a pipe");
+}
+
 void vpvr_guest_start_streams(int command_ends[3])
 {
-    finished = eventfd(0, EFD_CLOEXEC);
+    make_pipe(finished);
     for (enum vpvr_port port = VPVR_PORT_INPUT; port <= VPVR_PORT_ERRORS; port++) {
         const bool is_input = port == VPVR_PORT_INPUT;
         struct stream *stream = &streams[port];
         int ends[2];
-        if (finished < 0 || pipe2(ends, O_CLOEXEC) != 0)
-            vpvr_guest_die("cannot make a pipe");
+        make_pipe(ends);
         stream->port = vpvr_guest_open_port(port);
         stream->pipe = ends[is_input];
         command_ends[port] = ends[!is_input];
@@ -123,7 +127,7 @@ void vpvr_guest_start_streams(int command_ends[3])
 
 void vpvr_guest_finish_streams(void)
 {
-    eventfd_write(finished, 1);
+    vpvr_guest_write(finished[1], "", 1);
     pthread_join(streams[VPVR_PORT_OUTPUT].thread, NULL);
     pthread_join(streams[VPVR_PORT_ERRORS].thread, NULL);
 }

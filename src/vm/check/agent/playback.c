@@ -159,13 +159,15 @@ void check_play_polled(void)
 /* epoll asks the driver again only when it is woken, so a lost wake-up shows without a timer. */
 void check_play_poll_wakes(void)
 {
+    const int waiter = epoll_create1(EPOLL_CLOEXEC);
+    if (waiter < 0 && errno == ENOSYS)
+        agent_skip("this kernel has no epoll");
     const struct vpvr_buffer clip = make_long_clip();
     const int node = open_decoder(O_NONBLOCK);
     subscribe(node, V4L2_EVENT_EOS);
     fill_paused(node, &clip);
 
     struct epoll_event event = {.events = EPOLLOUT};
-    const int waiter = epoll_create1(EPOLL_CLOEXEC);
     agent_expect(epoll_ctl(waiter, EPOLL_CTL_ADD, node, &event) == 0, "cannot use epoll: %s",
                  strerror(errno));
     command(node, V4L2_DEC_CMD_RESUME, 0);
