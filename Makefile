@@ -17,7 +17,7 @@ demo:
 	@scripts/demo $(BUILD)/vpvr demo
 
 for-tests:
-	@scripts/install-packages build demo deb test
+	@scripts/install-packages build demo test
 	@$(MAKE) --no-print-directory all
 	@test -d $(BUILD)/tests || { meson setup --reconfigure $(BUILD) && ninja -C $(BUILD); }
 
@@ -62,7 +62,6 @@ install: all
 	@if [ -z "$$DESTDIR" ] && [ "$$(id -u)" = 0 ]; then ldconfig; fi
 
 deb: all
-	@scripts/install-packages deb
 	packaging/make-deb $(BUILD)
 
 clean:
