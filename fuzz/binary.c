@@ -5,7 +5,7 @@
 #include "format/hm12.h"
 #include "format/t42.h"
 #include "fuzz.h"
-#include "vm/kernel_image.h"
+#include "vm/kernel/image.h"
 #include "vm/kernel_log.h"
 
 /* Firmware and pictures are far larger than an input, which is therefore repeated. */

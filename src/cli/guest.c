@@ -58,7 +58,11 @@ bool cli_guest_open(struct cli_guest *guest, struct vpvr_error *error)
     if (!catch_signals(error))
         return false;
     guest->cancel = signal_pipe[0];
-    const struct vpvr_kernel_request request = {guest->given_kernel, guest->cancel, announce};
+    const struct vpvr_kernel_request request = {
+        .path = guest->given_kernel,
+        .cancel = guest->cancel,
+        .announce = announce,
+    };
     guest->qemu = vpvr_vm_find_qemu(guest->given_qemu, error);
     guest->kernel = guest->qemu ? vpvr_kernel_open(&request, error) : NULL;
     return guest->kernel != NULL;

@@ -8,9 +8,9 @@
 
 #include "base/error.h"
 #include "format/firmware.h"
-#include "vm/cpio.h"
 #include "vm/files.h"
 #include "vm/guest/protocol.h"
+#include "vm/kernel/cpio.h"
 
 #define PAGE 4096
 

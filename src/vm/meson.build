@@ -1,15 +1,10 @@
 subdir('guest')
 subdir('check')
+subdir('kernel')
 program_sources += files(
-  'apt.c',
-  'cpio.c',
   'files.c',
   'initramfs.c',
-  'kernel.c',
-  'kernel_image.c',
   'kernel_log.c',
-  'kernel_tree.c',
-  'modules.c',
   'process.c',
   'qemu.c',
   'qemu_version.c',

@@ -3,7 +3,7 @@
 #define VPVR_VM_VM_H
 
 #include "attach/card_memory.h"
-#include "vm/kernel.h"
+#include "vm/kernel/kernel.h"
 
 struct vpvr_vm_job {
     struct vpvr_card *card;

@@ -1,4 +1,4 @@
-#include "vm/kernel_tree.h"
+#include "vm/kernel/tree.h"
 
 #include <dirent.h>
 #include <fts.h>
@@ -7,7 +7,7 @@
 
 #include "base/error.h"
 #include "vm/files.h"
-#include "vm/kernel_image.h"
+#include "vm/kernel/image.h"
 
 #define IMAGE_PREFIX "vmlinuz"
 

@@ -1,6 +1,6 @@
 /* Debian's generic kernel, from whatever package sources the machine is set up with. */
-#ifndef VPVR_VM_APT_H
-#define VPVR_VM_APT_H
+#ifndef VPVR_VM_KERNEL_APT_H
+#define VPVR_VM_KERNEL_APT_H
 
 #include <vpvr/common.h>
 

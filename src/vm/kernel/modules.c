@@ -1,4 +1,4 @@
-#include "vm/modules.h"
+#include "vm/kernel/modules.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -6,10 +6,10 @@
 
 #include "base/error.h"
 #include "base/output_file.h"
-#include "vm/cpio.h"
 #include "vm/files.h"
 #include "vm/guest/protocol.h"
-#include "vm/kernel_image.h"
+#include "vm/kernel/cpio.h"
+#include "vm/kernel/image.h"
 #include "vm/process.h"
 
 /* In order. ivtv is last, so that it finds the drivers of the card's I2C chips. */

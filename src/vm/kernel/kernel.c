@@ -3,7 +3,7 @@
  * kernel's path, and STATE for its files' sizes and dates and for what we take from them.
  * An entry appears by one rename, under a lock, and replaces older states of its origin.
  */
-#include "vm/kernel.h"
+#include "vm/kernel/kernel.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -19,10 +19,10 @@
 
 #include "base/error.h"
 #include "base/output_file.h"
-#include "vm/apt.h"
 #include "vm/files.h"
-#include "vm/kernel_image.h"
-#include "vm/modules.h"
+#include "vm/kernel/apt.h"
+#include "vm/kernel/image.h"
+#include "vm/kernel/modules.h"
 #include "vm/process.h"
 
 #define LAYOUT_VERSION "1"
@@ -132,6 +132,12 @@ static struct vpvr_kernel *load_entry(const struct search *search, struct vpvr_e
     if (kernel->image < 0 || !vpvr_read_file(modules, &kernel->modules, error)) {
         vpvr_kernel_free(kernel);
         kernel = NULL;
+    } else {
+        static const char directory[] = "lib/modules/";
+        const char *name =
+            memmem(kernel->modules.data, kernel->modules.length, directory, sizeof directory - 1);
+        kernel->release = vpvr_format("%s", name ? name + sizeof directory - 1 : "");
+        kernel->release[strcspn(kernel->release, "/")] = '\0';
     }
     free(image);
     free(modules);
@@ -261,6 +267,7 @@ void vpvr_kernel_free(struct vpvr_kernel *kernel)
 {
     if (!kernel)
         return;
+    free(kernel->release);
     vpvr_close(&kernel->image);
     vpvr_buffer_free(&kernel->modules);
     free(kernel);

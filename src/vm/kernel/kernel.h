@@ -1,20 +1,23 @@
 /* A kernel made ready to boot, by way of the user's cache folder. */
-#ifndef VPVR_VM_KERNEL_H
-#define VPVR_VM_KERNEL_H
+#ifndef VPVR_VM_KERNEL_KERNEL_H
+#define VPVR_VM_KERNEL_KERNEL_H
 
 #include <vpvr/common.h>
 
 #include "base/buffer.h"
 
 struct vpvr_kernel {
+    char *release;              /* what `uname -r` says */
     int image;                  /* an open file for QEMU's -kernel */
     struct vpvr_buffer modules; /* a cpio archive */
 };
 
 struct vpvr_kernel_request {
     const char *path; /* a .deb, an unpacked one or a build tree; NULL for Debian's generic one */
-    int cancel;       /* -1, or a descriptor that ends the work by becoming readable */
+    const char *const *modules; /* optional, ends with NULL */
+    int cancel;                 /* -1, or a descriptor that ends the work by becoming readable */
     void (*announce)(const char *text); /* optional; hears of slow steps */
+    void (*warn)(const char *text);     /* optional; hears what the user must be told */
 };
 
 /* It serves any number of runs. */

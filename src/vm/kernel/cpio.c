@@ -1,4 +1,4 @@
-#include "vm/cpio.h"
+#include "vm/kernel/cpio.h"
 
 #include <stdio.h>
 #include <sys/stat.h>

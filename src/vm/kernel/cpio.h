@@ -2,8 +2,8 @@
  * The archive format of an initramfs. Archives may follow one another, and a folder must come
  * before what is in it. Paths are absolute.
  */
-#ifndef VPVR_VM_CPIO_H
-#define VPVR_VM_CPIO_H
+#ifndef VPVR_VM_KERNEL_CPIO_H
+#define VPVR_VM_KERNEL_CPIO_H
 
 #include "base/buffer.h"
 

@@ -1,4 +1,4 @@
-#include "vm/kernel_image.h"
+#include "vm/kernel/image.h"
 
 #include <elf.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "vm/apt.h"
+#include "vm/kernel/apt.h"
 
 #include <ctype.h>
 #include <stdlib.h>

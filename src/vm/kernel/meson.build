@@ -1,0 +1,8 @@
+program_sources += files(
+  'apt.c',
+  'cpio.c',
+  'image.c',
+  'kernel.c',
+  'modules.c',
+  'tree.c',
+)
