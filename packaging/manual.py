@@ -46,7 +46,7 @@ def main(vpvr: str) -> None:
         usage, *paragraphs = ask(vpvr, command, "--help").split("\n\n")
         print(f".SS {escape(usage.removeprefix('Usage: ').strip())}")
         for paragraph in paragraphs:
-            if paragraph.startswith("Options:"):
+            if paragraph.startswith(("Options:", "Guest options:")):
                 print(options(paragraph))
             elif paragraph.startswith("Card options:"):
                 card_options = options(paragraph)

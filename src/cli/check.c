@@ -24,9 +24,6 @@ static void parse(struct check_command *job, int argc, char **argv)
 {
     const struct cli_option options[] = {
         {"board", CLI_BOARDS, "the card (default: pvr350)", &job->given.board, 0},
-        {"kernel", "PATH", CLI_KERNEL_HELP, &job->guest.given_kernel, 0},
-        {"qemu", "PATH", CLI_QEMU_HELP, &job->guest.given_qemu, 0},
-        {"append", "TEXT", CLI_APPEND_HELP, &job->suite.append, 0},
         {"only", "NAME,...", "run just these checks", &job->given.only, 0},
         {"junit", "FILE", "also write the results as JUnit XML", &job->given.junit, 0},
         {"timeout", "SECONDS", "after which one check counts as hung (default: 90)",
@@ -41,8 +38,10 @@ static void parse(struct check_command *job, int argc, char **argv)
                  "The status is 0 if all pass, 1 if one fails, and 125 if it could not test.",
         .example = "vpvr check --kernel ~/linux --only read-blocks",
         .options = options,
+        .guest_options = cli_guest_options(&job->guest),
     };
     cli_parse(&syntax, argc, argv);
+    cli_guest_parse(&job->guest);
     static const char *const board_names[] = {"pvr350", "pvr250", "pvr150"};
     if (job->given.board)
         job->suite.board = cli_choice("--board", job->given.board, CLI_BOARDS);
@@ -98,11 +97,10 @@ static const struct vpvr_check **choose(struct check_command *job)
 
 static bool run(struct check_command *job, struct vpvr_error *error)
 {
-    if (!vpvr_check_distinct(job->guest.given_kernel, job->given.junit, error) ||
+    if (!cli_guest_spare_inputs(&job->guest, job->given.junit, error) ||
         !cli_guest_open(&job->guest, error))
         return false;
-    job->suite.kernel = job->guest.kernel;
-    job->suite.qemu = job->guest.qemu;
+    job->suite.machine = &job->guest.machine;
     job->suite.cancel = job->guest.cancel;
     job->suite.report = cli_check_report_add;
     job->suite.opaque = &job->report;
@@ -124,7 +122,7 @@ static int run_and_save(struct check_command *job)
     struct vpvr_error error, saving;
     const bool tested = run(job, &error);
     cli_guest_close(&job->guest);
-    const bool spared = vpvr_check_distinct(job->guest.given_kernel, job->given.junit, NULL);
+    const bool spared = cli_guest_spare_inputs(&job->guest, job->given.junit, NULL);
     const bool saved =
         !job->given.junit || !spared ||
         cli_check_report_save(&job->report, job->given.junit, tested ? NULL : error.text, &saving);

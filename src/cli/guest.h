@@ -2,6 +2,7 @@
 #ifndef VPVR_CLI_GUEST_H
 #define VPVR_CLI_GUEST_H
 
+#include "cli/options.h"
 #include "vm/vm.h"
 
 /* As timeout(1), `git bisect run` and the shell have them. */
@@ -9,18 +10,37 @@
 #define CLI_STATUS_CANNOT_RUN 125
 #define CLI_STATUS_SIGNAL 128
 
-#define CLI_KERNEL_HELP "a kernel .deb, an unpacked one or a build tree (default: Debian's)"
-#define CLI_QEMU_HELP "the QEMU to run (default: qemu-system-x86_64)"
-#define CLI_APPEND_HELP "more kernel options, such as ivtv.debug=3"
-
 /* Start from all zeros. */
 struct cli_guest {
-    const char *given_kernel;
-    const char *given_qemu;
+    struct {
+        const char *kernel;
+        const char *modules[CLI_MAX_REPEATS + 1];
+        const char *qemu;
+        const char *cpus;
+        const char *accel;
+    } given;
+    struct cli_option options[7];
+
+    enum {
+        CLI_ACCEL_TCG,
+        CLI_ACCEL_AUTO,
+        CLI_ACCEL_KVM
+    } accel;
     char *qemu;
     struct vpvr_kernel *kernel;
+    struct vpvr_vm_machine machine;
     int cancel; /* receives the number of each SIGINT, SIGTERM and SIGHUP */
 };
+
+/* For cli_syntax.guest_options. */
+const struct cli_option *cli_guest_options(struct cli_guest *guest);
+
+/* Call it after cli_parse(). Exits on wrong usage. */
+void cli_guest_parse(struct cli_guest *guest);
+
+/* Fails if an output at `path` would replace the kernel or a module. */
+bool cli_guest_spare_inputs(const struct cli_guest *guest, const char *path,
+                            struct vpvr_error *error);
 
 /* Call it first: otherwise a file of ours could take the number of a closed standard stream. */
 void cli_fill_closed_streams(void);

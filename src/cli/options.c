@@ -46,6 +46,7 @@ static _Noreturn void print_help(const struct cli_syntax *syntax)
 {
     printf("Usage: vpvr %s %s\n\n%s\n", syntax->command, syntax->usage, syntax->about);
     print_options("Options", syntax->options);
+    print_options("Guest options", syntax->guest_options);
     print_options("Card options", syntax->card_options);
     printf("\nExample:\n  %s\n", syntax->example);
     exit(CLI_DONE);
@@ -90,6 +91,7 @@ struct cli_operands cli_parse(const struct cli_syntax *syntax, int argc, char **
     snprintf(tables.letters, sizeof tables.letters, "%s:h",
              syntax->operands_end_options ? "+" : "");
     add_options(&tables, syntax->options);
+    add_options(&tables, syntax->guest_options);
     add_options(&tables, syntax->card_options);
     tables.names[tables.count] = (struct option){"help", no_argument, NULL, 'h'};
 

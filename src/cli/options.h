@@ -26,7 +26,8 @@ struct cli_syntax {
     const char *about;
     const char *example;
     const struct cli_option *options;
-    const struct cli_option *card_options; /* optional; see rig.h */
+    const struct cli_option *card_options;  /* optional; see rig.h */
+    const struct cli_option *guest_options; /* optional; see guest.h */
     int min_operands;
     int max_operands;
     bool operands_end_options; /* the first operand starts a command line of its own */

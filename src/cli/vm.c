@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include "base/error.h"
-#include "base/output_file.h"
 #include "cli/commands.h"
 #include "cli/guest.h"
 #include "cli/rig.h"
@@ -41,7 +40,7 @@ static bool open_log(struct vm_command *vm, struct vpvr_error *error)
         return true;
     if (!cli_rig_spare_inputs(&vm->rig, path, error) ||
         !cli_rig_check_output(&vm->rig, path, error) ||
-        !vpvr_check_distinct(vm->guest.given_kernel, path, error))
+        !cli_guest_spare_inputs(&vm->guest, path, error))
         return false;
     vm->log = strcmp(path, "-") == 0 ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
                                      : open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
@@ -81,8 +80,7 @@ static int prepare_and_run(struct vm_command *vm)
 {
     struct vpvr_error error;
     const bool ready = cli_guest_open(&vm->guest, &error) && open_log(vm, &error);
-    vm->job.qemu = vm->guest.qemu;
-    vm->job.kernel = vm->guest.kernel;
+    vm->job.machine = &vm->guest.machine;
     vm->job.cancel = vm->guest.cancel;
     const int status = ready ? run_job(vm) : cli_guest_fail(&error);
     vpvr_close(&vm->log);
@@ -93,9 +91,6 @@ static int prepare_and_run(struct vm_command *vm)
 static void parse(struct vm_command *vm, int argc, char **argv)
 {
     const struct cli_option options[] = {
-        {"kernel", "PATH", CLI_KERNEL_HELP, &vm->guest.given_kernel, 0},
-        {"qemu", "PATH", CLI_QEMU_HELP, &vm->guest.given_qemu, 0},
-        {"append", "TEXT", CLI_APPEND_HELP, &vm->job.append, 0},
         {"timeout", "SECONDS", "give up this long after the boot began", &vm->given.timeout, 0},
         {"dmesg", "FILE", "write the kernel's log here", &vm->given.dmesg, 0},
         {0},
@@ -110,16 +105,26 @@ static void parse(struct vm_command *vm, int argc, char **argv)
         .example = "vpvr vm --input clip.mp4 -- sh -c 'head -c 4000000 /dev/video0 > out.mpg'",
         .options = options,
         .card_options = cli_rig_options(&vm->rig),
+        .guest_options = cli_guest_options(&vm->guest),
         .min_operands = 1,
         .max_operands = INT32_MAX,
         .operands_end_options = true,
     };
     vm->job.command = cli_parse(&syntax, argc, argv).values;
+    cli_guest_parse(&vm->guest);
     if (vm->given.timeout) {
         const double seconds = cli_positive("--timeout", vm->given.timeout);
         vm->job.timeout = (uint64_t)(VPVR_MIN(seconds, LONGEST_TIMEOUT) * VPVR_SECOND);
         vm->job.timeout = VPVR_MAX(vm->job.timeout, 1);
     }
+}
+
+static bool outputs_spare_guest(const struct vm_command *vm, struct vpvr_error *error)
+{
+    for (const char *const *module = vm->guest.given.modules; *module; module++)
+        if (!cli_rig_check_input(&vm->rig, *module, error))
+            return false;
+    return cli_rig_check_input(&vm->rig, vm->guest.given.kernel, error);
 }
 
 int cli_vm(int argc, char **argv)
@@ -132,8 +137,7 @@ int cli_vm(int argc, char **argv)
     cli_fill_closed_streams();
     parse(&vm, argc, argv);
     struct vpvr_error error;
-    if (!cli_rig_check_input(&vm.rig, vm.guest.given_kernel, &error) ||
-        !cli_rig_open(&vm.rig, &error))
+    if (!outputs_spare_guest(&vm, &error) || !cli_rig_open(&vm.rig, &error))
         return cli_guest_fail(&error);
     struct vpvr_card_memory *memory = vpvr_card_memory_share(vm.rig.card);
     vm.job.card = vm.rig.card;

@@ -67,7 +67,7 @@ int vpvr_initramfs_build(const struct vpvr_vm_job *job, const char *folder,
     add_firmware(&archive);
     vpvr_cpio_end(&archive);
 
-    const struct vpvr_buffer *modules = &job->kernel->modules;
+    const struct vpvr_buffer *modules = &job->machine->kernel->modules;
     /*
      * QEMU loads it over the last page of RAM, where SeaBIOS keeps the ACPI tables, unless its
      * size is a whole number of pages.

@@ -21,12 +21,22 @@
 
 /*
  * A crash must end QEMU. Without preemption, a thread that is busy on the slow I2C bus makes
- * ivtv miss a vertical sync, and warn. The rest spares an emulated processor needless work.
+ * ivtv miss a vertical sync, and warn. KASAN would otherwise report only its first finding. The
+ * rest spares an emulated processor needless work.
  */
 #define KERNEL_OPTIONS                                                                    \
     "rdinit=" VPVR_GUEST_INIT " console=ttyS0,115200 oops=panic panic=-1 reboot=t "       \
     "no_timer_check mitigations=off cryptomgr.notests init_on_alloc=0 printk.devkmsg=on " \
-    "apic=verbose preempt=full ivtvfb.force_pat=1"
+    "apic=verbose preempt=full ivtvfb.force_pat=1 kasan_multi_shot log_buf_len=4M"
+
+/*
+ * x86-64-v3, which the host's programs may take for granted. With SMEP and SMAP, a driver that
+ * follows a user's pointer directly faults, as it would on a real machine. Without xsaveopt,
+ * QEMU 7.2 hangs as Linux enables XSAVE.
+ */
+#define CPU_MODEL                                                                             \
+    "qemu64,+ssse3,+sse4.1,+sse4.2,+popcnt,+rdrand,+xsave,+avx,+avx2,+bmi1,+bmi2,+f16c,+fma," \
+    "+xsaveopt,+abm,+movbe,+smep,+smap"
 
 char *vpvr_vm_find_qemu(const char *name, struct vpvr_error *error)
 {
@@ -114,14 +124,16 @@ static uint64_t tsc_kilohertz(void)
 
 static void add_kernel(struct vpvr_qemu_line *line, const struct vpvr_vm_job *job, int initramfs)
 {
-    vpvr_qemu_option(line, "-kernel", "/proc/self/fd/%d", vpvr_qemu_lend(line, job->kernel->image));
+    vpvr_qemu_option(line, "-kernel", "/proc/self/fd/%d",
+                     vpvr_qemu_lend(line, job->machine->kernel->image));
     vpvr_qemu_option(line, "-initrd", "/proc/self/fd/%d", vpvr_qemu_lend(line, initramfs));
     /* The console is slow, so once init runs it carries only warnings, unless somebody wants the
      * log. */
     vpvr_qemu_option(line, "-append", KERNEL_OPTIONS " tsc=reliable tsc_early_khz=%ju %s%s %s",
                      (uintmax_t)tsc_kilohertz(),
                      job->kernel_log && !job->quiet_console ? "ignore_loglevel" : "loglevel=7",
-                     job->fbcon ? "" : " fbcon=map:9", job->append ? job->append : "");
+                     job->fbcon ? "" : " fbcon=map:9",
+                     job->machine->append ? job->machine->append : "");
 }
 
 /* The serial port writes single bytes, which would soon fill a socket. */
@@ -165,10 +177,13 @@ static void add_share(struct vpvr_qemu_line *line, const char *tag, enum vpvr_sl
 void vpvr_qemu_add_guest(struct vpvr_qemu_line *line, const struct vpvr_vm_job *job,
                          const char *folder, int initramfs, int *console, int ports[VPVR_PORTS])
 {
-    /* The processor is x86-64-v2, which the host's programs may take for granted. */
+    if (job->machine->kvm)
+        vpvr_qemu_option(line, "-accel", "kvm"); /* QEMU takes the first that it can start */
+    /* With a thread each, two processors that reach the card at once deadlock in QEMU. */
+    vpvr_qemu_option(line, "-accel", "tcg,thread=single");
+    vpvr_qemu_option(line, "-smp", "%u", job->machine->cpus);
     vpvr_list_add_words(&line->arguments,
-                        "-nodefaults -no-user-config -display none -no-reboot -accel tcg "
-                        "-cpu qemu64,+ssse3,+sse4.1,+sse4.2,+popcnt,+rdrand "
+                        "-nodefaults -no-user-config -display none -no-reboot -cpu " CPU_MODEL " "
                         "-m " RAM_SIZE " -machine memory-backend=ram "
                         "-object memory-backend-memfd,id=ram,share=on,size=" RAM_SIZE);
     add_kernel(line, job, initramfs);

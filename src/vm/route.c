@@ -1,8 +1,12 @@
 #include "vm/route.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
+#include <unistd.h>
 
 #include "attach/vfio_user_listener.h"
+#include "base/error.h"
 #include "chip/memory_map.h"
 #include "vm/files.h"
 #include "vm/qemu_version.h"
@@ -91,12 +95,22 @@ static void open_vfio_user(struct vpvr_route *route, const struct vpvr_vm_job *j
     route->server = vpvr_vfio_server_new(&settings, route->listener);
 }
 
+bool vpvr_vm_kvm_usable(const char *qemu, struct vpvr_error *error)
+{
+    const int kvm = open("/dev/kvm", O_RDWR | O_CLOEXEC);
+    if (kvm < 0)
+        return vpvr_fail(error, "cannot open /dev/kvm: %s", strerror(errno));
+    close(kvm);
+    return vpvr_qemu_version(qemu) >= FIRST_WITH_VFIO_USER ||
+           vpvr_fail(error, "before QEMU 10.1, the card's interrupt goes to an emulated I/O APIC");
+}
+
 void vpvr_route_open(struct vpvr_route *route, const struct vpvr_vm_job *job,
                      struct vpvr_qemu_line *line)
 {
     /* On q35 without KVM, the proxy device crashes QEMU 10.0. */
     vpvr_qemu_option(line, "-machine", "microvm,pcie=on,rtc=on");
-    if (vpvr_qemu_version(job->qemu) >= FIRST_WITH_VFIO_USER)
+    if (vpvr_qemu_version(job->machine->qemu) >= FIRST_WITH_VFIO_USER)
         open_vfio_user(route, job, line);
     else
         open_proxy(route, job, line);

@@ -102,14 +102,14 @@ static bool launch(struct run *run, const struct vpvr_qemu_line *line, struct vp
 static bool start_qemu(struct run *run, struct vpvr_error *error)
 {
     const struct vpvr_vm_job *job = run->job;
-    if (job->append && strlen(job->append) > LONGEST_APPEND)
+    if (job->machine->append && strlen(job->machine->append) > LONGEST_APPEND)
         return vpvr_fail(error, "the kernel takes at most %d more bytes of options",
                          LONGEST_APPEND);
     char *folder = resolve_folder(job, error);
     if (!folder)
         return false;
     struct vpvr_qemu_line line = {0};
-    vpvr_list_add(&line.arguments, "%s", job->qemu);
+    vpvr_list_add(&line.arguments, "%s", job->machine->qemu);
     vpvr_route_open(&run->route, job, &line);
     int initramfs = vpvr_initramfs_build(job, folder, &run->route.traps, error);
     if (initramfs >= 0)

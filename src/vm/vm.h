@@ -5,13 +5,20 @@
 #include "attach/card_memory.h"
 #include "vm/kernel/kernel.h"
 
-struct vpvr_vm_job {
-    struct vpvr_card *card;
-    const struct vpvr_card_memory *memory; /* optional; makes the card's memory much faster */
+/* The guest's hardware and kernel. */
+struct vpvr_vm_machine {
     const struct vpvr_kernel *kernel;
     const char *qemu;   /* from vpvr_vm_find_qemu() */
     const char *append; /* optional: more of the kernel's command line */
-    bool fbcon;         /* lets the kernel's console take the card's framebuffer */
+    uint32_t cpus;
+    bool kvm; /* only if vpvr_vm_kvm_usable() */
+};
+
+struct vpvr_vm_job {
+    const struct vpvr_vm_machine *machine;
+    struct vpvr_card *card;
+    const struct vpvr_card_memory *memory; /* optional; makes the card's memory much faster */
+    bool fbcon; /* lets the kernel's console take the card's framebuffer */
 
     char *const *command; /* ends with NULL; it gets our environment and umask */
     const char *folder;   /* the writable, current folder; NULL for ours */
@@ -50,6 +57,9 @@ struct vpvr_vm_outcome {
 
 /* The path of this program, or of the default for NULL, to free(). */
 char *vpvr_vm_find_qemu(const char *name, struct vpvr_error *error);
+
+/* Fails if this user, or the card's route into this QEMU, cannot use KVM. */
+bool vpvr_vm_kvm_usable(const char *qemu, struct vpvr_error *error);
 
 /* When it returns, QEMU is gone and the card is unplugged. */
 void vpvr_vm_run(const struct vpvr_vm_job *job, struct vpvr_vm_outcome *outcome);

@@ -188,9 +188,7 @@ static void run_guest(struct session *session, struct vpvr_vm_outcome *outcome)
     const struct vpvr_vm_job job = {
         .card = session->fixture.card,
         .memory = memory,
-        .kernel = suite->kernel,
-        .qemu = suite->qemu,
-        .append = suite->append,
+        .machine = suite->machine,
         .fbcon = fbcon,
         .quiet_console = true,
         .command = command.items,

@@ -16,9 +16,7 @@ struct vpvr_check_report {
 
 struct vpvr_suite {
     enum vpvr_board board;
-    const struct vpvr_kernel *kernel;
-    const char *qemu;
-    const char *append;
+    const struct vpvr_vm_machine *machine;
     int cancel;          /* as in struct vpvr_vm_job */
     uint32_t time_limit; /* for each check, in seconds */
 
