@@ -1,5 +1,7 @@
 #include "base/buffer.h"
 
+#include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/error.h"
@@ -25,6 +27,19 @@ void vpvr_buffer_append(struct vpvr_buffer *buffer, const void *data, size_t len
 void vpvr_buffer_fill(struct vpvr_buffer *buffer, uint8_t value, size_t length)
 {
     memset(vpvr_buffer_extend(buffer, length), value, length);
+}
+
+void vpvr_buffer_printf(struct vpvr_buffer *buffer, const char *format, ...)
+{
+    char *text;
+    va_list arguments;
+    va_start(arguments, format);
+    const int length = vasprintf(&text, format, arguments);
+    va_end(arguments);
+    if (length < 0)
+        vpvr_out_of_memory();
+    vpvr_buffer_append(buffer, text, (size_t)length);
+    free(text);
 }
 
 void vpvr_buffer_consume(struct vpvr_buffer *buffer, size_t length)

@@ -2,8 +2,7 @@
 #ifndef VPVR_BASE_BUFFER_H
 #define VPVR_BASE_BUFFER_H
 
-#include <stddef.h>
-#include <stdint.h>
+#include "base/util.h"
 
 struct vpvr_buffer {
     uint8_t *data;
@@ -16,6 +15,8 @@ __attribute__((returns_nonnull)) uint8_t *vpvr_buffer_extend(struct vpvr_buffer 
                                                              size_t length);
 void vpvr_buffer_append(struct vpvr_buffer *buffer, const void *data, size_t length);
 void vpvr_buffer_fill(struct vpvr_buffer *buffer, uint8_t value, size_t length);
+/* Appends text, without its final zero. */
+VPVR_PRINTF(2, 3) void vpvr_buffer_printf(struct vpvr_buffer *buffer, const char *format, ...);
 /* Removes bytes from the front. */
 void vpvr_buffer_consume(struct vpvr_buffer *buffer, size_t length);
 void vpvr_buffer_free(struct vpvr_buffer *buffer);

@@ -39,6 +39,15 @@ void *vpvr_alloc(size_t size)
     return memory;
 }
 
+void *vpvr_grow(void *items, size_t count, size_t item_size)
+{
+    uint8_t *grown = reallocarray(items, count + 1, item_size);
+    if (!grown)
+        vpvr_out_of_memory();
+    memset(grown + count * item_size, 0, item_size);
+    return grown;
+}
+
 char *vpvr_format(const char *format, ...)
 {
     char *text;

@@ -16,6 +16,9 @@ VPVR_PRINTF(2, 3) void vpvr_error_set(struct vpvr_error *error, const char *form
 /* Zeroed memory for one of our own bounded structures. Aborts if the machine has none left. */
 __attribute__((returns_nonnull, malloc)) void *vpvr_alloc(size_t size);
 
+/* Adds one zeroed item to an array of `count`, which may move. Aborts likewise. */
+__attribute__((returns_nonnull)) void *vpvr_grow(void *items, size_t count, size_t item_size);
+
 /* A formatted string to free(). Aborts likewise. */
 __attribute__((returns_nonnull)) VPVR_PRINTF(1, 2) char *vpvr_format(const char *format, ...);
 

@@ -33,6 +33,13 @@ static inline uint32_t vpvr_bits(uint32_t word, uint32_t low, uint32_t count)
     return (word >> low) & (UINT32_MAX >> (32 - count));
 }
 
+/* The rest of the text if it starts with the prefix, or NULL. */
+static inline const char *vpvr_after(const char *text, const char *prefix)
+{
+    const size_t length = strlen(prefix);
+    return strncmp(text, prefix, length) == 0 ? text + length : NULL;
+}
+
 /* Copies a public struct that starts with its size, zeroing what the caller's version lacks. */
 static inline void vpvr_copy_sized(void *to, size_t to_size, const void *from)
 {

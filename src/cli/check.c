@@ -1,23 +1,30 @@
-#include <stdio.h>
+#include <ctype.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "base/error.h"
 #include "base/output_file.h"
-#include "cli/check_report.h"
 #include "cli/commands.h"
 #include "cli/guest.h"
+#include "cli/progress.h"
 #include "cli/rig.h"
+#include "vm/check/junit.h"
+#include "vm/check/suite.h"
+#include "vm/check/summary.h"
+#include "vm/check/tap.h"
+#include "vm/files.h"
 
-#define USUAL_TIME_LIMIT 90
-#define LONGEST_TIME_LIMIT 86400
+#define MAX_TIMEOUT 86400
 
 struct check_command {
     struct {
-        const char *board, *only, *junit, *list, *timeout;
+        const char *board, *only, *junit, *baseline, *list, *timeout;
     } given;
     struct cli_guest guest;
     struct vpvr_suite suite;
-    struct cli_check_report report;
+    struct vpvr_results results;
+    struct vpvr_baseline baseline;
+    struct cli_progress progress;
 };
 
 static void parse(struct check_command *job, int argc, char **argv)
@@ -25,8 +32,10 @@ static void parse(struct check_command *job, int argc, char **argv)
     const struct cli_option options[] = {
         {"board", CLI_BOARDS, "the card (default: pvr350)", &job->given.board, 0},
         {"only", "NAME,...", "run just these checks", &job->given.only, 0},
+        {"baseline", "FILE.tap", "an earlier run's output; fail only for what is new",
+         &job->given.baseline, 0},
         {"junit", "FILE", "also write the results as JUnit XML", &job->given.junit, 0},
-        {"timeout", "SECONDS", "after which one check counts as hung (default: 90)",
+        {"timeout", "SECONDS", "after which a check has hung (default: 90, more if slow)",
          &job->given.timeout, 0},
         {"list", NULL, "name the checks, and run none", &job->given.list, 0},
         {0},
@@ -35,8 +44,9 @@ static void parse(struct check_command *job, int argc, char **argv)
         .command = "check",
         .usage = "[OPTION...]",
         .about = "Boots a kernel with the card and tests its ivtv driver. The results are TAP.\n"
-                 "The status is 0 if all pass, 1 if one fails, and 125 if it could not test.",
-        .example = "vpvr check --kernel ~/linux --only read-blocks",
+                 "The status is 0 if all pass, 1 if one fails, and 125 if it could not test.\n"
+                 "With a baseline, the status is 1 only if something is new.",
+        .example = "vpvr check --module ivtv.ko --baseline before.tap",
         .options = options,
         .guest_options = cli_guest_options(&job->guest),
     };
@@ -45,17 +55,11 @@ static void parse(struct check_command *job, int argc, char **argv)
     static const char *const board_names[] = {"pvr350", "pvr250", "pvr150"};
     if (job->given.board)
         job->suite.board = cli_choice("--board", job->given.board, CLI_BOARDS);
-    job->report.board = board_names[job->suite.board];
-    job->suite.time_limit = job->given.timeout
-                                ? cli_number("--timeout", job->given.timeout, 1, LONGEST_TIME_LIMIT)
-                                : USUAL_TIME_LIMIT;
+    job->results.board = board_names[job->suite.board];
+    if (job->given.timeout)
+        job->suite.timeout = cli_number("--timeout", job->given.timeout, 1, MAX_TIMEOUT);
     if (job->given.junit && strcmp(job->given.junit, "-") == 0)
         cli_wrong_usage("--junit needs a file: standard output has the TAP");
-}
-
-static bool names(const char *word, size_t length, const struct vpvr_check *check)
-{
-    return strlen(check->name) == length && strncmp(word, check->name, length) == 0;
 }
 
 static bool fits_board(const struct check_command *job, const struct vpvr_check *check)
@@ -63,73 +67,154 @@ static bool fits_board(const struct check_command *job, const struct vpvr_check 
     return !check->needs_tv_out || job->suite.board == VPVR_BOARD_PVR350;
 }
 
-/* Whether --only names this check. With NULL, it makes sure that each name is of use. */
-static bool is_named(const struct check_command *job, const struct vpvr_check *wanted)
+static struct vpvr_string_list named_checks(const struct check_command *job)
 {
-    for (const char *word = job->given.only;; word++) {
+    struct vpvr_string_list names = {0};
+    for (const char *word = job->given.only; word; word = vpvr_after(word, ",")) {
         const size_t length = strcspn(word, ",");
-        const struct vpvr_check *check = vpvr_checks;
-        while (check->name && !names(word, length, check))
-            check++;
-        if (!check->name)
+        vpvr_list_add(&names, "%.*s", (int)length, word);
+        const struct vpvr_check *check = vpvr_find_check(names.items[names.count - 1]);
+        if (!check)
             cli_wrong_usage("there is no check '%.*s'; see 'vpvr check --list'", (int)length, word);
         if (!fits_board(job, check))
             cli_wrong_usage("the check %s needs the pvr350's TV output", check->name);
         word += length;
-        if (check == wanted || !*word)
-            return check == wanted;
     }
+    return names;
 }
 
 static const struct vpvr_check **choose(struct check_command *job)
 {
-    size_t total = 0;
-    while (vpvr_checks[total].name)
-        total++;
-    if (job->given.only)
-        is_named(job, NULL);
-    const struct vpvr_check **chosen = vpvr_alloc(total * sizeof(const struct vpvr_check *));
-    for (const struct vpvr_check *check = vpvr_checks; check->name; check++)
-        if (job->given.only ? is_named(job, check) : fits_board(job, check))
+    struct vpvr_string_list names = named_checks(job);
+    const struct vpvr_check **chosen = NULL;
+    for (const struct vpvr_check *check = vpvr_checks; check->name; check++) {
+        if (names.count ? vpvr_list_has(&names, check->name) : fits_board(job, check)) {
+            chosen = vpvr_grow((void *)chosen, job->suite.count, sizeof(const struct vpvr_check *));
             chosen[job->suite.count++] = check;
+        }
+    }
+    vpvr_list_free(&names);
     return chosen;
+}
+
+static bool read_baseline(struct check_command *job, struct vpvr_error *error)
+{
+    const char *path = job->given.baseline;
+    struct vpvr_baseline *baseline = &job->baseline;
+    if (!path)
+        return true;
+    if (!vpvr_baseline_read(baseline, path, error))
+        return false;
+    if (baseline->board && strcmp(baseline->board, job->results.board) != 0)
+        return vpvr_fail(error, "the baseline %s is of a %s, and this run is of a %s; see --board",
+                         path, baseline->board, job->results.board);
+    if (baseline->count < baseline->planned)
+        cli_say("warning: the baseline %s has only %zu of its %zu results; any failure of another "
+                "check counts as new",
+                path, baseline->count, baseline->planned);
+    return true;
+}
+
+static void show_progress(struct check_command *job)
+{
+    const size_t done = job->results.count;
+    job->progress.next_time = 0; /* checks are few, so show every one */
+    if (done < job->suite.count)
+        cli_progress_show(&job->progress, "[%zu/%zu] %s, %u failed so far", done + 1,
+                          job->suite.count, job->suite.checks[done]->name,
+                          job->results.totals[VPVR_CHECK_FAILED]);
+}
+
+static void check_finished(void *opaque, const struct vpvr_check_outcome *outcome)
+{
+    struct check_command *job = opaque;
+    const struct vpvr_result *result = vpvr_results_add(&job->results, outcome);
+    cli_progress_clear(&job->progress);
+    vpvr_tap_result(stdout, job->results.count, result);
+    show_progress(job);
+}
+
+/* Appends an option that was given, quoted for a POSIX shell. */
+static void put_option(struct vpvr_buffer *command, const char *name, const char *value)
+{
+    if (!value)
+        return;
+    bool plain = *value;
+    for (const char *at = value; *at; at++)
+        plain &= isalnum((uint8_t)*at) || strchr("/._-+=,:@", *at);
+    vpvr_buffer_printf(command, " --%s %s", name, plain ? "" : "'");
+    for (; *value; value++)
+        vpvr_buffer_printf(command, *value == '\'' ? "'\\%c'" : "%c",
+                           iscntrl((uint8_t)*value) ? '?' : *value);
+    vpvr_buffer_printf(command, "%s", plain ? "" : "'");
+}
+
+static void put_command(const struct check_command *job, struct vpvr_buffer *command)
+{
+    vpvr_buffer_printf(command, "vpvr check");
+    put_option(command, "board", job->given.board);
+    for (const struct cli_option *option = job->guest.options; option->name; option++) {
+        const bool repeats = option->text == job->guest.given.modules;
+        for (const char **value = option->text; *value && (repeats || value == option->text);
+             value++)
+            put_option(command, option->name, *value);
+    }
+    put_option(command, "timeout", job->given.timeout);
+}
+
+/* Returns the verdict. */
+static bool print_summary(const struct check_command *job)
+{
+    struct vpvr_buffer command = {0}, text = {0};
+    put_command(job, &command);
+    const struct vpvr_summary_request request = {
+        .results = &job->results,
+        .baseline = job->given.baseline ? &job->baseline : NULL,
+        .partial = job->given.only != NULL,
+        .command = vpvr_buffer_text(&command),
+    };
+    const bool passed = vpvr_summarize(&request, &text);
+    vpvr_tap_comment(stdout, "# ", vpvr_buffer_text(&text));
+    /* Whoever saves the TAP as a baseline still wants to see how the run went. */
+    if (isatty(STDERR_FILENO) && !isatty(STDOUT_FILENO))
+        vpvr_tap_comment(stderr, "", vpvr_buffer_text(&text));
+    vpvr_buffer_free(&command);
+    vpvr_buffer_free(&text);
+    return passed;
 }
 
 static bool run(struct check_command *job, struct vpvr_error *error)
 {
-    if (!cli_guest_spare_inputs(&job->guest, job->given.junit, error) ||
-        !cli_guest_open(&job->guest, error))
+    if (!read_baseline(job, error) || !cli_guest_open(&job->guest, error))
         return false;
     job->suite.machine = &job->guest.machine;
     job->suite.cancel = job->guest.cancel;
-    job->suite.report = cli_check_report_add;
-    job->suite.opaque = &job->report;
-    printf("TAP version 13\n1..%zu\n", job->suite.count);
-    fflush(stdout);
-    if (!vpvr_suite_run(&job->suite, error)) {
-        printf("Bail out! %s\n", error->text);
-        return false;
-    }
-    const uint32_t *results = job->report.results;
-    printf("# %s: %u passed, %u failed, %u known faults, %u skipped\n", job->report.board,
-           results[VPVR_CHECK_PASSED], results[VPVR_CHECK_FAILED], results[VPVR_CHECK_KNOWN],
-           results[VPVR_CHECK_SKIPPED]);
-    return true;
+    job->suite.finished = check_finished;
+    job->suite.opaque = job;
+    vpvr_tap_begin(stdout, job->suite.count, job->results.board, job->guest.kernel->release);
+    show_progress(job);
+    const bool tested = vpvr_suite_run(&job->suite, error);
+    cli_progress_clear(&job->progress);
+    if (!tested)
+        vpvr_tap_bail_out(stdout, error->text);
+    return tested;
 }
 
 static int run_and_save(struct check_command *job)
 {
+    const char *junit = job->given.junit;
     struct vpvr_error error, saving;
+    if (!cli_guest_spare_inputs(&job->guest, junit, &error) ||
+        !vpvr_check_distinct(job->given.baseline, junit, &error))
+        return cli_guest_fail(&error);
     const bool tested = run(job, &error);
     cli_guest_close(&job->guest);
-    const bool spared = cli_guest_spare_inputs(&job->guest, job->given.junit, NULL);
+    const bool passed = tested && print_summary(job);
     const bool saved =
-        !job->given.junit || !spared ||
-        cli_check_report_save(&job->report, job->given.junit, tested ? NULL : error.text, &saving);
-    vpvr_buffer_free(&job->report.cases);
+        !junit || vpvr_junit_save(&job->results, junit, tested ? NULL : error.text, &saving);
     if (!tested || !saved)
         return cli_guest_fail(tested ? &saving : &error);
-    return job->report.results[VPVR_CHECK_FAILED] ? CLI_FAILED : CLI_DONE;
+    return passed ? CLI_DONE : CLI_FAILED;
 }
 
 int cli_check(int argc, char **argv)
@@ -142,6 +227,8 @@ int cli_check(int argc, char **argv)
     for (size_t i = 0; job.given.list && i < job.suite.count; i++)
         printf("%-22s %s\n", chosen[i]->name, chosen[i]->about);
     const int status = job.given.list ? CLI_DONE : run_and_save(&job);
+    vpvr_results_free(&job.results);
+    vpvr_baseline_free(&job.baseline);
     free((void *)chosen);
     return status;
 }

@@ -1,6 +1,5 @@
 program_sources += files(
   'check.c',
-  'check_report.c',
   'firmware.c',
   'guest.c',
   'hm12.c',

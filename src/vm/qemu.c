@@ -179,7 +179,7 @@ void vpvr_qemu_add_guest(struct vpvr_qemu_line *line, const struct vpvr_vm_job *
 {
     if (job->machine->kvm)
         vpvr_qemu_option(line, "-accel", "kvm"); /* QEMU takes the first that it can start */
-    /* With a thread each, two processors that reach the card at once deadlock in QEMU. */
+    /* With a thread for each processor, QEMU drops an access to the card that overlaps another. */
     vpvr_qemu_option(line, "-accel", "tcg,thread=single");
     vpvr_qemu_option(line, "-smp", "%u", job->machine->cpus);
     vpvr_list_add_words(&line->arguments,

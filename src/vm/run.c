@@ -162,7 +162,7 @@ static uint64_t check_limits(struct run *run, uint64_t now)
         interrupt(run, VPVR_VM_TIMED_OUT, SIGTERM);
     } else if (now >= boot_limit) {
         vpvr_error_set(&run->outcome->error, "the guest did not boot in %d s", BOOT_LIMIT_SECONDS);
-        interrupt(run, VPVR_VM_FAILED, SIGTERM);
+        interrupt(run, VPVR_VM_BOOT_HUNG, SIGTERM);
     }
     return run->decided ? run->deadline : VPVR_MIN(job_limit, boot_limit);
 }

@@ -45,13 +45,14 @@ enum vpvr_vm_end {
     VPVR_VM_TIMED_OUT,
     VPVR_VM_CANCELLED,
     VPVR_VM_CRASHED, /* the guest's kernel */
-    VPVR_VM_FAILED,  /* we or QEMU */
+    VPVR_VM_BOOT_HUNG,
+    VPVR_VM_FAILED, /* we or QEMU */
 };
 
 struct vpvr_vm_outcome {
     enum vpvr_vm_end end;
     int status;              /* after EXITED: as a shell gives it */
-    struct vpvr_error error; /* after TIMED_OUT, CRASHED and FAILED */
+    struct vpvr_error error; /* unless EXITED or CANCELLED */
     char crash_report[8192]; /* after CRASHED: the kernel's own lines */
 };
 

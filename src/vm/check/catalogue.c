@@ -1,5 +1,7 @@
 #include "vm/check/catalogue.h"
 
+#include <string.h>
+
 #define TV_OUT 1
 #define FBCON 2
 
@@ -9,3 +11,11 @@ const struct vpvr_check vpvr_checks[] = {
 #include "vm/check/checks.def"
     {0},
 };
+
+const struct vpvr_check *vpvr_find_check(const char *name)
+{
+    for (const struct vpvr_check *check = vpvr_checks; check->name; check++)
+        if (strcmp(check->name, name) == 0)
+            return check;
+    return NULL;
+}

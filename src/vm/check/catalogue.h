@@ -4,6 +4,9 @@
 
 #include <vpvr/common.h>
 
+/* The check to which the reports of every boot belong. */
+#define VPVR_BOOT_CHECK "boot"
+
 struct vpvr_check {
     const char *name;
     const char *about;
@@ -13,5 +16,8 @@ struct vpvr_check {
 
 /* In the order in which they run. Ends with an entry of zeros. */
 extern const struct vpvr_check vpvr_checks[];
+
+/* NULL if there is none of that name. */
+const struct vpvr_check *vpvr_find_check(const char *name);
 
 #endif

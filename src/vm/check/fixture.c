@@ -149,8 +149,6 @@ static bool serve(struct vpvr_fixture *fixture, const char *path,
                   const struct vpvr_check_message *message, struct vpvr_check_answer *answer)
 {
     switch (message->kind) {
-    case VPVR_CHECK_PING:
-        return true;
     case VPVR_CHECK_ADD_FAULT:
         return vpvr_card_add_fault(fixture->card, message->text, &answer->error);
     case VPVR_CHECK_END_FAULTS:
@@ -179,7 +177,6 @@ void vpvr_fixture_serve(struct vpvr_fixture *fixture, const char *folder,
 {
     /* The guest names no path: each file has a number in our folder. */
     char *path = vpvr_format("%s/" VPVR_CHECK_FILE, folder, message->file);
-    memset(answer, 0, sizeof *answer);
     answer->failed = !serve(fixture, path, message, answer);
     free(path);
 }

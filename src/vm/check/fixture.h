@@ -18,7 +18,7 @@ bool vpvr_fixture_open(struct vpvr_fixture *fixture, const struct vpvr_card_sett
                        struct vpvr_error *error);
 void vpvr_fixture_close(struct vpvr_fixture *fixture);
 
-/* Carries out a message that has an answer. Its files are in `folder`. */
+/* Carries out a message that has an answer, which must be zeroed. Its files are in `folder`. */
 void vpvr_fixture_serve(struct vpvr_fixture *fixture, const char *folder,
                         const struct vpvr_check_message *message, struct vpvr_check_answer *answer);
 

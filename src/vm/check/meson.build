@@ -1,8 +1,17 @@
 subdir('agent')
 program_sources += files(
+  'baseline.c',
   'catalogue.c',
   'fixture.c',
   'judge.c',
+  'junit.c',
+  'kernel_reports.c',
+  'known_faults.c',
+  'report.c',
+  'results.c',
+  'stack_trace.c',
   'suite.c',
+  'summary.c',
+  'tap.c',
   'vbi_pattern.c',
 )

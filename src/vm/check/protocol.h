@@ -10,12 +10,14 @@
 
 enum vpvr_check_message_kind {
     /* These have no answer. */
-    VPVR_CHECK_BEGIN, /* text: the check's name */
-    VPVR_CHECK_NOTE,  /* text: a line for the report */
-    VPVR_CHECK_ALLOW, /* text: part of a remark of the card's that this check provokes */
-    VPVR_CHECK_END,   /* number: an enum vpvr_check_result; text: why */
+    VPVR_CHECK_NOTE,   /* text: a line to show under the check's result */
+    VPVR_CHECK_LOG,    /* text: a warning from the kernel's log */
+    VPVR_CHECK_TAINTS, /* number: the kernel's taint flags; it ends a run of LOG */
 
-    VPVR_CHECK_PING,
+    VPVR_CHECK_BOOTED, /* answers by what factor this guest is slow */
+    VPVR_CHECK_BEGIN,  /* text: the check's name; answers its timeout in seconds */
+    VPVR_CHECK_END,    /* number: an enum vpvr_check_result; text: why; answers 1 to go on */
+    VPVR_CHECK_ALLOW,  /* text: part of a line of the kernel or the card that this check provokes */
     VPVR_CHECK_ADD_FAULT,   /* text: as --fault takes it */
     VPVR_CHECK_END_FAULTS,  /* answers how many times they fired */
     VPVR_CHECK_PRESS_KEY,   /* number: an RC-5 code */
@@ -61,13 +63,13 @@ struct vpvr_mpeg_verdict {
     uint32_t wrong_vbi_lines; /* that are not what the signal had at that picture */
 };
 
-#define VPVR_WATCHED_FRAMES 1024
+#define VPVR_WATCHED_FRAMES 16384
 
 /* What the TV has shown since the watch began. */
 struct vpvr_tv_verdict {
     uint32_t frames;
-    int32_t numbers[VPVR_WATCHED_FRAMES]; /* the test signal's counter in each, or -1 */
     uint32_t sound_peak;
+    int32_t numbers[VPVR_WATCHED_FRAMES]; /* the test signal's counter in each, or -1 */
 };
 
 struct vpvr_check_answer {
@@ -77,6 +79,10 @@ struct vpvr_check_answer {
     struct vpvr_mpeg_verdict mpeg;
     struct vpvr_tv_verdict tv;
 };
+
+/* An answer is sent only up to the last of its `tv.numbers` that is in use. */
+#define VPVR_CHECK_ANSWER_SIZE(frames) \
+    (offsetof(struct vpvr_check_answer, tv.numbers) + (frames) * sizeof(int32_t))
 
 /*
  * The VBI lines of the signal's frame of that number, in order: captions on line 21 of both

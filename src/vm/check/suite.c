@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/pci_regs.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/epoll.h>
@@ -14,15 +15,18 @@
 #include "base/error.h"
 #include "base/output_file.h"
 #include "vm/check/fixture.h"
+#include "vm/check/kernel_reports.h"
 #include "vm/files.h"
 #include "vm/string_list.h"
 
 #define AGENT "agent"
 /* For the agent to report a hung check itself, before we take the whole kernel for hung. */
 #define GRACE_SECONDS 10
-#define MAX_DETAILS 0x4000
-/* A driver that takes the kernel down while it probes would do so in every boot. */
-#define DRIVER_IN_REPORT "ivtv"
+#define MAX_NOTES 0x4000
+#define MAX_LOG 0x400000
+/* A boot that takes longer shows a debug kernel or a busy host, and stretches every timeout. */
+#define USUAL_BOOT_SECONDS 8
+#define MAX_SLOWNESS 8
 
 extern const uint8_t vpvr_check_agent[];
 extern const uint32_t vpvr_check_agent_size;
@@ -33,10 +37,15 @@ struct session {
     const char *folder;
     struct vpvr_fixture fixture;
     size_t next; /* the check that runs, or is to run */
+    bool probed; /* ivtv began to probe, as it shows by enabling bus mastering */
+    bool booted;
     bool running;
     bool hung;
     bool cancelled;
-    uint64_t began;
+    uint64_t began; /* the wall time of the boot, and then of the check */
+    uint32_t slowness;
+    uint32_t explained_taints;
+    bool lockdep_off;
 
     int agent[2]; /* our end and its end */
     int stop[2];  /* a pipe, for the job's `cancel` */
@@ -44,18 +53,19 @@ struct session {
     int events;
     struct vpvr_buffer inbox;
 
-    struct vpvr_buffer details;
-    struct vpvr_buffer console;
+    /* Of the current check, and of the boot if it is the first. */
+    struct vpvr_buffer notes;
+    struct vpvr_buffer log;     /* from the agent */
+    struct vpvr_buffer console; /* stands in for `log` if the agent does not live to send it */
     struct vpvr_string_list allowed;
-    struct vpvr_error remark; /* the card's first that was not allowed */
+    struct vpvr_reports reports;
+    struct vpvr_check_answer answer;
 };
 
-static void add_details(struct session *session, const char *prefix, const char *text)
+static void add_line(struct vpvr_buffer *lines, size_t limit, const char *text)
 {
-    char *line = vpvr_format("%s%s\n", prefix, text);
-    if (session->details.length < MAX_DETAILS)
-        vpvr_buffer_append(&session->details, line, strlen(line));
-    free(line);
+    if (lines->length < limit)
+        vpvr_buffer_printf(lines, "%s\n", text);
 }
 
 static void hear_card(void *opaque, const char *text)
@@ -64,16 +74,14 @@ static void hear_card(void *opaque, const char *text)
     for (size_t i = 0; i < session->allowed.count; i++)
         if (strstr(text, session->allowed.items[i]))
             return;
-    add_details(session, "card: ", text);
-    if (!session->remark.text[0])
-        vpvr_error_set(&session->remark, "the card saw a mistake: %s", text);
+    vpvr_reports_add_card(&session->reports, text, !session->booted);
 }
 
 static void hear_console(void *opaque, const char *text, size_t length)
 {
     struct vpvr_buffer *console = &((struct session *)opaque)->console;
-    vpvr_buffer_append(console, text, length);
-    vpvr_buffer_consume(console, console->length - VPVR_MIN(console->length, MAX_DETAILS));
+    if (console->length < MAX_LOG)
+        vpvr_buffer_append(console, text, length);
 }
 
 static void set_timer(const struct session *session, uint32_t seconds)
@@ -81,49 +89,112 @@ static void set_timer(const struct session *session, uint32_t seconds)
     timerfd_settime(session->timer, 0, &(struct itimerspec){.it_value.tv_sec = seconds}, NULL);
 }
 
-static void report(struct session *session, enum vpvr_check_result result, const char *why)
+static void judge_log(struct session *session, struct vpvr_buffer *log, uint32_t taints)
+{
+    struct vpvr_reports *reports = &session->reports;
+    vpvr_reports_add_kernel(reports, vpvr_buffer_text(log), &session->allowed, !session->booted);
+    log->length = 0;
+    for (size_t i = 0; i < reports->count; i++)
+        session->explained_taints |= reports->items[i].taints;
+    vpvr_reports_add_taints(reports, taints & ~session->explained_taints, !session->booted);
+    session->explained_taints |= taints;
+}
+
+/* Passes on the current check's outcome. False if the kernel is not fit for the next one. */
+static bool finish_check(struct session *session, enum vpvr_check_result result, const char *why,
+                         bool crashed)
 {
     const struct vpvr_suite *suite = session->suite;
-    const bool remarked = result != VPVR_CHECK_FAILED && session->remark.text[0];
-    const struct vpvr_check_report report = {
+    const struct vpvr_check_outcome outcome = {
         .check = suite->checks[session->next++],
-        .result = remarked ? VPVR_CHECK_FAILED : result,
-        .why = remarked ? session->remark.text : why,
-        .details = vpvr_buffer_text(&session->details),
+        .result = result,
+        .why = why,
+        .notes = vpvr_buffer_text(&session->notes),
+        .reports = &session->reports,
+        .crashed = crashed,
+        .lockdep_off = session->lockdep_off,
         .seconds = session->running ? (double)(vpvr_wall_time() - session->began) / VPVR_SECOND : 0,
     };
-    suite->report(suite->opaque, &report);
+    suite->finished(suite->opaque, &outcome);
+
+    /* A check that fails has not put back what it changed. */
+    bool fit = result != VPVR_CHECK_FAILED;
+    for (size_t i = 0; i < session->reports.count; i++) {
+        const struct vpvr_report *report = &session->reports.items[i];
+        fit &= !report->corrupts || report->at_boot; /* a new boot would only repeat it */
+        session->lockdep_off |= report->stops_lockdep;
+    }
     session->running = false;
-    session->details.length = 0;
-    session->remark.text[0] = '\0';
+    session->notes.length = 0;
     vpvr_list_free(&session->allowed);
+    vpvr_reports_free(&session->reports);
+    return fit;
+}
+
+static void skip_the_rest(struct session *session, const char *why)
+{
+    while (session->next < session->suite->count)
+        finish_check(session, VPVR_CHECK_SKIPPED, why, false);
+}
+
+static uint32_t begin_check(struct session *session)
+{
+    const struct vpvr_suite *suite = session->suite;
+    const uint32_t timeout =
+        suite->timeout ? suite->timeout : VPVR_USUAL_CHECK_TIMEOUT * session->slowness;
+    session->running = session->next < suite->count;
+    session->began = vpvr_wall_time();
+    set_timer(session, timeout + GRACE_SECONDS * session->slowness);
+    return timeout;
+}
+
+static bool end_check(struct session *session, enum vpvr_check_result result, const char *why)
+{
+    vpvr_fixture_tidy(&session->fixture);
+    if (!session->running)
+        return false;
+    const bool is_boot = strcmp(session->suite->checks[session->next]->name, VPVR_BOOT_CHECK) == 0;
+    const bool fit = finish_check(session, result, why, false);
+    if (is_boot && result == VPVR_CHECK_FAILED)
+        skip_the_rest(session, why);
+    return fit;
 }
 
 static void take_message(struct session *session, const struct vpvr_check_message *message)
 {
-    struct vpvr_check_answer answer;
+    struct vpvr_check_answer *answer = &session->answer;
+    memset(answer, 0, VPVR_CHECK_ANSWER_SIZE(0));
     switch (message->kind) {
-    case VPVR_CHECK_BEGIN:
-        session->running = session->next < session->suite->count;
-        session->began = vpvr_wall_time();
-        session->console.length = 0;
-        set_timer(session, session->suite->time_limit + GRACE_SECONDS);
-        break;
     case VPVR_CHECK_NOTE:
-        add_details(session, "", message->text);
+        add_line(&session->notes, MAX_NOTES, message->text);
+        return;
+    case VPVR_CHECK_LOG:
+        add_line(&session->log, MAX_LOG, message->text);
+        return;
+    case VPVR_CHECK_TAINTS:
+        judge_log(session, &session->log, message->number);
+        session->console.length = 0;
+        return;
+    case VPVR_CHECK_BOOTED:
+        session->booted = true;
+        answer->number = session->slowness = (uint32_t)VPVR_MIN(
+            1 + (vpvr_wall_time() - session->began) / (USUAL_BOOT_SECONDS * VPVR_SECOND),
+            MAX_SLOWNESS);
+        break;
+    case VPVR_CHECK_BEGIN:
+        answer->number = begin_check(session);
+        break;
+    case VPVR_CHECK_END:
+        answer->number =
+            end_check(session, VPVR_MIN(message->number, VPVR_CHECK_SKIPPED), message->text);
         break;
     case VPVR_CHECK_ALLOW:
         vpvr_list_add(&session->allowed, "%s", message->text);
         break;
-    case VPVR_CHECK_END:
-        vpvr_fixture_tidy(&session->fixture);
-        if (session->running)
-            report(session, VPVR_MIN(message->number, VPVR_CHECK_SKIPPED), message->text);
-        break;
     default:
-        vpvr_fixture_serve(&session->fixture, session->folder, message, &answer);
-        send(session->agent[0], &answer, sizeof answer, MSG_NOSIGNAL);
+        vpvr_fixture_serve(&session->fixture, session->folder, message, answer);
     }
+    send(session->agent[0], answer, VPVR_CHECK_ANSWER_SIZE(answer->tv.frames), MSG_NOSIGNAL);
 }
 
 /* The second signal ends the run at once. */
@@ -178,7 +249,6 @@ static void run_guest(struct session *session, struct vpvr_vm_outcome *outcome)
     struct vpvr_string_list command = {0};
     vpvr_list_add(&command, "./" AGENT);
     vpvr_list_add(&command, "%u", suite->board);
-    vpvr_list_add(&command, "%u", suite->time_limit);
     bool fbcon = false;
     for (size_t i = session->next; i < suite->count; i++) {
         vpvr_list_add(&command, "%s", suite->checks[i]->name);
@@ -200,8 +270,10 @@ static void run_guest(struct session *session, struct vpvr_vm_outcome *outcome)
         .attention = &session->events,
         .opaque = session,
     };
+    session->began = vpvr_wall_time();
     vpvr_vm_run(&job, outcome);
     attend(session);
+    session->probed = vpvr_card_config_read(job.card, PCI_COMMAND, 2) & PCI_COMMAND_MASTER;
     vpvr_fixture_close(&session->fixture);
     vpvr_card_memory_free(memory);
     vpvr_list_free(&command);
@@ -211,25 +283,29 @@ static void run_guest(struct session *session, struct vpvr_vm_outcome *outcome)
 static bool conclude(struct session *session, size_t first, struct vpvr_vm_outcome *outcome,
                      struct vpvr_error *error)
 {
-    const struct vpvr_suite *suite = session->suite;
     const bool crashed = outcome->end == VPVR_VM_CRASHED;
-    const bool booted = session->running || session->next > first;
     if (session->cancelled)
         return vpvr_fail(error, "interrupted");
-    if (session->next == suite->count || (booted && !session->running && !crashed))
+    if (session->next == session->suite->count ||
+        (session->next > first && !session->running && !crashed))
         return true;
-    if (!session->hung && !(crashed && (booted || strstr(outcome->crash_report, DRIVER_IN_REPORT))))
+    /* A kernel that dies before it gets to the driver cannot be tested. */
+    const bool in_driver =
+        session->booted || session->probed || (crashed && strstr(outcome->crash_report, "ivtv"));
+    const bool hung = session->hung || outcome->end == VPVR_VM_BOOT_HUNG;
+    if (!in_driver || !(crashed || hung))
         return outcome->end == VPVR_VM_EXITED
                    ? vpvr_fail(error, "the agent in the guest ended with status %d",
                                outcome->status)
                    : vpvr_fail(error, "%s", outcome->error.text);
 
-    add_details(session, "", crashed ? outcome->crash_report : vpvr_buffer_text(&session->console));
-    if (!crashed)
-        vpvr_error_set(&outcome->error, "the guest's kernel hung");
-    report(session, VPVR_CHECK_FAILED, outcome->error.text);
-    while (!booted && session->next < suite->count)
-        report(session, VPVR_CHECK_SKIPPED, "the driver crashes the kernel as it loads");
+    judge_log(session, &session->console, 0);
+    const size_t reports = session->reports.count;
+    finish_check(session, VPVR_CHECK_FAILED,
+                 crashed ? outcome->error.text : "the guest's kernel hung", crashed && reports);
+    if (!session->booted)
+        skip_the_rest(session, crashed ? "the driver crashes the kernel as it loads"
+                                       : "the driver hangs as it loads");
     return true;
 }
 
@@ -253,7 +329,9 @@ static bool boot(const struct vpvr_suite *suite, const char *folder, size_t *nex
     for (size_t i = 0; i < VPVR_COUNT(descriptors); i++)
         vpvr_close(descriptors[i]);
     vpvr_buffer_free(&session->inbox);
-    vpvr_buffer_free(&session->details);
+    vpvr_buffer_free(&session->notes);
+    vpvr_buffer_free(&session->log);
+    vpvr_reports_free(&session->reports);
     vpvr_buffer_free(&session->console);
     vpvr_list_free(&session->allowed);
     free(session);

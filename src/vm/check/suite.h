@@ -2,28 +2,21 @@
 #ifndef VPVR_VM_CHECK_SUITE_H
 #define VPVR_VM_CHECK_SUITE_H
 
-#include "vm/check/catalogue.h"
-#include "vm/check/protocol.h"
+#include "vm/check/results.h"
 #include "vm/vm.h"
 
-struct vpvr_check_report {
-    const struct vpvr_check *check;
-    enum vpvr_check_result result;
-    const char *why;     /* one line; empty for a pass */
-    const char *details; /* whole lines: figures, and what the kernel and the card said */
-    double seconds;
-};
+#define VPVR_USUAL_CHECK_TIMEOUT 90 /* seconds */
 
 struct vpvr_suite {
     enum vpvr_board board;
     const struct vpvr_vm_machine *machine;
-    int cancel;          /* as in struct vpvr_vm_job */
-    uint32_t time_limit; /* for each check, in seconds */
+    int cancel;       /* as in struct vpvr_vm_job */
+    uint32_t timeout; /* for each check, in seconds; 0 for the usual, stretched on a slow guest */
 
     const struct vpvr_check *const *checks; /* in the catalogue's order */
     size_t count;
     /* Hears of each check once, in that order. */
-    void (*report)(void *opaque, const struct vpvr_check_report *report);
+    void (*finished)(void *opaque, const struct vpvr_check_outcome *outcome);
     void *opaque;
 };
 

@@ -1,7 +1,7 @@
 /*
  * What a check can use. Each runs in a process of its own, so what it leaves open is closed for
- * it; what it changes in the driver, it puts back. It passes by returning. It fails if meanwhile
- * the kernel logs a warning or worse, or the card remarks on a mistake, unless it allowed that.
+ * it; what it changes in the driver, it puts back. It passes by returning. The host judges what
+ * the kernel and the card log meanwhile; agent_allow() names the lines that a check provokes.
  *
  * The card starts in NTSC. Its input is the test signal, from frame 0 at each first capture.
  */
@@ -38,6 +38,9 @@ VPVR_PRINTF(1, 2) void agent_run(const char *format, ...);
 
 /* Monotonic, in seconds. */
 double agent_time(void);
+
+/* How many seconds to wait for what takes a few frames. It is longer on a slow guest. */
+int32_t agent_timeout(void);
 
 /* The host's services. The card stands still during the slow ones, so close streams first. */
 

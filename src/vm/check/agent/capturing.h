@@ -4,8 +4,7 @@
 
 #include "vm/check/agent/v4l2.h"
 
-#define CAPTURE_PATIENCE_MS 20000 /* for what takes a few frames on a quiet host */
-#define PCM_BLOCK_SIZE 4608       /* the card sends so many bytes at a time */
+#define PCM_BLOCK_SIZE 4608 /* the card sends so many bytes at a time */
 
 #define TUNER_INPUT 0
 #define COMPOSITE_INPUT 2

@@ -8,7 +8,6 @@
 #define PACK_SIZE ((size_t)2048)
 #define CD_PACK_SIZE 2324
 #define QUIET_MS 400
-#define MOST_PAUSE_SECONDS 20
 
 static void expect_figure(const char *name, uint32_t found, uint32_t wanted)
 {
@@ -163,7 +162,7 @@ static void read_until_quiet(int node, struct vpvr_buffer *stream)
         const ssize_t count = read(node, data, sizeof data);
         agent_expect(count > 0, "read() in a pause: %s", count ? strerror(errno) : "end of file");
         vpvr_buffer_append(stream, data, (size_t)count);
-        agent_expect(agent_time() - start < MOST_PAUSE_SECONDS, "the stream goes on in a pause");
+        agent_expect(agent_time() - start < agent_timeout(), "the stream goes on in a pause");
     }
     fcntl(node, F_SETFL, 0);
 }

@@ -19,14 +19,17 @@ void agent_tell(enum vpvr_check_message_kind kind, uint32_t number, const char *
         _exit(EXIT_FAILURE);
 }
 
-static const struct vpvr_check_answer *ask(enum vpvr_check_message_kind kind, uint32_t number,
-                                           const char *text)
+const struct vpvr_check_answer *agent_ask(enum vpvr_check_message_kind kind, uint32_t number,
+                                          const char *text)
 {
     static struct vpvr_buffer bytes;
     agent_tell(kind, number, text);
     bytes.length = 0;
-    agent_read(STDIN_FILENO, sizeof(struct vpvr_check_answer), &bytes);
-    const struct vpvr_check_answer *answer = (const struct vpvr_check_answer *)bytes.data;
+    agent_read(STDIN_FILENO, VPVR_CHECK_ANSWER_SIZE(0), &bytes);
+    const uint32_t frames = ((const struct vpvr_check_answer *)bytes.data)->tv.frames;
+    agent_read(STDIN_FILENO, VPVR_CHECK_ANSWER_SIZE(frames) - bytes.length, &bytes);
+    static struct vpvr_check_answer whole;
+    const struct vpvr_check_answer *answer = memcpy(&whole, bytes.data, bytes.length);
     agent_expect(!answer->failed, "on the host: %s", answer->error.text);
     return answer;
 }
@@ -60,27 +63,22 @@ void agent_note(const char *format, ...)
 
 void agent_allow(const char *text)
 {
-    agent_expect(agent_state->allowed_count < AGENT_MAX_ALLOWED, "the check allows too many lines");
-    snprintf(agent_state->allowed[agent_state->allowed_count++], sizeof *agent_state->allowed, "%s",
-             text);
-    agent_tell(VPVR_CHECK_ALLOW, 0, text);
-    /* An answer shows that the host has heard, before the card has cause to remark. */
-    ask(VPVR_CHECK_PING, 0, "");
+    agent_ask(VPVR_CHECK_ALLOW, 0, text);
 }
 
 void agent_add_fault(const char *spec)
 {
-    ask(VPVR_CHECK_ADD_FAULT, 0, spec);
+    agent_ask(VPVR_CHECK_ADD_FAULT, 0, spec);
 }
 
 uint32_t agent_end_faults(void)
 {
-    return ask(VPVR_CHECK_END_FAULTS, 0, "")->number;
+    return agent_ask(VPVR_CHECK_END_FAULTS, 0, "")->number;
 }
 
 void agent_press_key(uint32_t rc5_code)
 {
-    ask(VPVR_CHECK_PRESS_KEY, rc5_code, "");
+    agent_ask(VPVR_CHECK_PRESS_KEY, rc5_code, "");
 }
 
 struct vpvr_mpeg_verdict agent_judge_mpeg(const struct vpvr_buffer *capture)
@@ -89,7 +87,7 @@ struct vpvr_mpeg_verdict agent_judge_mpeg(const struct vpvr_buffer *capture)
     const int file = creat(name, 0600);
     agent_write(file, capture->data, capture->length);
     close(file);
-    const struct vpvr_mpeg_verdict verdict = ask(VPVR_CHECK_JUDGE_MPEG, 0, "")->mpeg;
+    const struct vpvr_mpeg_verdict verdict = agent_ask(VPVR_CHECK_JUDGE_MPEG, 0, "")->mpeg;
     unlink(name);
     return verdict;
 }
@@ -97,7 +95,7 @@ struct vpvr_mpeg_verdict agent_judge_mpeg(const struct vpvr_buffer *capture)
 struct vpvr_buffer agent_make_stream(uint32_t frames)
 {
     const char *name = next_file();
-    ask(VPVR_CHECK_MAKE_STREAM, frames, "");
+    agent_ask(VPVR_CHECK_MAKE_STREAM, frames, "");
     return take_file(name);
 }
 
@@ -106,7 +104,7 @@ const struct vpvr_picture *agent_screenshot(void)
     static struct vpvr_buffer pixels;
     static struct vpvr_picture picture;
     const char *name = next_file();
-    const int32_t height = (int32_t)ask(VPVR_CHECK_SCREENSHOT, 0, "")->number;
+    const int32_t height = (int32_t)agent_ask(VPVR_CHECK_SCREENSHOT, 0, "")->number;
     vpvr_buffer_free(&pixels);
     pixels = take_file(name);
     uint8_t *cb = pixels.data + VPVR_TV_WIDTH * height;
@@ -122,12 +120,12 @@ const struct vpvr_picture *agent_screenshot(void)
 
 void agent_watch_tv(void)
 {
-    ask(VPVR_CHECK_WATCH_TV, true, "");
+    agent_ask(VPVR_CHECK_WATCH_TV, true, "");
 }
 
 const struct vpvr_tv_verdict *agent_watched(void)
 {
     static struct vpvr_tv_verdict verdict;
-    verdict = ask(VPVR_CHECK_WATCH_TV, false, "")->tv;
-    return &verdict;
+    const struct vpvr_tv_verdict *tv = &agent_ask(VPVR_CHECK_WATCH_TV, false, "")->tv;
+    return memcpy(&verdict, tv, offsetof(struct vpvr_tv_verdict, numbers[tv->frames]));
 }

@@ -4,17 +4,14 @@
 
 #include "vm/check/agent/agent.h"
 
-#define AGENT_MAX_ALLOWED 16
-
 struct agent_state {
     enum vpvr_board board;
+    uint32_t slowness; /* the factor by which timeouts are stretched */
     uint32_t files;
 
     /* Of the current check. */
     enum vpvr_check_result result;
     char why[sizeof((struct vpvr_check_message *)0)->text];
-    char allowed[AGENT_MAX_ALLOWED][128];
-    uint32_t allowed_count;
     uint64_t first_log_line;
 };
 
@@ -23,13 +20,14 @@ extern struct agent_state *agent_state;
 
 void agent_tell(enum vpvr_check_message_kind kind, uint32_t number, const char *text);
 
-/* The number of the kernel's next log line. */
-uint64_t agent_log_end(void);
+/* The answer lasts until the next call. */
+const struct vpvr_check_answer *agent_ask(enum vpvr_check_message_kind kind, uint32_t number,
+                                          const char *text);
 
-/*
- * Fails the check for what the kernel has warned of, and reports those lines. False if the kernel
- * can no longer be trusted.
- */
-bool agent_judge_log(void);
+/* Sends the kernel's warnings since the last call, and its taint flags. */
+void agent_forward_log(void);
+
+/* Lets the kernel repeat what it reports only once, so that an old fault cannot hide a new one. */
+void agent_rearm_reports(void);
 
 #endif

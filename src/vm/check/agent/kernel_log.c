@@ -1,4 +1,4 @@
-/* Reads what the kernel has logged during a check. */
+/* Reads the kernel's log, and passes its warnings on to the host. */
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -7,30 +7,17 @@
 #include "vm/check/agent/host.h"
 #include "vm/check/agent/v4l2.h"
 
-#define MAX_REPORTED_LINES 100
+/* A report from an interrupt handler can repeat faster than it is read. */
+#define MAX_FORWARDED_LINES 20000
+/* A driver that is unloaded would otherwise repeat one report for each of its buffers. */
+#define DMA_API_REPORTS "3"
 
 struct line {
     uint64_t number;
     uint32_t level;
     char record[8192];
-    const char *text;
+    char *text;
 };
-
-/* Warnings that tell of a slow host, not of the driver. */
-static const char *const of_no_concern[] = {
-    "hrtimer: interrupt took", "RT throttling",   "failed to sync to decoder", "hogged CPU",
-    "taints kernel",           "tainting kernel",
-};
-
-static const char *const fatal[] = {"WARNING:", "BUG:", "Oops", "Call Trace:", "nobody cared"};
-
-static bool holds_any(const char *text, const char *const *words, size_t count)
-{
-    while (count--)
-        if (strstr(text, words[count]))
-            return true;
-    return false;
-}
 
 static int open_log(void)
 {
@@ -57,16 +44,6 @@ static bool next_line(int log, struct line *line)
     }
 }
 
-uint64_t agent_log_end(void)
-{
-    uint64_t end = agent_state->first_log_line;
-    const int log = open_log();
-    for (struct line line; next_line(log, &line);)
-        end = line.number + 1;
-    close(log);
-    return end;
-}
-
 bool agent_kernel_said(const char *text)
 {
     bool said = false;
@@ -77,30 +54,60 @@ bool agent_kernel_said(const char *text)
     return said;
 }
 
-static bool is_expected(const char *text)
+/* /dev/kmsg writes a newline or tab inside a record as "\x0a" or "\x09". */
+static void unescape(char *text)
 {
-    for (uint32_t i = 0; i < agent_state->allowed_count; i++)
-        if (strstr(text, agent_state->allowed[i]))
-            return true;
-    return holds_any(text, of_no_concern, VPVR_COUNT(of_no_concern));
+    char *to = text;
+    for (; *text; text++) {
+        const bool newline = vpvr_after(text, "\\x0a"), tab = vpvr_after(text, "\\x09");
+        *to++ = newline ? '\n' : tab ? ' ' : *text;
+        text += newline || tab ? strlen("x0a") : 0;
+    }
+    *to = '\0';
 }
 
-bool agent_judge_log(void)
+static uint32_t read_taints(void)
 {
-    bool sound = true;
-    uint32_t reported = 0;
-    const int log = open_log();
-    for (struct line line; next_line(log, &line);) {
+    char text[32] = "";
+    const int file = open("/proc/sys/kernel/tainted", O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return 0;
+    const ssize_t length = read(file, text, sizeof text - 1);
+    close(file);
+    return length > 0 ? (uint32_t)strtoul(text, NULL, 10) : 0;
+}
+
+void agent_forward_log(void)
+{
+    static int log = -1;
+    if (log < 0)
+        log = open_log();
+    /* First, so that the report which set a flag is in the log by the time that it is read. */
+    const uint32_t taints = read_taints();
+    uint32_t forwarded = 0;
+    for (struct line line; forwarded < MAX_FORWARDED_LINES && next_line(log, &line);) {
         agent_state->first_log_line = line.number + 1;
-        sound &= line.level > LOG_WARNING || !holds_any(line.text, fatal, VPVR_COUNT(fatal));
-        if (line.level > LOG_WARNING || is_expected(line.text) || reported++ >= MAX_REPORTED_LINES)
+        if (line.level > LOG_WARNING)
             continue;
-        agent_note("kernel: %s", line.text);
-        if (agent_state->result != VPVR_CHECK_FAILED && !strstr(line.text, "cut here")) {
-            agent_state->result = VPVR_CHECK_FAILED;
-            snprintf(agent_state->why, sizeof agent_state->why, "the kernel warned: %s", line.text);
-        }
+        unescape(line.text);
+        agent_tell(VPVR_CHECK_LOG, 0, line.text);
+        forwarded++;
     }
-    close(log);
-    return sound;
+    agent_tell(VPVR_CHECK_TAINTS, taints, "");
+}
+
+static void write_if_present(const char *path, const char *text)
+{
+    const int file = open(path, O_WRONLY | O_CLOEXEC);
+    if (file < 0)
+        return;
+    if (write(file, text, strlen(text)) < 0)
+        agent_note("cannot write %s: %s", path, strerror(errno));
+    close(file);
+}
+
+void agent_rearm_reports(void)
+{
+    write_if_present("/sys/kernel/debug/clear_warn_once", "1");
+    write_if_present("/sys/kernel/debug/dma-api/num_errors", DMA_API_REPORTS);
 }

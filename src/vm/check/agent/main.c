@@ -1,5 +1,4 @@
-/* Usage: agent BOARD-NUMBER TIME-LIMIT CHECK... Runs each check in a process of its own, in the
- * guest. */
+/* Usage: agent BOARD-NUMBER CHECK... Runs each check in a process of its own, in the guest. */
 #include <errno.h>
 #include <signal.h>
 #include <stdarg.h>
@@ -12,6 +11,8 @@
 #include "base/error.h"
 #include "vm/check/agent/host.h"
 #include "vm/check/agent/v4l2.h"
+
+#define USUAL_TIMEOUT 20 /* seconds */
 
 static const struct check {
     const char *name;
@@ -76,6 +77,11 @@ double agent_time(void)
     return (double)now.tv_sec + (double)now.tv_nsec / VPVR_SECOND;
 }
 
+int32_t agent_timeout(void)
+{
+    return USUAL_TIMEOUT * (int32_t)agent_state->slowness;
+}
+
 static void report_hang(pid_t child)
 {
     char path[64], frame[256];
@@ -94,13 +100,13 @@ static void wake(int number)
     (void)number;
 }
 
-/* False if the driver may be left in no state for another check. */
-static bool run_check(const struct check *check, uint32_t seconds)
+/* False if the host wants a new boot for the next check. */
+static bool run_check(const struct check *check)
 {
     agent_state->result = VPVR_CHECK_PASSED;
     agent_state->why[0] = '\0';
-    agent_state->allowed_count = 0;
-    agent_tell(VPVR_CHECK_BEGIN, 0, check->name);
+    const uint32_t seconds = agent_ask(VPVR_CHECK_BEGIN, 0, check->name)->number;
+    agent_rearm_reports();
 
     const pid_t child = fork();
     if (child == 0) {
@@ -109,9 +115,11 @@ static bool run_check(const struct check *check, uint32_t seconds)
         _exit(EXIT_SUCCESS);
     }
     int status = 0;
+    bool hung = false;
     alarm(seconds);
     if (waitpid(child, &status, 0) != child) {
         report_hang(child);
+        hung = true;
     } else if (status) {
         agent_state->result = VPVR_CHECK_FAILED;
         snprintf(agent_state->why, sizeof agent_state->why, "its process died: %s",
@@ -119,26 +127,29 @@ static bool run_check(const struct check *check, uint32_t seconds)
     }
     alarm(0);
     kill(-child, SIGKILL);
-    const bool sound = agent_judge_log();
-    agent_tell(VPVR_CHECK_END, agent_state->result, agent_state->why);
-    return sound && agent_state->result != VPVR_CHECK_FAILED;
+    agent_forward_log();
+    /* A check that was killed may have left an answer unread. */
+    if (hung) {
+        agent_tell(VPVR_CHECK_END, agent_state->result, agent_state->why);
+        return false;
+    }
+    return agent_ask(VPVR_CHECK_END, agent_state->result, agent_state->why)->number;
 }
 
 int main(int argc, char **argv)
 {
     agent_state =
         mmap(NULL, sizeof *agent_state, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    if (argc < 3 || agent_state == MAP_FAILED)
+    if (argc < 2 || agent_state == MAP_FAILED)
         return EXIT_FAILURE;
     agent_state->board = strtoul(argv[1], NULL, 10);
-    const uint32_t seconds = strtoul(argv[2], NULL, 10);
-    agent_state->first_log_line = agent_log_end();
+    agent_forward_log();
+    agent_state->slowness = agent_ask(VPVR_CHECK_BOOTED, 0, "")->number;
     sigaction(SIGALRM, &(struct sigaction){.sa_handler = wake}, NULL);
 
-    /* A check that fails has not put back what it changed, so the rest get a new boot. */
-    for (char **name = argv + 3; *name; name++)
+    for (char **name = argv + 2; *name; name++)
         for (const struct check *check = checks; check->name; check++)
-            if (strcmp(check->name, *name) == 0 && !run_check(check, seconds))
+            if (strcmp(check->name, *name) == 0 && !run_check(check))
                 return EXIT_SUCCESS;
     return EXIT_SUCCESS;
 }

@@ -13,7 +13,6 @@
 #define PTS_PER_FRAME 3003
 #define NORMAL_SPEED 1000
 #define SINGLE_STEP 1
-#define POLL_PATIENCE 20000 /* milliseconds */
 
 #define LONG_FRAMES 64
 #define CARD_HOLDS 0x58000    /* with a margin */
@@ -77,7 +76,7 @@ static bool ready(int node, short events, int milliseconds)
 static struct v4l2_event await_event(int node, uint32_t type, const char *name)
 {
     struct v4l2_event event = {0};
-    agent_expect(ready(node, POLLPRI, POLL_PATIENCE), "no %s event came", name);
+    agent_expect(ready(node, POLLPRI, 1000 * agent_timeout()), "no %s event came", name);
     agent_ioctl(node, VIDIOC_DQEVENT, &event);
     agent_expect(event.type == type, "an event of type %u came instead of %s", event.type, name);
     return event;
@@ -148,7 +147,8 @@ void check_play_polled(void)
     size_t at = fill_paused(node, &clip);
     command(node, V4L2_DEC_CMD_RESUME, 0);
     while (at < clip.length) {
-        agent_expect(ready(node, POLLOUT, POLL_PATIENCE), "no POLLOUT after %zu bytes", at);
+        agent_expect(ready(node, POLLOUT, 1000 * agent_timeout()), "no POLLOUT after %zu bytes",
+                     at);
         const size_t before = at;
         at = fill(node, &clip, at);
         agent_expect(at > before, "write() gave EAGAIN straight after POLLOUT");

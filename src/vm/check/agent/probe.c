@@ -69,6 +69,14 @@ static void expect_chip(const char *driver, uint32_t address)
     globfree(&found);
 }
 
+void check_boot(void)
+{
+    glob_t found;
+    agent_expect(glob("/sys/bus/pci/drivers/ivtv/0000:*", 0, NULL, &found) == 0,
+                 "ivtv did not take the card");
+    globfree(&found);
+}
+
 void check_probe(void)
 {
     const uint32_t board = VPVR_BIT(agent_board());
@@ -101,7 +109,8 @@ static void expect_key(int receiver, uint16_t key, bool down)
     struct input_event event;
     do {
         struct pollfd wait = {.fd = receiver, .events = POLLIN};
-        agent_expect(poll(&wait, 1, CAPTURE_PATIENCE_MS) == 1, "key %u does not go %s", key, way);
+        agent_expect(poll(&wait, 1, 1000 * agent_timeout()) == 1, "key %u does not go %s", key,
+                     way);
         agent_expect(read(receiver, &event, sizeof event) == sizeof event,
                      "cannot read an input event: %s", strerror(errno));
     } while (event.type != EV_KEY || event.value == KEY_REPEATS);

@@ -131,8 +131,8 @@ void check_read_polls(void)
         const long before = sleeps();
         const double start = agent_time();
         /* When its time is up, poll() looks once more, and would hide a lost wake-up. */
-        agent_expect(has_data(node, CAPTURE_PATIENCE_MS) &&
-                         agent_time() - start < CAPTURE_PATIENCE_MS / 1000.0,
+        agent_expect(has_data(node, 1000 * agent_timeout()) &&
+                         agent_time() - start < agent_timeout(),
                      "poll() is not woken after %zu bytes", stream.length);
         waiting.calls += empty;
         waiting.slept += empty && sleeps() > before;

@@ -7,7 +7,6 @@
 #include "vm/check/agent/capturing.h"
 
 /* In V4L2's units of 62.5 Hz. */
-#define DETECTION_SECONDS 15
 #define RADIO_STATION 1601600    /* 100.1 MHz */
 #define NO_RADIO_STATION 1584000 /* 99 MHz */
 
@@ -148,7 +147,7 @@ static void expect_reception(int node, bool station)
 static void expect_tuner_status(int node, bool station)
 {
     /* The sound chip's driver finds out in a thread of its own. */
-    const double deadline = agent_time() + DETECTION_SECONDS;
+    const double deadline = agent_time() + agent_timeout();
     struct v4l2_tuner tuner = {0};
     bool stereo;
     do {

@@ -5,8 +5,7 @@
 
 #include "media/test_signal.h"
 
-#define PATIENCE 20 /* seconds */
-#define NAP 15000   /* microseconds */
+#define NAP 15000 /* microseconds */
 #define REPORT_SIZE 160
 
 /* Coding and scaling soften the signal's edges. */
@@ -15,7 +14,7 @@ static const struct tv_tolerance signal_tolerance = {.luma = 12, .chroma = 12, .
 bool tv_keep_waiting(double since)
 {
     usleep(NAP);
-    return agent_time() - since < PATIENCE;
+    return agent_time() - since < agent_timeout();
 }
 
 int tv_open(const char *path, int flags)
