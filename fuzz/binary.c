@@ -5,6 +5,7 @@
 #include "format/hm12.h"
 #include "format/t42.h"
 #include "fuzz.h"
+#include "vm/kernel/elf.h"
 #include "vm/kernel/image.h"
 #include "vm/kernel_log.h"
 

@@ -1,6 +1,7 @@
 # scripts/fuzz builds these with Clang. Elsewhere they serve only to tell clang-tidy their flags.
 fuzz_targets = {
-  'binary': files('../src/vm/files.c', '../src/vm/kernel/image.c', '../src/vm/kernel_log.c',
+  'binary': files('../src/vm/files.c', '../src/vm/kernel/compression.c',
+                  '../src/vm/kernel/elf.c', '../src/vm/kernel/image.c', '../src/vm/kernel_log.c',
                   '../src/vm/process.c', '../src/vm/string_list.c'),
   'card': [],
   'proxy': files('peer.c'),

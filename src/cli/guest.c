@@ -104,7 +104,7 @@ static bool choose_kvm(const struct cli_guest *guest)
 
 bool cli_guest_open(struct cli_guest *guest, struct vpvr_error *error)
 {
-    if (!catch_signals(error))
+    if (!vpvr_kernel_check_host(error) || !catch_signals(error))
         return false;
     guest->cancel = signal_pipe[0];
     const struct vpvr_kernel_request request = {

@@ -18,13 +18,18 @@ void vpvr_list_add(struct vpvr_string_list *list, const char *format, ...)
     list->items = items;
 }
 
+void vpvr_list_add_split(struct vpvr_string_list *list, const char *text, const char *separators)
+{
+    while (*(text += strspn(text, separators))) {
+        const size_t length = strcspn(text, separators);
+        vpvr_list_add(list, "%.*s", (int)length, text);
+        text += length;
+    }
+}
+
 void vpvr_list_add_words(struct vpvr_string_list *list, const char *words)
 {
-    while (*words) {
-        const size_t length = strcspn(words, " ");
-        vpvr_list_add(list, "%.*s", (int)length, words);
-        words += length + strspn(words + length, " ");
-    }
+    vpvr_list_add_split(list, words, " ");
 }
 
 bool vpvr_list_has(const struct vpvr_string_list *list, const char *text)

@@ -12,6 +12,8 @@ struct vpvr_string_list {
 };
 
 VPVR_PRINTF(2, 3) void vpvr_list_add(struct vpvr_string_list *list, const char *format, ...);
+/* Adds each run of characters that are not among the separators. */
+void vpvr_list_add_split(struct vpvr_string_list *list, const char *text, const char *separators);
 /* Adds each of the words, which are separated by spaces. Never for a user's text. */
 void vpvr_list_add_words(struct vpvr_string_list *list, const char *words);
 bool vpvr_list_has(const struct vpvr_string_list *list, const char *text);

@@ -1,14 +1,13 @@
 #include "vm/kernel/image.h"
 
-#include <elf.h>
 #include <stdlib.h>
 
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/output_file.h"
 #include "vm/files.h"
-#include "vm/process.h"
-#include "vm/string_list.h"
+#include "vm/kernel/compression.h"
+#include "vm/kernel/elf.h"
 
 /* From the x86 boot protocol. */
 #define SECTOR 0x200u
@@ -22,81 +21,6 @@
 
 /* The ELF note that names a PVH entry point: its type, and the name of its owner. */
 static const char pvh_note[] = "\x12\0\0\0Xen";
-
-static const struct compression {
-    const char *magic;
-    const char *command;
-    size_t size_suffix; /* bytes that a kernel's build adds after the stream */
-} compressions[] = {
-    {"\xfd\x37\x7a\x58\x5a", "xz -dc", 4},
-    {"\x28\xb5\x2f\xfd", "zstd -dc", 4},
-    {"\x1f\x8b", "gzip -dc", 0},
-};
-
-static const struct compression *compression_of(const uint8_t *data, size_t length)
-{
-    for (size_t i = 0; i < VPVR_COUNT(compressions); i++) {
-        const char *magic = compressions[i].magic;
-        if (length >= strlen(magic) && memcmp(data, magic, strlen(magic)) == 0)
-            return &compressions[i];
-    }
-    return NULL;
-}
-
-bool vpvr_read_decompressed(const char *path, int cancel, struct vpvr_buffer *contents,
-                            struct vpvr_error *error)
-{
-    const size_t start = contents->length;
-    if (!vpvr_read_file(path, contents, error))
-        return false;
-    const struct compression *compression =
-        compression_of(contents->data + start, contents->length - start);
-    if (!compression)
-        return true;
-    contents->length = start;
-    struct vpvr_string_list line = {0};
-    vpvr_list_add_words(&line, compression->command);
-    vpvr_list_add(&line, "%s", path);
-    const bool decompressed = vpvr_run_tool(line.items, NULL, cancel, contents, error);
-    vpvr_list_free(&line);
-    return decompressed;
-}
-
-static bool holds(const struct vpvr_buffer *file, uint64_t offset, uint64_t length)
-{
-    return offset <= file->length && length <= file->length - offset;
-}
-
-static bool read_section_header(const struct vpvr_buffer *file, const Elf64_Ehdr *elf,
-                                uint32_t index, Elf64_Shdr *section)
-{
-    const uint64_t offset = elf->e_shoff + index * sizeof *section;
-    if (!holds(file, offset, sizeof *section))
-        return false;
-    memcpy(section, file->data + offset, sizeof *section);
-    return holds(file, section->sh_offset, section->sh_size);
-}
-
-const uint8_t *vpvr_elf_section(const struct vpvr_buffer *file, const char *name, size_t *length)
-{
-    Elf64_Ehdr elf;
-    Elf64_Shdr names, section;
-    if (!holds(file, 0, sizeof elf) || memcmp(file->data, ELFMAG, SELFMAG) != 0)
-        return NULL;
-    memcpy(&elf, file->data, sizeof elf);
-    if (!read_section_header(file, &elf, elf.e_shstrndx, &names))
-        return NULL;
-    const size_t name_size = strlen(name) + 1;
-    for (uint32_t i = 0; i < elf.e_shnum; i++) {
-        if (read_section_header(file, &elf, i, &section) &&
-            section.sh_name + name_size <= names.sh_size &&
-            memcmp(file->data + names.sh_offset + section.sh_name, name, name_size) == 0) {
-            *length = section.sh_size;
-            return file->data + section.sh_offset;
-        }
-    }
-    return NULL;
-}
 
 static bool read_image(const char *path, struct vpvr_buffer *image, struct vpvr_error *error)
 {
@@ -129,8 +53,9 @@ static bool extract_payload(const struct vpvr_buffer *image, const char *scratch
     const uint64_t offset = (image->data[SETUP_SECTORS] + UINT64_C(1)) * SECTOR +
                             vpvr_get_le32(image->data + PAYLOAD_OFFSET);
     const size_t length = vpvr_get_le32(image->data + PAYLOAD_LENGTH);
-    const struct compression *compression =
-        holds(image, offset, length) ? compression_of(image->data + offset, length) : NULL;
+    if (offset + length > image->length)
+        return false;
+    const struct vpvr_compression *compression = vpvr_compression_of(image->data + offset, length);
     if (!compression)
         return false;
     char *path = vpvr_format("%s/payload", scratch);
@@ -141,20 +66,35 @@ static bool extract_payload(const struct vpvr_buffer *image, const char *scratch
     return extracted;
 }
 
+/* The kernel holds its vermagic as a string: the release, and flags that each end in a space. */
+static char *find_vermagic(struct vpvr_buffer *payload, const char *release)
+{
+    static const char *const flags[] = {" SMP ", " preempt", " mod_unload ", " modversions "};
+    const size_t length = strlen(release);
+    const char *at = vpvr_buffer_text(payload), *end = at + payload->length;
+    for (; (at = memmem(at, (size_t)(end - at), release, length)); at += length)
+        for (size_t i = 0; i < VPVR_COUNT(flags); i++)
+            if (strncmp(at + length, flags[i], strlen(flags[i])) == 0 &&
+                at[strspn(at, RELEASE_CHARACTERS " ")] == '\0')
+                return vpvr_format("%s", at);
+    return vpvr_format("%s", release);
+}
+
 /*
  * An emulated processor takes seconds to decompress a kernel. One with a PVH entry point can be
  * decompressed here once, and booted as the ELF file that it then is.
  */
-bool vpvr_kernel_image_load(const char *path, const char *scratch, int cancel,
-                            struct vpvr_buffer *image, struct vpvr_error *error)
+bool vpvr_kernel_image_load(const char *path, const char *release, const char *scratch, int cancel,
+                            struct vpvr_buffer *image, char **vermagic, struct vpvr_error *error)
 {
     if (!read_image(path, image, error))
         return false;
     struct vpvr_buffer payload = {0};
     size_t length = 0;
-    const uint8_t *notes = extract_payload(image, scratch, cancel, &payload)
-                               ? vpvr_elf_section(&payload, ".notes", &length)
-                               : NULL;
+    if (!extract_payload(image, scratch, cancel, &payload))
+        payload.length = 0;
+    *vermagic = find_vermagic(&payload, release);
+    const uint8_t *notes = vpvr_elf_section(&payload, ".notes", &length);
     if (notes && memmem(notes, length, pvh_note, sizeof pvh_note)) {
         vpvr_buffer_free(image);
         *image = payload;

@@ -1,4 +1,4 @@
-/* A kernel made ready to boot, by way of the user's cache folder. */
+/* A kernel made ready to boot, by way of the user's cache directory. */
 #ifndef VPVR_VM_KERNEL_KERNEL_H
 #define VPVR_VM_KERNEL_KERNEL_H
 
@@ -13,12 +13,15 @@ struct vpvr_kernel {
 };
 
 struct vpvr_kernel_request {
-    const char *path; /* a .deb, an unpacked one or a build tree; NULL for Debian's generic one */
-    const char *const *modules; /* optional, ends with NULL */
+    const char *path;           /* a .deb or a directory; NULL for the default kernel */
+    const char *const *modules; /* replacements; optional, ends with NULL */
     int cancel;                 /* -1, or a descriptor that ends the work by becoming readable */
     void (*announce)(const char *text); /* optional; hears of slow steps */
     void (*warn)(const char *text);     /* optional; hears what the user must be told */
 };
+
+/* Fails unless the host is x86-64. */
+bool vpvr_kernel_check_host(struct vpvr_error *error);
 
 /* It serves any number of runs. */
 struct vpvr_kernel *vpvr_kernel_open(const struct vpvr_kernel_request *request,

@@ -1,16 +1,15 @@
 #include "vm/kernel/modules.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 
 #include "base/error.h"
-#include "base/output_file.h"
 #include "vm/files.h"
-#include "vm/guest/protocol.h"
-#include "vm/kernel/cpio.h"
-#include "vm/kernel/image.h"
-#include "vm/process.h"
+#include "vm/kernel/compression.h"
+#include "vm/kernel/module_file.h"
+
+#define NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-"
 
 /* In order. ivtv is last, so that it finds the drivers of the card's I2C chips. */
 #define LOADED_AT_BOOT                                                                  \
@@ -30,170 +29,227 @@ static const struct requirement {
     {"9p", "CONFIG_9P_FS"},
 };
 
-struct packer {
-    const struct vpvr_kernel_tree *tree;
-    int cancel;
-    char *guest_folder; /* /lib/modules/RELEASE */
-    char *folder;       /* its draft on the host */
+struct choice {
+    const struct vpvr_kernel_entry *entry;
+    const struct vpvr_modules *given;
+    struct vpvr_modules *chosen;
     struct vpvr_string_list seen;
-    struct vpvr_string_list order; /* the guest's paths, each after those that it needs */
 };
 
-static bool check_requirements(struct vpvr_kernel_tree *tree, struct vpvr_error *error)
+/* Takes over what the module owns. */
+static void append(struct vpvr_modules *modules, struct vpvr_module module)
 {
+    modules->items = reallocarray(modules->items, modules->count + 1, sizeof module);
+    if (!modules->items)
+        vpvr_out_of_memory();
+    modules->items[modules->count++] = module;
+}
+
+static const struct vpvr_module *find(const struct vpvr_modules *modules, const char *name)
+{
+    for (size_t i = 0; i < modules->count; i++)
+        if (vpvr_same_module(modules->items[i].file, name))
+            return &modules->items[i];
+    return NULL;
+}
+
+/* Returns the module's name, which points into its contents, or NULL. */
+static const char *read_given(const char *path, int cancel, struct vpvr_buffer *contents,
+                              struct vpvr_error *error)
+{
+    struct stat status;
+    struct vpvr_error cause;
+    if (stat(path, &status) != 0) {
+        vpvr_error_set(error, "cannot read the module %s: %s", path, strerror(errno));
+        return NULL;
+    }
+    if (S_ISREG(status.st_mode) && !vpvr_read_decompressed(path, cancel, contents, &cause)) {
+        vpvr_error_set(error, "cannot use the module %s: %s", path, cause.text);
+        return NULL;
+    }
+    const char *name = vpvr_modinfo(contents, "name");
+    if (name && *name && !name[strspn(name, NAME_CHARACTERS)] && vpvr_modinfo(contents, "vermagic"))
+        return name;
+    vpvr_error_set(error, "%s is not a kernel module for x86-64", path);
+    return NULL;
+}
+
+bool vpvr_modules_read(struct vpvr_modules *given, const char *const *paths, int cancel,
+                       struct vpvr_error *error)
+{
+    for (; paths && *paths; paths++) {
+        struct vpvr_buffer contents = {0};
+        const char *name = read_given(*paths, cancel, &contents, error);
+        const struct vpvr_module *twin = name ? find(given, name) : NULL;
+        if (twin)
+            vpvr_error_set(error, "the module %s is given twice: %s and %s", name, twin->given,
+                           *paths);
+        if (!name || twin) {
+            vpvr_buffer_free(&contents);
+            return false;
+        }
+        append(given, (struct vpvr_module){vpvr_format("%s.ko", name), *paths, contents});
+    }
+    return true;
+}
+
+static bool is_built_in(const struct vpvr_kernel_entry *entry, const char *name)
+{
+    bool built_in = vpvr_find_module(&entry->built_in, name);
+    for (size_t i = 0; !built_in && i < VPVR_COUNT(requirements); i++) {
+        char *setting = vpvr_format("%s=y", requirements[i].option);
+        built_in = vpvr_same_module(requirements[i].module, name) &&
+                   vpvr_list_has(&entry->configuration, setting);
+        free(setting);
+    }
+    return built_in;
+}
+
+static bool is_provided(const struct choice *choice, const char *name)
+{
+    return find(choice->given, name) || vpvr_find_module(&choice->entry->available, name) ||
+           is_built_in(choice->entry, name);
+}
+
+static bool check_requirements(const struct choice *choice, struct vpvr_error *error)
+{
+    const struct vpvr_kernel_source *source = choice->entry->source;
     struct vpvr_buffer lacking = {0};
+    const char *leftover = NULL;
     for (size_t i = 0; i < VPVR_COUNT(requirements); i++) {
         const struct requirement *needed = &requirements[i];
-        if (vpvr_kernel_tree_module(tree, needed->module) ||
-            vpvr_kernel_tree_built_in(tree, needed->module, needed->option))
+        if (is_provided(choice, needed->module))
             continue;
         char *item =
             vpvr_format("%s%s (%s)", lacking.length ? ", " : "", needed->module, needed->option);
         vpvr_buffer_append(&lacking, item, strlen(item));
         free(item);
+        if (!leftover)
+            leftover = vpvr_find_module(&source->tree.leftovers, needed->module);
     }
-    const bool complete = lacking.length == 0 || vpvr_fail(error, "the kernel in %s lacks %s",
-                                                           tree->name, vpvr_buffer_text(&lacking));
+    char *hint =
+        leftover ? vpvr_format("; %s is stale, as it is not in modules.order", leftover)
+        : source->packages.absent
+            ? vpvr_format("; the package %s is not beside the others", source->packages.absent)
+            : vpvr_format("%s", choice->entry->available.count ? "" : "; it has no modules");
+    const bool complete =
+        lacking.length == 0 || vpvr_fail(error, "the kernel in %s lacks %s%s", source->name,
+                                         vpvr_buffer_text(&lacking), hint);
+    free(hint);
     vpvr_buffer_free(&lacking);
     return complete;
 }
 
-/* A module describes itself in strings of the form KEY=VALUE. */
-static bool list_dependencies(const struct vpvr_buffer *module, struct vpvr_string_list *names)
+/* A vermagic's last flag ends in a space. */
+static int trimmed_length(const char *text)
 {
-    static const char key[] = "depends=";
-    size_t size;
-    const char *strings = (const char *)vpvr_elf_section(module, ".modinfo", &size);
-    for (size_t at = 0, length; strings && at < size; at += length + 1) {
-        length = strnlen(strings + at, size - at);
-        if (length < sizeof key || memcmp(strings + at, key, strlen(key)) != 0)
-            continue;
-        char *value = vpvr_format("%.*s", (int)(length - strlen(key)), strings + at + strlen(key));
-        for (char *rest = value, *name; (name = strsep(&rest, ","));)
-            vpvr_list_add(names, "%s", name);
-        free(value);
-    }
-    return strings;
+    const int length = (int)strlen(text);
+    return length > 0 && text[length - 1] == ' ' ? length - 1 : length;
 }
 
-/* Takes a path to free(). */
-static bool write_draft(char *path, const struct vpvr_buffer *contents, struct vpvr_error *error)
+/* With CONFIG_MODVERSIONS the kernel itself would overlook another release. */
+static bool check_vermagic(const struct vpvr_kernel_entry *entry, const struct vpvr_module *module,
+                           struct vpvr_error *error)
 {
-    const bool written = vpvr_write_file(path, contents->data, contents->length, error);
-    free(path);
-    return written;
+    const char *wanted = entry->vermagic, *stated = vpvr_modinfo(&module->contents, "vermagic");
+    const int length = strchr(wanted, ' ') ? trimmed_length(stated) : (int)strcspn(stated, " ");
+    if (length == trimmed_length(wanted) && strncmp(stated, wanted, (size_t)length) == 0)
+        return true;
+    const struct vpvr_kernel_source *source = entry->source;
+    const char *path = module->given;
+    if (!path && source->packages.paths.count == 0)
+        path = vpvr_find_module(&source->tree.modules, module->file);
+    return vpvr_fail(
+        error,
+        "%s was built for another kernel: its vermagic is \"%.*s\", and the kernel's is \"%.*s\"",
+        path ? path : module->file, trimmed_length(stated), stated, trimmed_length(wanted), wanted);
+}
+
+static bool check_given(const struct choice *choice, struct vpvr_error *error)
+{
+    for (size_t i = 0; i < choice->given->count; i++) {
+        const struct vpvr_module *module = &choice->given->items[i];
+        if (is_built_in(choice->entry, module->file))
+            return vpvr_fail(error, "%s cannot replace %s, which is built into the kernel",
+                             module->given, vpvr_modinfo(&module->contents, "name"));
+        if (!check_vermagic(choice->entry, module, error))
+            return false;
+    }
+    return true;
 }
 
 /* A module that the kernel does not have is either built in or not essential. */
 /* NOLINTNEXTLINE(misc-no-recursion): each module is entered once */
-static bool add_module(struct packer *packer, const char *name, struct vpvr_error *error)
+static bool add_module(struct choice *choice, const char *name, struct vpvr_error *error)
 {
-    const char *path = vpvr_kernel_tree_module(packer->tree, name);
-    if (!path || vpvr_list_has(&packer->seen, path))
+    if (vpvr_find_module(&choice->seen, name))
         return true;
-    vpvr_list_add(&packer->seen, "%s", path);
+    vpvr_list_add(&choice->seen, "%s", name);
+    const struct vpvr_module *given = find(choice->given, name);
+    const char *file = vpvr_find_module(&choice->entry->available, name);
+    if (!given && !file) {
+        vpvr_list_add(&choice->chosen->absent, "%s", name);
+        return true;
+    }
 
-    const char *file = basename(path);
-    const int stem = (int)strcspn(file, ".");
-    struct vpvr_buffer module = {0};
+    struct vpvr_module module = {.file = vpvr_format("%s", file ? file : given->file)};
+    bool added = true;
+    if (given) {
+        module.given = given->given;
+        vpvr_buffer_append(&module.contents, given->contents.data, given->contents.length);
+    } else {
+        added = vpvr_kernel_entry_module(choice->entry, file, &module.contents, error) &&
+                check_vermagic(choice->entry, &module, error);
+    }
     struct vpvr_string_list needed = {0};
-    bool added = vpvr_read_decompressed(path, packer->cancel, &module, error) &&
-                 (list_dependencies(&module, &needed) ||
-                  vpvr_fail(error, "%s in %s is not a kernel module", file, packer->tree->name)) &&
-                 write_draft(vpvr_format("%s/%.*s.ko", packer->folder, stem, file), &module, error);
-    vpvr_buffer_free(&module);
-    for (size_t i = 0; added && i < needed.count; i++)
-        added = add_module(packer, needed.items[i], error);
+    const char *depends = vpvr_modinfo(&module.contents, "depends");
+    vpvr_list_add_split(&needed, depends ? depends : "", ",");
+    for (size_t i = 0; added && i < needed.count; i++) {
+        if (given && !is_provided(choice, needed.items[i]))
+            added = vpvr_fail(
+                error, "%s needs the module %s, which the kernel lacks; give it with --module too",
+                given->given, needed.items[i]);
+        else
+            added = add_module(choice, needed.items[i], error);
+    }
     vpvr_list_free(&needed);
-    vpvr_list_add(&packer->order, "%s/%.*s.ko", packer->guest_folder, stem, file);
+    append(choice->chosen, module);
     return added;
 }
 
-static bool add_modules(struct packer *packer, const char *words, struct vpvr_error *error)
+static bool add_modules(struct choice *choice, const char *words, struct vpvr_error *error)
 {
     struct vpvr_string_list names = {0};
     vpvr_list_add_words(&names, words);
     bool added = true;
     for (size_t i = 0; added && i < names.count; i++)
-        added = add_module(packer, names.items[i], error);
+        added = add_module(choice, names.items[i], error);
     vpvr_list_free(&names);
     return added;
 }
 
-static bool have_depmod(void)
+bool vpvr_modules_choose(struct vpvr_modules *chosen, const struct vpvr_kernel_entry *entry,
+                         const struct vpvr_modules *given, struct vpvr_error *error)
 {
-    char *depmod = vpvr_find_program("depmod");
-    const bool found = depmod;
-    free(depmod);
-    return found;
+    struct choice choice = {.entry = entry, .given = given, .chosen = chosen};
+    bool ok = check_given(&choice, error) && check_requirements(&choice, error) &&
+              add_modules(&choice, LOADED_AT_BOOT, error);
+    chosen->at_boot = chosen->count;
+    ok = ok && add_modules(&choice, LEFT_TO_MODPROBE, error);
+    chosen->usual = chosen->count;
+    for (size_t i = 0; ok && i < given->count; i++)
+        ok = add_module(&choice, given->items[i].file, error);
+    vpvr_list_free(&choice.seen);
+    return ok;
 }
 
-/* A host without depmod has no modprobe to read the index, and the boot does not need it. */
-static bool make_index(const struct packer *packer, const char *scratch, struct vpvr_error *error)
+void vpvr_modules_free(struct vpvr_modules *modules)
 {
-    if (!have_depmod())
-        return true;
-    struct vpvr_string_list line = {0};
-    vpvr_list_add_words(&line, "depmod -b");
-    vpvr_list_add(&line, "%s", scratch);
-    vpvr_list_add(&line, "%s", packer->tree->release);
-    const bool made = write_draft(vpvr_format("%s/modules.builtin", packer->folder),
-                                  &packer->tree->built_in, error) &&
-                      vpvr_run_tool(line.items, NULL, packer->cancel, NULL, error);
-    vpvr_list_free(&line);
-    return made;
-}
-
-static bool archive_draft(const struct packer *packer, struct vpvr_buffer *archive,
-                          struct vpvr_error *error)
-{
-    DIR *folder = opendir(packer->folder);
-    if (!folder)
-        return vpvr_fail(error, "cannot read %s: %s", packer->folder, strerror(errno));
-    vpvr_cpio_folder(archive, "/lib");
-    vpvr_cpio_folder(archive, "/lib/modules");
-    vpvr_cpio_folder(archive, packer->guest_folder);
-    bool archived = true;
-    for (const struct dirent *entry; archived && (entry = readdir(folder));) {
-        if (entry->d_name[0] == '.')
-            continue;
-        char *source = vpvr_format("%s/%s", packer->folder, entry->d_name);
-        char *path = vpvr_format("%s/%s", packer->guest_folder, entry->d_name);
-        struct vpvr_buffer contents = {0};
-        archived = vpvr_read_file(source, &contents, error);
-        vpvr_cpio_file(archive, path, contents.data, contents.length);
-        vpvr_buffer_free(&contents);
-        free(source);
-        free(path);
+    for (size_t i = 0; i < modules->count; i++) {
+        free(modules->items[i].file);
+        vpvr_buffer_free(&modules->items[i].contents);
     }
-    closedir(folder);
-    return archived;
-}
-
-bool vpvr_modules_pack(struct vpvr_kernel_tree *tree, const char *scratch, int cancel,
-                       struct vpvr_buffer *archive, struct vpvr_error *error)
-{
-    struct packer packer = {
-        .tree = tree,
-        .cancel = cancel,
-        .guest_folder = vpvr_format("/lib/modules/%s", tree->release),
-        .folder = vpvr_format("%s/lib/modules/%s", scratch, tree->release),
-    };
-    bool packed = check_requirements(tree, error) && vpvr_make_folder(packer.folder, error) &&
-                  add_modules(&packer, LOADED_AT_BOOT, error);
-    vpvr_cpio_folder(archive, VPVR_GUEST_FILES);
-    vpvr_cpio_list(archive, VPVR_GUEST_MODULES, packer.order.items);
-    packed = packed && add_modules(&packer, LEFT_TO_MODPROBE, error) &&
-             make_index(&packer, scratch, error) && archive_draft(&packer, archive, error);
-    vpvr_cpio_end(archive);
-    free(packer.guest_folder);
-    free(packer.folder);
-    vpvr_list_free(&packer.seen);
-    vpvr_list_free(&packer.order);
-    return packed;
-}
-
-char *vpvr_modules_recipe(void)
-{
-    return vpvr_format(LOADED_AT_BOOT ", " LEFT_TO_MODPROBE ", %d", have_depmod());
+    free(modules->items);
+    vpvr_list_free(&modules->absent);
+    *modules = (struct vpvr_modules){0};
 }

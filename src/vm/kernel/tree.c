@@ -1,143 +1,144 @@
 #include "vm/kernel/tree.h"
 
-#include <dirent.h>
 #include <fts.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "base/error.h"
-#include "vm/files.h"
 #include "vm/kernel/image.h"
+#include "vm/kernel/installed.h"
+#include "vm/kernel/module_file.h"
+#include "vm/kernel/paths.h"
 
-#define IMAGE_PREFIX "vmlinuz"
+#define BUILT_IMAGE "arch/x86/boot/bzImage"
 
-/* Takes a path to free(), and gives it back if it exists. */
-static char *if_present(char *path)
+/* The order in which distributions have depmod search. `path` starts below RELEASE. */
+static int search_rank(const char *path)
 {
-    if (access(path, F_OK) == 0)
-        return path;
-    free(path);
-    return NULL;
+    if (vpvr_starts_with(path, "/updates/"))
+        return 0;
+    if (vpvr_starts_with(path, "/extra/") || vpvr_starts_with(path, "/extramodules/"))
+        return 1;
+    return vpvr_starts_with(path, "/weak-updates/") ? 3 : 2;
 }
 
-static int is_image(const struct dirent *entry)
+/* Shorter paths come first, as a build tree may also hold packaged copies, which lie deeper. */
+static int compare_modules(const void *one, const void *other, void *directory)
 {
-    return strncmp(entry->d_name, IMAGE_PREFIX, strlen(IMAGE_PREFIX)) == 0;
+    const char *a = *(char *const *)one + strlen(directory);
+    const char *b = *(char *const *)other + strlen(directory);
+    if (search_rank(a) != search_rank(b))
+        return search_rank(a) - search_rank(b);
+    return strlen(a) != strlen(b) ? (int)strlen(a) - (int)strlen(b) : strcmp(a, b);
 }
 
-static char *newest_installed_image(const char *folder)
+static void list_modules(char *directory, struct vpvr_string_list *modules)
 {
-    char *boot = vpvr_format("%s/boot", folder);
-    struct dirent **entries = NULL;
-    const int count = scandir(boot, &entries, is_image, versionsort);
-    char *image = count > 0 ? vpvr_format("%s/%s", boot, entries[count - 1]->d_name) : NULL;
-    for (int i = 0; i < count; i++)
-        free(entries[i]);
-    free(entries);
-    free(boot);
-    return image;
-}
-
-static bool is_module(const char *file)
-{
-    static const char *const endings[] = {".ko", ".ko.xz", ".ko.zst", ".ko.gz"};
-    const char *ending = strchr(file, '.');
-    for (size_t i = 0; ending && i < VPVR_COUNT(endings); i++)
-        if (strcmp(ending, endings[i]) == 0)
-            return true;
-    return false;
-}
-
-static void list_modules(struct vpvr_kernel_tree *tree)
-{
-    char *roots[] = {tree->module_folder, NULL};
+    char *roots[] = {directory, NULL};
     FTS *walk = fts_open(roots, FTS_PHYSICAL | FTS_COMFOLLOW | FTS_NOCHDIR | FTS_NOSTAT, NULL);
     if (!walk)
         return;
     for (FTSENT *entry; (entry = fts_read(walk));) {
-        if (entry->fts_level > 0 && entry->fts_name[0] == '.')
+        if (entry->fts_level == 0)
+            continue;
+        /* depmod does not enter these two either. */
+        if (entry->fts_name[0] == '.' || strcmp(entry->fts_name, "build") == 0 ||
+            strcmp(entry->fts_name, "source") == 0)
             fts_set(walk, entry, FTS_SKIP);
-        else if (is_module(entry->fts_name))
-            vpvr_list_add(&tree->modules, "%s", entry->fts_path);
+        else if (vpvr_is_module_file(entry->fts_name))
+            vpvr_list_add(modules, "%s", entry->fts_path);
     }
     fts_close(walk);
+    if (modules->count > 0)
+        qsort_r(modules->items, modules->count, sizeof *modules->items, compare_modules, directory);
 }
 
-/* Takes a path to free(). */
-static void read_if_present(char *path, struct vpvr_buffer *contents)
+/* A line of modules.order ends in .ko up to Linux 6.1, and in .o since. */
+static void add_ordered(struct vpvr_kernel_tree *tree, const char *line)
 {
-    vpvr_read_file(path, contents, NULL);
-    free(path);
+    static const char *const compressions[] = {"", ".xz", ".zst", ".gz"};
+    const char *file = basename(line);
+    const int stem = (int)(file - line + strcspn(file, "."));
+    char *plain = vpvr_format("%s/%.*s.ko", tree->module_directory, stem, line);
+    char *found = NULL;
+    for (size_t i = 0; !found && i < VPVR_COUNT(compressions); i++)
+        found = vpvr_existing_path("%s%s", plain, compressions[i]);
+    vpvr_list_add(&tree->modules, "%s", found ? found : plain);
+    free(found);
+    free(plain);
 }
 
-bool vpvr_kernel_tree_scan(struct vpvr_kernel_tree *tree, const char *folder, const char *name,
+static void scan_build_tree(struct vpvr_kernel_tree *tree)
+{
+    struct vpvr_string_list order = {0}, present = {0};
+    vpvr_read_lines_from(tree->module_directory, ".config", &tree->configuration);
+    const bool has_order = vpvr_read_lines_from(tree->module_directory, "modules.order", &order);
+    for (size_t i = 0; i < order.count; i++)
+        add_ordered(tree, order.items[i]);
+
+    /* `make path/to/one.ko` removes modules.order, and leaves a tree that works. */
+    list_modules(tree->module_directory, &present);
+    for (size_t i = 0; i < present.count; i++) {
+        const char *path = present.items[i];
+        if (!has_order && !vpvr_find_module(&tree->built_in, path))
+            vpvr_list_add(&tree->modules, "%s", path);
+        else if (!vpvr_list_has(&tree->modules, path))
+            vpvr_list_add(&tree->leftovers, "%s", path);
+    }
+    tree->lacks_order = !has_order && tree->modules.count > 0;
+    vpvr_list_free(&order);
+    vpvr_list_free(&present);
+}
+
+static void scan_installed(struct vpvr_kernel_tree *tree, const char *root)
+{
+    char *boot = vpvr_parent_directory(tree->image);
+    char *name = vpvr_format("config-%s", tree->release);
+    char *root_boot = vpvr_format("%s/boot", root);
+    if (!vpvr_read_lines_from(boot, name, &tree->configuration) &&
+        !vpvr_read_lines_from(tree->module_directory, "config", &tree->configuration))
+        vpvr_read_lines_from(root_boot, name, &tree->configuration);
+    list_modules(tree->module_directory, &tree->modules);
+    free(boot);
+    free(name);
+    free(root_boot);
+}
+
+bool vpvr_kernel_tree_scan(struct vpvr_kernel_tree *tree, const char *directory, const char *name,
                            struct vpvr_error *error)
 {
-    tree->name = vpvr_format("%s", name);
-    tree->image = if_present(vpvr_format("%s/arch/x86/boot/bzImage", folder));
-    const bool is_build_tree = tree->image;
-    if (!is_build_tree)
-        tree->image = newest_installed_image(folder);
-    if (!tree->image)
-        return vpvr_fail(error, "%s holds no kernel: neither boot/vmlinuz-* nor %s", name,
-                         "arch/x86/boot/bzImage");
+    struct vpvr_installed_kernel installed;
+    tree->image = vpvr_existing_path("%s/" BUILT_IMAGE, directory);
+    if (tree->image) {
+        tree->is_build_tree = true;
+        tree->module_directory = vpvr_format("%s", directory);
+    } else if (vpvr_find_installed_kernel(directory, &installed)) {
+        tree->image = installed.image;
+        tree->module_directory = installed.module_directory;
+    } else {
+        return vpvr_fail(
+            error,
+            "%s holds no kernel: no boot/vmlinuz-*, usr/lib/modules/*/vmlinuz or " BUILT_IMAGE,
+            name);
+    }
     tree->release = vpvr_kernel_image_release(tree->image, error);
     if (!tree->release)
         return false;
-
-    if (is_build_tree) {
-        tree->module_folder = vpvr_format("%s", folder);
-        read_if_present(vpvr_format("%s/.config", folder), &tree->configuration);
-    } else {
-        tree->module_folder = if_present(vpvr_format("%s/lib/modules/%s", folder, tree->release));
-        if (!tree->module_folder)
-            tree->module_folder = vpvr_format("%s/usr/lib/modules/%s", folder, tree->release);
-        read_if_present(vpvr_format("%s/boot/config-%s", folder, tree->release),
-                        &tree->configuration);
-    }
-    read_if_present(vpvr_format("%s/modules.builtin", tree->module_folder), &tree->built_in);
-    list_modules(tree);
+    vpvr_read_lines_from(tree->module_directory, "modules.builtin", &tree->built_in);
+    if (tree->is_build_tree)
+        scan_build_tree(tree);
+    else
+        scan_installed(tree, directory);
     return true;
 }
 
 void vpvr_kernel_tree_free(struct vpvr_kernel_tree *tree)
 {
-    free(tree->name);
     free(tree->image);
     free(tree->release);
-    free(tree->module_folder);
+    free(tree->module_directory);
     vpvr_list_free(&tree->modules);
-    vpvr_buffer_free(&tree->built_in);
-    vpvr_buffer_free(&tree->configuration);
-}
-
-static bool is_named(const char *file, const char *name)
-{
-    for (; *name; file++, name++)
-        if ((*file == '-' ? '_' : *file) != (*name == '-' ? '_' : *name))
-            return false;
-    return *file == '.';
-}
-
-/* A build tree may also hold a packaged copy of each module, which lies deeper. */
-const char *vpvr_kernel_tree_module(const struct vpvr_kernel_tree *tree, const char *name)
-{
-    const char *found = NULL;
-    for (size_t i = 0; i < tree->modules.count; i++) {
-        const char *path = tree->modules.items[i];
-        if (is_named(basename(path), name) && (!found || strlen(path) < strlen(found)))
-            found = path;
-    }
-    return found;
-}
-
-bool vpvr_kernel_tree_built_in(struct vpvr_kernel_tree *tree, const char *name, const char *option)
-{
-    char *file = vpvr_format("/%s.ko\n", name);
-    char *setting = vpvr_format("%s=y\n", option);
-    const bool built_in = strstr(vpvr_buffer_text(&tree->built_in), file) ||
-                          strstr(vpvr_buffer_text(&tree->configuration), setting);
-    free(file);
-    free(setting);
-    return built_in;
+    vpvr_list_free(&tree->leftovers);
+    vpvr_list_free(&tree->built_in);
+    vpvr_list_free(&tree->configuration);
+    *tree = (struct vpvr_kernel_tree){0};
 }

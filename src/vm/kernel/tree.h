@@ -1,4 +1,4 @@
-/* Where things are in an unpacked kernel package or a kernel's build tree. */
+/* Where things are in a kernel's build tree, or in one that is installed or unpacked. */
 #ifndef VPVR_VM_KERNEL_TREE_H
 #define VPVR_VM_KERNEL_TREE_H
 
@@ -9,23 +9,20 @@
 
 /* Start from all zeros, and free it even after a failure. */
 struct vpvr_kernel_tree {
-    char *name; /* for messages */
-    char *image;
+    char *image; /* NULL if the directory holds no kernel */
     char *release;
-    char *module_folder;
-    struct vpvr_string_list modules;  /* the paths of all of them */
-    struct vpvr_buffer built_in;      /* modules.builtin, if there is one */
-    struct vpvr_buffer configuration; /* .config, likewise */
+    char *module_directory;
+    bool is_build_tree;
+    bool lacks_order;                      /* a build tree has modules but no modules.order */
+    struct vpvr_string_list modules;       /* paths; of two with one name, the first counts */
+    struct vpvr_string_list leftovers;     /* a build tree's modules from earlier configurations */
+    struct vpvr_string_list built_in;      /* the lines of modules.builtin */
+    struct vpvr_string_list configuration; /* the lines of .config */
 };
 
-bool vpvr_kernel_tree_scan(struct vpvr_kernel_tree *tree, const char *folder, const char *name,
+/* `directory` has its links resolved, and `name` is for messages. */
+bool vpvr_kernel_tree_scan(struct vpvr_kernel_tree *tree, const char *directory, const char *name,
                            struct vpvr_error *error);
 void vpvr_kernel_tree_free(struct vpvr_kernel_tree *tree);
-
-/* The path of a module, or NULL. In names, '-' equals '_'. */
-const char *vpvr_kernel_tree_module(const struct vpvr_kernel_tree *tree, const char *name);
-
-/* `option` is the module's name in the configuration, such as CONFIG_9P_FS. */
-bool vpvr_kernel_tree_built_in(struct vpvr_kernel_tree *tree, const char *name, const char *option);
 
 #endif
