@@ -9,7 +9,7 @@ import time
 
 import pytest
 from guest import OPTIONS, boot
-from kernels import (compressed, image, installed, module, modules, package, prepare,
+from kernels import (compressed, elf, image, installed, module, modules, package, prepare,
                      program, refused, write)
 from tools import VPVR
 
@@ -223,6 +223,13 @@ def test_build_trees_module_for_another_kernel(cache):
     write(".", {"tree/kernel/ivtv.ko": module("ivtv", "7.0.0"), "good.ko": module("ivtv", R)})
     assert "tree/kernel/ivtv.ko was built for another kernel" in refused("--kernel", "tree")
     assert prepare("--kernel", "tree", "--module", "good.ko").files["ivtv.ko"] == module("ivtv", R)
+
+
+@pytest.mark.parametrize("text, as_elf", [(b"", True), (b"KernelAddressSanitizer initialized", False)])
+def test_pvh_entry_is_used_except_with_kasan(cache, text, as_elf):
+    build_tree()
+    write("tree", {"arch/x86/boot/bzImage": image(R, contents=elf(b".notes", b"\x12\0\0\0Xen\0") + text)})
+    assert prepare("--kernel", "tree").image.startswith(b"\x7fELF") == as_elf
 
 
 def test_host_that_is_not_x86_64():

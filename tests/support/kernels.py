@@ -14,9 +14,9 @@ BUILT_IN = "".join(f"kernel/{name}.ko\n"
                    for name in ["firmware_class", "virtio_pci", "virtio_console", "9pnet_virtio"])
 
 
-def image(release, mark=""):
-    """A bzImage whose payload has just the vermagic."""
-    payload = gzip.compress(f"\0{release} (me@here) #1\0{release}{FLAGS}\0".encode(), mtime=0)
+def image(release, mark="", contents=b""):
+    """A bzImage whose payload is the contents and the vermagic."""
+    payload = gzip.compress(contents + f"\0{release} (me@here) #1\0{release}{FLAGS}\0".encode(), mtime=0)
     header = bytearray(0x400)
     header[0x1F1] = 1
     header[0x202:0x206] = b"HdrS"
@@ -27,9 +27,13 @@ def image(release, mark=""):
 
 
 def module(name, release, depends="", mark="", flags=FLAGS):
-    """An ELF file with just a .modinfo section."""
-    names = b"\0.shstrtab\0.modinfo\0"
-    info = f"name={name}\0depends={depends}\0vermagic={release}{flags}\0mark={mark}\0".encode()
+    info = f"name={name}\0depends={depends}\0vermagic={release}{flags}\0mark={mark}\0"
+    return elf(b".modinfo", info.encode())
+
+
+def elf(title, contents):
+    """An ELF file with just one section."""
+    names = b"\0.shstrtab\0" + title + b"\0"
     start = 64 + 3 * 64
 
     def section(name, kind, offset, size):
@@ -38,7 +42,7 @@ def module(name, release, depends="", mark="", flags=FLAGS):
     return (b"\x7fELF\2\1\1".ljust(16, b"\0")
             + struct.pack("<HHIQQQIHHHHHH", 1, 62, 1, 0, 0, 64, 0, 64, 0, 0, 64, 3, 1)
             + bytes(64) + section(1, 3, start, len(names))
-            + section(11, 1, start + len(names), len(info)) + names + info)
+            + section(11, 1, start + len(names), len(contents)) + names + contents)
 
 
 def compressed(program, data):

@@ -22,6 +22,9 @@
 /* The ELF note that names a PVH entry point: its type, and the name of its owner. */
 static const char pvh_note[] = "\x12\0\0\0Xen";
 
+/* Part of a message that only a kernel with KASAN has. */
+static const char kasan_mark[] = "KernelAddressSanitizer";
+
 static bool read_image(const char *path, struct vpvr_buffer *image, struct vpvr_error *error)
 {
     if (!vpvr_read_file(path, image, error))
@@ -82,7 +85,8 @@ static char *find_vermagic(struct vpvr_buffer *payload, const char *release)
 
 /*
  * An emulated processor takes seconds to decompress a kernel. One with a PVH entry point can be
- * decompressed here once, and booted as the ELF file that it then is.
+ * decompressed here once, and booted as the ELF file that it then is. But a kernel with KASAN may
+ * reset at that entry point, before it prints anything.
  */
 bool vpvr_kernel_image_load(const char *path, const char *release, const char *scratch, int cancel,
                             struct vpvr_buffer *image, char **vermagic, struct vpvr_error *error)
@@ -95,7 +99,8 @@ bool vpvr_kernel_image_load(const char *path, const char *release, const char *s
         payload.length = 0;
     *vermagic = find_vermagic(&payload, release);
     const uint8_t *notes = vpvr_elf_section(&payload, ".notes", &length);
-    if (notes && memmem(notes, length, pvh_note, sizeof pvh_note)) {
+    if (notes && memmem(notes, length, pvh_note, sizeof pvh_note) &&
+        !memmem(payload.data, payload.length, kasan_mark, strlen(kasan_mark))) {
         vpvr_buffer_free(image);
         *image = payload;
     } else {
