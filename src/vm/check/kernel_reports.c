@@ -14,7 +14,7 @@
 #define END_TRACE "---[ end trace"
 #define RULE "========"
 #define DMA_API "DMA-API: "
-#define MAPPED_AT "Mapped at:"
+#define MAPPED_AT "*Mapped at:"
 
 enum class {
     CLASS_WARNING, /* WARN(), which the DMA API's checks use too */
@@ -315,7 +315,9 @@ static void take_line(struct parser *parser, const char *line)
         return;
     }
     if (headline) {
-        if (parser->state != STATE_MESSAGE)
+        /* Where "cut here" was filtered out, the line before a WARNING is taken as its message. */
+        if (parser->state != STATE_MESSAGE &&
+            !(parser->state == STATE_IDLE && headline->class == CLASS_WARNING))
             finish(parser);
         parser->state = STATE_BODY;
         parser->headline = headline;
@@ -331,8 +333,6 @@ static void take_line(struct parser *parser, const char *line)
     } else if (parser->state == STATE_IDLE ||
                (parser->state == STATE_TRAILER && !matches_any(line, trailers))) {
         finish(parser);
-        add_lone_line(parser, line);
-        return;
     }
     vpvr_list_add(&parser->lines, "%s", line);
 }

@@ -12,7 +12,7 @@ static const struct {
     {"oops: * in ivtvfb_*init*", "fb-load-headless"},
     {"UBSAN: array-index-out-of-bounds of yuv_frame_info in ivtv_irq_*", "vsync-index"},
     {"DMA-API: device driver failed to check map error in ivtv_stream_alloc", "unchecked-mapping"},
-    {"lockdep: possible circular locking dependency detected in ivtv_firmware_*",
+    {"lockdep: possible circular locking dependency detected in ivtv_s_std_dec",
      "firmware-lock-cycle"},
 };
 

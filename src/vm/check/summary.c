@@ -5,7 +5,7 @@
 #include "base/error.h"
 #include "vm/check/known_faults.h"
 
-#define MAX_NAMED_CHECKS 5
+#define MAX_NAMED_CHECKS 6
 
 enum change {
     CHANGE_NEW,
@@ -158,15 +158,14 @@ static void put_finding(const struct vpvr_summary_request *request, const struct
                         struct vpvr_buffer *text)
 {
     const char *first = finding->checks.items[0];
-    vpvr_buffer_printf(text, "* ");
+    const bool brief = request->baseline && finding->change != CHANGE_NEW;
+    vpvr_buffer_printf(text, "* %s%s", finding->text, brief ? " (" : "\n    met by ");
     put_checks(text, &finding->checks);
-    vpvr_buffer_printf(text, ": %s\n", finding->text);
-    if (request->baseline && finding->change != CHANGE_NEW)
-        return;
-    if (vpvr_find_check(first))
+    if (finding->entry && !brief)
+        vpvr_buffer_printf(text, "; see " VPVR_KNOWN_FAULTS_PAGE "#%s", finding->entry);
+    vpvr_buffer_printf(text, "%s\n", brief ? ")" : "");
+    if (!brief && vpvr_find_check(first))
         vpvr_buffer_printf(text, "    again: %s --only %s\n", request->command, first);
-    if (finding->entry)
-        vpvr_buffer_printf(text, "    manual: " VPVR_KNOWN_FAULTS_PAGE "#%s\n", finding->entry);
 }
 
 static void put_lockdep_gap(const struct vpvr_results *results, struct vpvr_buffer *text)

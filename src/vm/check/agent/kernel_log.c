@@ -87,7 +87,8 @@ void agent_forward_log(void)
     uint32_t forwarded = 0;
     for (struct line line; forwarded < MAX_FORWARDED_LINES && next_line(log, &line);) {
         agent_state->first_log_line = line.number + 1;
-        if (line.level > LOG_WARNING)
+        /* Linux 7.3 logs the line that opens a WARN() at a lower level than the rest. */
+        if (line.level > LOG_WARNING && !strstr(line.text, "[ cut here ]"))
             continue;
         unescape(line.text);
         agent_tell(VPVR_CHECK_LOG, 0, line.text);
