@@ -59,9 +59,17 @@ libvpvr = shared_library('vpvr',
   version: meson.project_version(),
   install: true,
 )
-program = executable('vpvr', program_sources,
+# All of the program but main(), for the tests and the fuzzers too.
+commands = declare_dependency(
+  link_with: static_library('vpvr-commands', program_sources,
+    c_args: strict,
+    dependencies: [internal, program_deps],
+  ),
+  dependencies: internal,
+)
+program = executable('vpvr', 'src/cli/main.c',
   c_args: strict,
-  dependencies: [internal, program_deps],
+  dependencies: commands,
   install: true,
 )
 subdir('packaging')

@@ -5,6 +5,8 @@
 #include "format/hm12.h"
 #include "format/t42.h"
 #include "fuzz.h"
+#include "vm/check/kernel_reports.h"
+#include "vm/files.h"
 #include "vm/kernel/elf.h"
 #include "vm/kernel/image.h"
 #include "vm/kernel_log.h"
@@ -53,6 +55,9 @@ static void read_kernel_files(const uint8_t *data, size_t size)
     static struct vpvr_vm_outcome outcome;
     vpvr_kernel_log_shows_bad_timer(&file);
     vpvr_kernel_log_explain(&file, &outcome);
+    struct vpvr_reports reports = {0};
+    vpvr_reports_add_kernel(&reports, vpvr_buffer_text(&file), NULL, false);
+    vpvr_reports_free(&reports);
     vpvr_buffer_free(&file);
 }
 

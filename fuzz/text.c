@@ -1,8 +1,9 @@
-/* What users write: SCC files, scripts, lists of keys, and faults. */
+/* What users write: SCC files, scripts, lists of keys, faults and baselines. */
 #include "cli/keys.h"
 #include "cli/script.h"
 #include "format/scc.h"
 #include "fuzz.h"
+#include "vm/check/baseline.h"
 
 static void expect_one_line(const struct vpvr_error *error)
 {
@@ -40,6 +41,15 @@ static void read_keys(const char *path)
     cli_keys_close(keys);
 }
 
+static void read_baseline(const char *path)
+{
+    struct vpvr_error error;
+    struct vpvr_baseline baseline = {0};
+    if (!vpvr_baseline_read(&baseline, path, &error))
+        expect_one_line(&error);
+    vpvr_baseline_free(&baseline);
+}
+
 static void read_fault(struct supply text)
 {
     static struct vpvr_card *card;
@@ -59,6 +69,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     read_scc(path);
     read_script(path);
     read_keys(path);
+    read_baseline(path);
     read_fault((struct supply){data, size});
     return 0;
 }

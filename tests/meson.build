@@ -30,6 +30,8 @@ foreach source : [
   'card/test_osd.c',
   'card/test_osd_blend.c',
   'card/test_video_coding.c',
+  'check/test_baseline.c',
+  'check/test_reports.c',
   'unit/test_captions.c',
   'unit/test_hm12.c',
   'unit/test_input.c',
@@ -43,7 +45,8 @@ foreach source : [
 ]
   name = source.replace('/test_', '-').replace('.c', '')
   test(name,
-    executable(name, source, link_with: support, dependencies: [internal, cmocka]),
+    executable(name, source, link_with: support, dependencies: [commands, cmocka]),
+    env: {'VERSION_1_TAP': meson.current_source_dir() / 'check/version-1.tap'},
     timeout: 300,
   )
 endforeach

@@ -9,7 +9,6 @@ program_sources += files(
   'info.c',
   'interrupt.c',
   'keys.c',
-  'main.c',
   'messages.c',
   'options.c',
   'play.c',

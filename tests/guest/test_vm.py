@@ -3,6 +3,7 @@
 import os
 import pathlib
 import random
+import re
 import select
 import signal
 import struct
@@ -10,6 +11,7 @@ import subprocess
 
 import pytest
 from guest import OPTIONS, TIMEOUT
+from kernels import program
 from tools import VPVR, refusal, vpvr
 
 # Without its I2C chips, the card is probed in no time.
@@ -141,7 +143,8 @@ def test_own_failures(options, cause):
     assert cause in refusal("vm", *OPTIONS, *options, "--", "true", status=125)
 
 
-@pytest.mark.parametrize("arguments", [[], ["--timeout", "soon", "--", "true"]])
+@pytest.mark.parametrize("arguments", [[], ["--timeout", "soon", "--", "true"],
+                                       ["--cpus", "0", "--", "true"], ["--accel", "x", "--", "true"]])
 def test_wrong_usage(arguments):
     refusal("vm", *arguments, status=2)
 
@@ -184,3 +187,18 @@ def test_initramfs_is_whole_pages_and_so_spares_the_acpi_tables(word):
     wrapper.chmod(0o755)
     refusal("vm", *OPTIONS, "--qemu", wrapper, "--", "echo", word, status=125)
     assert int(pathlib.Path("qemu.size").read_text()) % 4096 == 0
+
+
+def test_processors():
+    script = "/lib64/ld-linux-x86-64.so.2 --help; cat /proc/cpuinfo"
+    text = vpvr("vm", *QUICK, "--cpus", 2, "--", "sh", "-c", script).stdout.decode()
+    assert "x86-64-v3 (supported" in text
+    assert text.count(" smep ") == text.count(" smap") == 2
+
+
+@pytest.mark.parametrize("accel, says_why", [("tcg", False), ("auto", False), ("kvm", True)])
+def test_falls_back_where_kvm_cannot_work(accel, says_why):
+    program("qemu", f'echo QEMU emulator version 7.2.0; echo "$@" >{os.path.abspath("arguments")}')
+    done = vpvr("vm", *OPTIONS, "--qemu", "./qemu", "--accel", accel, "--", "true", status=125)
+    assert (b"running without KVM: " in done.stderr) == says_why
+    assert re.findall(r"-accel (\w+)", pathlib.Path("arguments").read_text()) == ["tcg"]

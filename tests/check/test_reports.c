@@ -1,0 +1,176 @@
+/* Signatures of kernel reports, in the layouts of Linux 6.1 and 7.3. */
+#include "support/test.h"
+
+#include "base/error.h"
+#include "vm/check/kernel_reports.h"
+
+#define CUT "------------[ cut here ]------------\n"
+#define END "---[ end trace 0000000000000000 ]---\n"
+#define RULE "==================================================================\n"
+#define TRACE(frames) "CPU: 0 PID: 71 Comm: agent\nCall Trace:\n <TASK>\n" frames " </TASK>\n"
+#define FROM_OPEN                                \
+    TRACE(" dump_stack_lvl+0x44/0x5c\n"          \
+          " ? ivtv_stale+0x10/0x20 [ivtv]\n"     \
+          " mutex_lock+0x10/0x20\n"              \
+          " ivtv_open.isra.0+0x1c/0x90 [ivtv]\n" \
+          " v4l2_open+0x109/0x2bf [videodev]\n")
+
+static const struct example {
+    const char *log;
+    const char *signature;
+    bool corrupts, stops_lockdep;
+} examples[] = {
+    {CUT "WARNING: CPU: 0 PID: 1 at drivers/media/pci/ivtv/ivtv-driver.c:1190 "
+         "ivtv_probe.cold+0x5/0x9 [ivtv]\nModules linked in: ivtv(+)\n tuner\n" FROM_OPEN END,
+     "WARNING in ivtv_probe", false, false},
+    {"WARNING: kernel/workqueue.c:4200 at __flush_work+0x1/0x2, CPU#0: agent/7\n" FROM_OPEN END,
+     "WARNING in ivtv_open", false, false},
+    {CUT "ivtv0: 3 is too many\nWARNING: CPU: 0 PID: 1 at x.c:9 set_mode+0x5/0x9 [saa7115]\n" END,
+     "WARNING in set_mode", false, false},
+    {CUT "list_del corruption. prev->next should be ffff888001\n"
+         "WARNING: CPU: 0 PID: 1 at lib/list_debug.c:59 __list_del+0x5/0x9\n" FROM_OPEN END,
+     "WARNING in ivtv_open", true, false},
+    /* Built in, and with an unwinder that only guesses. */
+    {CUT "WARNING: CPU: 0 PID: 1 at mm/slub.c:1 kfree+0x5/0x9\n" TRACE(
+         " ? __warn+0x1/0x2\n ? ivtv_close+0x1/0x2\n") END,
+     "WARNING in ivtv_close", false, false},
+    /* The interrupted task is not to blame. */
+    {CUT "WARNING: CPU: 0 PID: 1 at t.c:1 tick_handler+0x5/0x9\nCall Trace:\n <IRQ>\n"
+         " timer+0x1/0x2\n </IRQ>\n <TASK>\n ivtv_open+0x1/0x2 [ivtv]\n </TASK>\n" END,
+     "WARNING in tick_handler", false, false},
+    {RULE "UBSAN: shift-out-of-bounds in drivers/media/pci/ivtv/ivtv-yuv.c:230:9\n"
+          "shift exponent 40 is too large\n" FROM_OPEN RULE,
+     "UBSAN: shift-out-of-bounds in ivtv_open", false, false},
+    {CUT "UBSAN: array-index-out-of-bounds in ivtv-irq.c:834:48\n"
+         "index -1 is out of range for type 'u32 [8]'\n" FROM_OPEN "---[ end trace ]---\n",
+     "UBSAN: array-index-out-of-bounds of u32 in ivtv_open", false, false},
+    {RULE
+     "BUG: KASAN: slab-use-after-free in v4l2_release+0x1/0x2 [videodev]\n"
+     "Read of size 8 at addr ffff888007d20770 by task agent/9\n\n" TRACE(
+         " kasan_report+0x1/0x2\n v4l2_release+0x1/0x2 [videodev]\n") "\nAllocated by task 1:\n "
+                                                                      "ivtv_probe+0x1/0x2 "
+                                                                      "[ivtv]\n" RULE
+                                                                      "Disabling lock debugging "
+                                                                      "due to kernel taint\n",
+     "KASAN: slab-use-after-free in v4l2_release", false, true},
+    {RULE "BUG: KASAN: slab-out-of-bounds in memset+0x1/0x2\n"
+          "Write of size 8 at addr ffff888007d20770 by task agent/9\n" FROM_OPEN RULE,
+     "KASAN: slab-out-of-bounds in ivtv_open", true, true},
+    {"\n" RULE "WARNING: possible recursive locking detected\n6.1.0 #1 Not tainted\n-------\n"
+     "agent/9 is trying to acquire lock:\n"
+     "ffff888007d20770 (&itv->lock){+.+.}-{4:4}, at: ivtv_s_std+0x3/0x7 [ivtv]\n" FROM_OPEN,
+     "lockdep: possible recursive locking detected in ivtv_s_std", false, true},
+    {"BUG: sleeping function called from invalid context at include/linux/sched/mm.h:274\n"
+     "hardirqs last  enabled at (5): [<ffffffff81>] ivtv_other+0x1/0x2 [ivtv]\n" FROM_OPEN,
+     "BUG: sleeping in atomic context in ivtv_open", false, false},
+    {"BUG: scheduling while atomic: agent/99/0x00000002\n" FROM_OPEN,
+     "BUG: scheduling while atomic in ivtv_open", true, false},
+    {CUT "DMA-API: ivtv 0000:00:05.0: device driver failed to check map error[device address=0x1]\n"
+         "WARNING: CPU: 0 PID: 9 at kernel/dma/debug.c:1036 check_unmap+0x1/0x2\n" FROM_OPEN END
+         "DMA-API: Mapped at:\n dma_map_page_attrs+0x1/0x2\n ivtv_stream_alloc+0x1/0x2 [ivtv]\n",
+     "DMA-API: device driver failed to check map error in ivtv_stream_alloc", false, false},
+    {"ivtv 0000:00:05.0: DMA-API: device driver frees DMA memory with different size [size=4]\n"
+     "WARNING: kernel/dma/debug.c:1 at check_unmap+0x1/0x2, CPU#0: init/71\n" FROM_OPEN END,
+     "DMA-API: device driver frees DMA memory with different size in ivtv_open", false, false},
+    {"[   12.345678][   T99] BUG: kernel NULL pointer dereference, address: 0000000000000040\n"
+     "[   12.345679][   T99] Oops: 0000 [#1] PREEMPT SMP\n"
+     "[   12.345680][   T99] RIP: 0010:ivtvfb_init_card+0x1/0x2 [ivtvfb]\n" END
+     "[   12.345681] Kernel panic - not syncing: Fatal exception\n",
+     "oops: NULL pointer dereference in ivtvfb_init_card", true, false},
+    {"ivtv0: DMA TIMEOUT 0000000b 12\n", "log: ivtv0: DMA TIMEOUT N N", false, false},
+    {"saa7115 0-0021:  at ffffffff or -5, dead\n", "log: saa7115 N-N: at N or -N, dead", false,
+     false},
+};
+
+static struct vpvr_reports reports_of(const char *log, bool at_boot)
+{
+    struct vpvr_reports reports = {0};
+    vpvr_reports_add_kernel(&reports, log, NULL, at_boot);
+    return reports;
+}
+
+static void test_each_report_has_one_signature(void **state)
+{
+    (void)state;
+    for (size_t i = 0; i < VPVR_COUNT(examples); i++) {
+        char *twice = vpvr_format("%s%s", examples[i].log, examples[i].log);
+        struct vpvr_reports reports = reports_of(twice, true);
+        require(reports.count);
+        assert_string_equal(reports.items[reports.count - 1].signature, examples[i].signature);
+        assert_int_equal(reports.count, 1);
+        assert_int_equal(reports.items[0].corrupts, examples[i].corrupts);
+        assert_int_equal(reports.items[0].stops_lockdep, examples[i].stops_lockdep);
+        assert_null(strstr(reports.items[0].text, "ivtv_stale"));
+        assert_null(strstr(reports.items[0].text, "tuner"));
+        vpvr_reports_free(&reports);
+        free(twice);
+    }
+}
+
+static void test_no_report_swallows_the_next(void **state)
+{
+    (void)state;
+    for (size_t a = 0; a < VPVR_COUNT(examples); a++) {
+        for (size_t b = 0; b < VPVR_COUNT(examples); b++) {
+            /* Nothing follows an oops, and a line before a bare WARNING is its message. */
+            if (strcmp(examples[a].signature, examples[b].signature) == 0 ||
+                vpvr_after(examples[a].signature, "oops") ||
+                (vpvr_after(examples[a].signature, "log") &&
+                 vpvr_after(examples[b].log, "WARNING")))
+                continue;
+            char *both = vpvr_format("%s%s", examples[a].log, examples[b].log);
+            struct vpvr_reports reports = reports_of(both, false);
+            require(reports.count == 2);
+            assert_string_equal(reports.items[0].signature, examples[a].signature);
+            assert_string_equal(reports.items[1].signature, examples[b].signature);
+            vpvr_reports_free(&reports);
+            free(both);
+        }
+    }
+}
+
+static void test_lines_that_are_no_fault(void **state)
+{
+    (void)state;
+    static const char log[] = "ivtv: loading out-of-tree module taints kernel.\n"
+                              "hrtimer: interrupt took 5000 ns\n"
+                              "ivtv0: Invalid EEPROM\n"
+                              "PCI: Fatal: No config space access function found\n";
+    struct vpvr_string_list allowed = {0};
+    vpvr_list_add(&allowed, "Invalid EEPROM");
+    struct vpvr_reports reports = {0};
+    vpvr_reports_add_kernel(&reports, log, &allowed, true);
+    assert_int_equal(reports.count, 0);
+    vpvr_reports_add_kernel(&reports, log, &allowed, false);
+    require(reports.count == 1);
+    assert_non_null(strstr(reports.items[0].signature, "PCI"));
+
+    /* Allowing a line does not excuse a WARN() with the same words. */
+    vpvr_reports_add_kernel(&reports, CUT "Invalid EEPROM\nWARNING: CPU: 0 at a.c:1 f+0x1/0x2\n",
+                            &allowed, false);
+    assert_int_equal(reports.count, 2);
+    vpvr_reports_free(&reports);
+    vpvr_list_free(&allowed);
+}
+
+static void test_only_taints_of_faults_are_reported(void **state)
+{
+    (void)state;
+    const uint32_t out_of_tree_and_unsigned = VPVR_BIT(12) | VPVR_BIT(13);
+    struct vpvr_reports reports = {0};
+    vpvr_reports_add_taints(&reports, out_of_tree_and_unsigned | VPVR_BIT(9), false);
+    require(reports.count == 1);
+    assert_string_equal(reports.items[0].signature, "taint flag W (warning)");
+    vpvr_reports_free(&reports);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(test_each_report_has_one_signature),
+        cmocka_unit_test(test_no_report_swallows_the_next),
+        cmocka_unit_test(test_lines_that_are_no_fault),
+        cmocka_unit_test(test_only_taints_of_faults_are_reported),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,49 @@
+"""Every check of vpvr check, on the two kernels of Debian 12."""
+
+import os
+import pathlib
+import re
+import subprocess
+
+import pytest
+from tools import ROOT, vpvr
+
+RUN_TIMEOUT = 1500
+KNOWN = {"vbi-leftover", "play-poll-wakes", "fb-unload", "silent-mailbox"}
+
+
+def check(*arguments, status):
+    return vpvr("check", *arguments, status=status, timeout=RUN_TIMEOUT).stdout.decode()
+
+
+def not_ok(tap):
+    """The names of the checks that are not ok, once all have run and each fault is in the manual."""
+    names = [line.split()[0] for line in check("--list", status=0).splitlines()]
+    assert re.findall(r"^(?:not )?ok \d+ - (\S+)", tap, re.M) == names
+    assert "# SKIP" not in tap and tap.count("\n") < 500
+    failed = set(re.findall(r"^not ok \d+ - (\S+)", tap, re.M))
+    entries = re.findall(r"; see (\S+)#(\S+)$", tap, re.M)
+    assert len(entries) == tap.count("\n# * ") == len(failed), tap
+    for page, heading in entries:
+        assert f"## {heading}\n" in (ROOT / page).read_text()
+    return failed
+
+
+def test_linux_6_1():
+    assert not_ok(check(status=0)) == KNOWN
+
+
+@pytest.fixture
+def linux_6_12(monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", os.path.abspath("cache"))
+    depends = subprocess.check_output(["apt-cache", "depends", "linux-image-6.12-amd64"], text=True)
+    subprocess.run(["apt-get", "-qq", "download", re.search(r"Depends: (\S+)", depends)[1]], check=True)
+    return "--kernel", "."
+
+
+def test_baseline_round_trip_on_linux_6_12(linux_6_12):
+    first = check(*linux_6_12, status=1)
+    assert not_ok(first) == KNOWN | {"read-blocks", "fb-load-headless"}
+    pathlib.Path("first.tap").write_text(first)
+    second = check(*linux_6_12, "--baseline", "first.tap", status=0)
+    assert second.endswith("# Against the baseline: 0 new, 0 fixed, 6 unchanged\n")
