@@ -67,7 +67,8 @@ static const struct example {
      "BUG: scheduling while atomic in ivtv_open", true, false},
     {CUT "DMA-API: ivtv 0000:00:05.0: device driver failed to check map error[device address=0x1]\n"
          "WARNING: CPU: 0 PID: 9 at kernel/dma/debug.c:1036 check_unmap+0x1/0x2\n" FROM_OPEN END
-         "DMA-API: Mapped at:\n dma_map_page_attrs+0x1/0x2\n ivtv_stream_alloc+0x1/0x2 [ivtv]\n",
+         "DMA-API: Mapped at:\n dma_map_single_attrs.constprop.0+0x1/0x2 [ivtv]\n"
+         " ivtv_stream_alloc+0x1/0x2 [ivtv]\n",
      "DMA-API: device driver failed to check map error in ivtv_stream_alloc", false, false},
     {"ivtv 0000:00:05.0: DMA-API: device driver frees DMA memory with different size [size=4]\n"
      "WARNING: kernel/dma/debug.c:1 at check_unmap+0x1/0x2, CPU#0: init/71\n" FROM_OPEN END,

@@ -19,6 +19,11 @@ static const char *const reporting[] = {
     "__die",      "die",          "__schedule_bug", "__report_bad", "lockdep_",
 };
 
+/* Inline functions of the kernel's headers, of which a module may hold copies of its own. */
+static const char *const from_headers[] = {
+    "_", "dma_map_", "dma_unmap_", "dma_sync_", "list_", "copy_", "kmalloc", "kzalloc", "spin_",
+};
+
 static bool starts_with_any(const char *text, const char *const *starts, size_t count)
 {
     while (count--)
@@ -55,7 +60,8 @@ static bool is_in_driver(const char *frame)
 {
     const char *after = strstr(frame, OFFSET);
     const char *module = vpvr_after(after + strcspn(after, " "), " [");
-    return vpvr_starts_with_driver(module ? module : symbol_of(frame));
+    return vpvr_starts_with_driver(module ? module : symbol_of(frame)) &&
+           !starts_with_any(symbol_of(frame), from_headers, VPVR_COUNT(from_headers));
 }
 
 /* The frames below an interrupt's belong to whichever task it happened to interrupt. */
