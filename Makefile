@@ -24,7 +24,7 @@ for-tests:
 test: for-tests
 	meson test -C $(BUILD) --print-errorlogs
 	scripts/test-neon $(BUILD)
-	$(PYTEST) -n 2 --dist loadfile tests/guest tests/cli tests/install
+	$(PYTEST) -n 2 --dist loadfile tests --ignore tests/long
 
 test-sanitized: for-tests
 	@scripts/install-packages sanitized

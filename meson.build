@@ -32,12 +32,15 @@ library_deps = [
   dependency('zvbi-0.2'),
 ]
 
-# Each floor adds its files to one of these, lowest floor first.
+# Each layer adds its files to one of these, lowest layer first.
 library_sources = []
 program_sources = []
 program_deps = []
-foreach floor : ['base', 'chip', 'dsp', 'format', 'media', 'card', 'driver', 'attach', 'vm', 'cli']
-  subdir('src' / floor)
+layers = '''
+  base chip dsp format vbi media card driver recording attach vm check cli
+'''.split()
+foreach layer : layers
+  subdir('src' / layer)
 endforeach
 
 # The program and the tests link the archive, which keeps the internal symbols.

@@ -1,4 +1,4 @@
-"""Usage: bench.py BUILD-FOLDER CLIP [ROW...]
+"""Usage: bench.py BUILD-DIRECTORY CLIP [ROW...]
 
 Measures each row beside its peer, in turns, and prints a Markdown table. The status is 1 if a row
 misses its target.
@@ -158,10 +158,10 @@ def main(build: str, clip: str, *chosen: str) -> int:
     if not os.path.isfile(clip) or not set(chosen) <= set(names):
         sys.exit(f"Usage: make bench CLIP=natural-video.mp4 [ROWS='{' '.join(names)}']")
     vpvr, clip = os.path.abspath(f"{build}/vpvr"), os.path.abspath(clip)
-    folder = tempfile.mkdtemp(prefix="vpvr-bench-")
+    directory = tempfile.mkdtemp(prefix="vpvr-bench-")
     missed = False
     try:
-        os.chdir(folder)
+        os.chdir(directory)
         run([*FFMPEG, "-stream_loop", "-1", "-i", f"file:{clip}", "-an", "-frames:v", str(FRAMES),
              "-vf", "scale=720:480,format=yuv420p,setpts=N*1001/30000/TB", "-r", "30000/1001", "clip.y4m"])
         print("| Work | vpvr | Peer | Figure | At most | |\n|---|---|---|---|---|---|")
@@ -171,7 +171,7 @@ def main(build: str, clip: str, *chosen: str) -> int:
                 print(f"| {row.work} | {row.ours} | {row.peer} | {row.figure:.2f} | {row.limit:g} | "
                       f"{'missed' if row.figure > row.limit else 'met'} |", flush=True)
     finally:
-        shutil.rmtree(folder)
+        shutil.rmtree(directory)
     return int(missed)
 
 

@@ -29,15 +29,15 @@ int main(int argc, char **argv)
     struct vpvr_subtitles *captions =
         recording ? vpvr_subtitles_for_captions(1, print_cue, stdout, &error) : NULL;
 
-    bool well = captions;
+    bool ok = captions;
     const struct vpvr_recorded_vbi *frame;
-    while (well && (well = vpvr_recording_next_vbi(recording, &frame, &error)) && frame)
+    while (ok && (ok = vpvr_recording_next_vbi(recording, &frame, &error)) && frame)
         vpvr_subtitles_feed(captions, frame->time, frame->lines, frame->count);
-    if (well)
+    if (ok)
         vpvr_subtitles_finish(captions, vpvr_recording_time(recording));
     else
         fprintf(stderr, "%s\n", error.text);
     vpvr_subtitles_free(captions);
     vpvr_recording_close(recording);
-    return !well;
+    return !ok;
 }

@@ -13,17 +13,17 @@ static bool record(struct vpvr_capture *capture, const struct vpvr_input *input,
                    struct vpvr_error *error)
 {
     vpvr_capture_set(capture, VPVR_CAPTURE_BIT_RATE, 4000000);
-    bool well = vpvr_capture_start(capture, error), finishing = false;
-    while (well && !vpvr_capture_ended(capture)) {
+    bool ok = vpvr_capture_start(capture, error), finishing = false;
+    while (ok && !vpvr_capture_ended(capture)) {
         const uint8_t *data;
         size_t size;
-        well = vpvr_capture_read(capture, TIMEOUT, &data, &size, error);
-        if (well && size)
+        ok = vpvr_capture_read(capture, TIMEOUT, &data, &size, error);
+        if (ok && size)
             fwrite(data, 1, size, stdout);
-        if (well && !finishing && vpvr_input_played_through(input))
-            well = finishing = vpvr_capture_finish(capture, error);
+        if (ok && !finishing && vpvr_input_played_through(input))
+            ok = finishing = vpvr_capture_finish(capture, error);
     }
-    return well;
+    return ok;
 }
 
 int main(int argc, char **argv)

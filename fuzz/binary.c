@@ -2,11 +2,11 @@
  */
 #include <vpvr/firmware.h>
 
+#include "base/files.h"
+#include "check/kernel_reports.h"
 #include "format/hm12.h"
-#include "format/t42.h"
+#include "format/vbi/t42.h"
 #include "fuzz.h"
-#include "vm/check/kernel_reports.h"
-#include "vm/files.h"
 #include "vm/kernel/elf.h"
 #include "vm/kernel/image.h"
 #include "vm/kernel_log.h"

@@ -1,5 +1,5 @@
 /* The protocols of QEMU's x-pci-proxy-dev and qtest. */
-#include "attach/proxy.h"
+#include "attach/proxy/proxy.h"
 
 #include <unistd.h>
 

@@ -3,9 +3,9 @@
 #include <vpvr/info.h>
 #include <vpvr/recording.h>
 
-#include "format/demux.h"
-#include "format/probe.h"
-#include "format/splitter.h"
+#include "format/mpeg/demux.h"
+#include "format/mpeg/probe.h"
+#include "format/mpeg/splitter.h"
 #include "fuzz.h"
 
 static void hear_warning(void *opaque, uint64_t offset, const char *text)

@@ -1,9 +1,9 @@
 /* What users write: SCC files, scripts, lists of keys, faults and baselines. */
-#include "cli/keys.h"
+#include "check/baseline.h"
+#include "cli/common/keys.h"
 #include "cli/script.h"
-#include "format/scc.h"
+#include "format/vbi/scc.h"
 #include "fuzz.h"
-#include "vm/check/baseline.h"
 
 static void expect_one_line(const struct vpvr_error *error)
 {

@@ -1,12 +1,12 @@
 /* What VBI lines carry: captions, teletext, WSS and VPS. */
 #include <vpvr/subtitles.h>
 
-#include "format/digitizer_vbi.h"
-#include "format/itv0.h"
-#include "format/scc_writer.h"
+#include "format/vbi/digitizer.h"
+#include "format/vbi/itv0.h"
+#include "format/vbi/scc_writer.h"
 #include "fuzz.h"
-#include "media/teletext.h"
-#include "media/vbi_labels.h"
+#include "vbi/labels.h"
+#include "vbi/teletext.h"
 
 #define CHANNELS 4
 #define FRAME_TICKS 3003

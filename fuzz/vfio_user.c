@@ -1,7 +1,7 @@
 /* A vfio-user client that sends anything. */
 #include <unistd.h>
 
-#include "attach/vfio_user_session.h"
+#include "attach/vfio_user/session.h"
 #include "peer.h"
 
 #define MAX_MESSAGES 64

@@ -13,7 +13,7 @@ CLOSING = r""".SH EXIT STATUS
 Forces a vector level: c, neon, avx2 or avx512.
 .TP
 .B XDG_CACHE_HOME
-Kernels are kept in its folder \fIvpvr\fR, by default \fI~/.cache/vpvr\fR.
+Kernels are kept in its directory \fIvpvr\fR, by default \fI~/.cache/vpvr\fR.
 .SH SEE ALSO
 .BR v4l2\-ctl (1),
 .BR qemu\-system\-x86_64 (1),

@@ -10,6 +10,9 @@ support = static_library('test-support',
 
 # Each is one cmocka program.
 foreach source : [
+  'attach/test_pacer.c',
+  'attach/test_vfio_user.c',
+  'base/test_output_file.c',
   'card/test_audio_coding.c',
   'card/test_blitter.c',
   'card/test_board.c',
@@ -20,28 +23,25 @@ foreach source : [
   'card/test_dma.c',
   'card/test_endurance.c',
   'card/test_faults.c',
-  'card/test_limits.c',
-  'card/test_scaler.c',
   'card/test_filters.c',
+  'card/test_limits.c',
   'card/test_multiplex.c',
-  'card/test_playback.c',
-  'card/test_raw.c',
-  'card/test_vbi.c',
   'card/test_osd.c',
   'card/test_osd_blend.c',
+  'card/test_playback.c',
+  'card/test_raw.c',
+  'card/test_scaler.c',
+  'card/test_vbi.c',
   'card/test_video_coding.c',
   'check/test_baseline.c',
   'check/test_reports.c',
-  'unit/test_captions.c',
-  'unit/test_hm12.c',
-  'unit/test_input.c',
-  'unit/test_input_fitting.c',
-  'unit/test_input_vbi.c',
-  'unit/test_movie.c',
-  'unit/test_output_file.c',
-  'unit/test_pacer.c',
-  'unit/test_recording.c',
-  'unit/test_vfio_user.c',
+  'format/test_hm12.c',
+  'media/test_input.c',
+  'media/test_input_fitting.c',
+  'media/test_input_vbi.c',
+  'media/test_writer.c',
+  'recording/test_reader.c',
+  'vbi/test_captions.c',
 ]
   name = source.replace('/test_', '-').replace('.c', '')
   test(name,
@@ -51,4 +51,4 @@ foreach source : [
   )
 endforeach
 
-subdir('kernels')
+subdir('dsp')

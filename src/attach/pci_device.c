@@ -23,7 +23,7 @@
 struct vpvr_pci_device {
     struct vpvr_bus bus;
     const char *address;
-    int folder;
+    int directory;
     int config;
     bool enabled;
     uint16_t command; /* as it was */
@@ -86,7 +86,7 @@ static bool cannot(const struct vpvr_pci_device *device, const char *what, struc
 static bool identify(struct vpvr_pci_device *device, struct vpvr_error *error)
 {
     uint8_t identity[4];
-    const int config = openat(device->folder, "config", O_RDONLY | O_CLOEXEC);
+    const int config = openat(device->directory, "config", O_RDONLY | O_CLOEXEC);
     const bool known = config >= 0 && read(config, identity, sizeof identity) == sizeof identity;
     if (config >= 0)
         close(config);
@@ -99,7 +99,7 @@ static bool identify(struct vpvr_pci_device *device, struct vpvr_error *error)
                          device->address, vendor, chip);
 
     char link[PATH_MAX] = "";
-    if (readlinkat(device->folder, "driver", link, sizeof link - 1) < 0)
+    if (readlinkat(device->directory, "driver", link, sizeof link - 1) < 0)
         return true;
     const char *driver = strrchr(link, '/') ? strrchr(link, '/') + 1 : link;
     return vpvr_fail(error, "the driver %s holds PCI device %s; unload it first, with rmmod %s",
@@ -108,7 +108,7 @@ static bool identify(struct vpvr_pci_device *device, struct vpvr_error *error)
 
 static bool set_enabled(const struct vpvr_pci_device *device, bool enabled)
 {
-    const int file = openat(device->folder, "enable", O_WRONLY | O_CLOEXEC);
+    const int file = openat(device->directory, "enable", O_WRONLY | O_CLOEXEC);
     const bool set = file >= 0 && write(file, enabled ? "1" : "0", 1) == 1;
     if (file >= 0)
         close(file);
@@ -126,7 +126,7 @@ static bool take(struct vpvr_pci_device *device, struct vpvr_error *error)
 {
     uint16_t bytes;
     device->enabled = set_enabled(device, true);
-    device->config = device->enabled ? openat(device->folder, "config", O_RDWR | O_CLOEXEC) : -1;
+    device->config = device->enabled ? openat(device->directory, "config", O_RDWR | O_CLOEXEC) : -1;
     if (device->config < 0 ||
         pread(device->config, &bytes, sizeof bytes, PCI_COMMAND) != sizeof bytes)
         return cannot(device, "enable", error);
@@ -134,7 +134,7 @@ static bool take(struct vpvr_pci_device *device, struct vpvr_error *error)
     if (!set_command(device, (device->command | PCI_COMMAND_INTX_DISABLE) & ~PCI_COMMAND_MASTER))
         return cannot(device, "enable", error);
 
-    const int resource = openat(device->folder, "resource0", O_RDWR | O_CLOEXEC);
+    const int resource = openat(device->directory, "resource0", O_RDWR | O_CLOEXEC);
     if (resource < 0)
         return cannot(device, "map", error);
     device->bar = mmap(NULL, VPVR_BAR_SIZE, PROT_READ | PROT_WRITE, MAP_SHARED, resource, 0);
@@ -156,8 +156,8 @@ struct vpvr_pci_device *vpvr_pci_device_open(const char *address, struct vpvr_er
                              has_form(address, SHORT_FORM) ? "0000:" : "", address);
     for (char *letter = path; *letter; letter++)
         *letter = (char)tolower((unsigned char)*letter);
-    device->folder = open(path, O_PATH | O_DIRECTORY | O_CLOEXEC);
-    const bool opened = device->folder >= 0
+    device->directory = open(path, O_PATH | O_DIRECTORY | O_CLOEXEC);
+    const bool opened = device->directory >= 0
                             ? identify(device, error) && take(device, error)
                             : vpvr_fail(error, "there is no PCI device %s; see lspci -D", address);
     free(path);
@@ -179,8 +179,8 @@ void vpvr_pci_device_close(struct vpvr_pci_device *device)
         close(device->config);
     if (device->enabled)
         set_enabled(device, false);
-    if (device->folder >= 0)
-        close(device->folder);
+    if (device->directory >= 0)
+        close(device->directory);
     free(device);
 }
 

@@ -1,4 +1,4 @@
-/* Small tools that every floor uses. */
+/* Small tools that every layer uses. */
 #ifndef VPVR_BASE_UTIL_H
 #define VPVR_BASE_UTIL_H
 

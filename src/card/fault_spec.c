@@ -96,7 +96,7 @@ static bool parse_width(const struct vpvr_card *card, const char *text, uint32_t
 {
     (void)card;
     return parse_number(text, 32, 33, target) ||
-           vpvr_fail(error, "time stamps wrap at 32 or 33 bits, not '%s'", text);
+           vpvr_fail(error, "timestamps wrap at 32 or 33 bits, not '%s'", text);
 }
 
 const struct vpvr_fault_type vpvr_fault_types[VPVR_FAULT_KINDS] = {
@@ -122,8 +122,8 @@ const struct vpvr_fault_type vpvr_fault_types[VPVR_FAULT_KINDS] = {
                                    "read messages", true, NULL},
     [VPVR_FAULT_NO_SIGNAL] = {"no-signal", "", "the input loses its signal", "frames captured",
                               true, NULL},
-    [VPVR_FAULT_PTS_WRAP] = {"pts-wrap", "[=32|33]", "time stamps wrap half a second in",
-                             "captures", true, parse_width},
+    [VPVR_FAULT_PTS_WRAP] = {"pts-wrap", "[=32|33]", "timestamps wrap half a second in", "captures",
+                             true, parse_width},
 };
 
 /* Ends the text at a separator, and returns what follows; NULL if there is none. */

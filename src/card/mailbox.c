@@ -14,7 +14,7 @@ static const struct vpvr_handler *const handler_lists[] = {
     vpvr_firmware_handlers,    vpvr_index_handlers,
     vpvr_capture_handlers,     vpvr_encoder_setting_handlers,
     vpvr_request_handlers,     vpvr_playback_handlers,
-    vpvr_intake_handlers,      vpvr_sound_handlers,
+    vpvr_intake_handlers,      vpvr_audio_handlers,
     vpvr_display_handlers,     vpvr_osd_handlers,
     vpvr_blitter_handlers,     vpvr_front_end_handlers,
     vpvr_vbi_capture_handlers, vpvr_vbi_playback_handlers,

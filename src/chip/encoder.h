@@ -45,7 +45,7 @@ enum vpvr_stream {
 #define VPVR_VBI_SECOND_FIELD 0x80000000u
 #define VPVR_VBI_MODE_RAW 1u
 
-/* Before the data of a PCM or VBI request, with its time stamp. */
+/* Before the data of a PCM or VBI request, with its timestamp. */
 #define VPVR_RAW_HEADER_SIZE 12
 
 /* For ENC_SET_STREAM_TYPE. */

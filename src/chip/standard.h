@@ -8,7 +8,7 @@
 #define VPVR_TV_MAX_HEIGHT 576
 #define VPVR_PTS_RATE 90000
 #define VPVR_PTS_MASK ((UINT64_C(1) << 33) - 1)
-#define VPVR_MAX_FRAME_SOUND (VPVR_SOUND_RATE / 25) /* pairs */
+#define VPVR_MAX_FRAME_AUDIO (VPVR_SOUND_RATE / 25) /* pairs */
 #define VPVR_PAIR_SIZE (2 * sizeof(int16_t))
 
 static inline int32_t vpvr_tv_height(enum vpvr_standard standard)
@@ -33,8 +33,8 @@ static inline uint64_t vpvr_ticks_to_ns(uint64_t ticks)
     return ticks * 100000 / 9;
 }
 
-/* Sound pairs from time zero up to a time in ticks. */
-static inline uint64_t vpvr_ticks_to_sound(uint64_t ticks)
+/* Audio pairs from time zero up to a time in ticks. */
+static inline uint64_t vpvr_ticks_to_audio(uint64_t ticks)
 {
     return ticks * VPVR_SOUND_RATE / VPVR_PTS_RATE;
 }

@@ -3,16 +3,16 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "base/files.h"
 #include "base/output_file.h"
+#include "check/junit.h"
+#include "check/suite.h"
+#include "check/summary.h"
+#include "check/tap.h"
 #include "cli/commands.h"
-#include "cli/guest.h"
-#include "cli/progress.h"
-#include "cli/rig.h"
-#include "vm/check/junit.h"
-#include "vm/check/suite.h"
-#include "vm/check/summary.h"
-#include "vm/check/tap.h"
-#include "vm/files.h"
+#include "cli/common/guest.h"
+#include "cli/common/progress.h"
+#include "cli/common/setup.h"
 
 #define MAX_TIMEOUT 86400
 

@@ -4,13 +4,13 @@
 #include <vpvr/firmware.h>
 
 #include "base/error.h"
+#include "base/files.h"
 #include "base/input_stream.h"
 #include "base/output_file.h"
 #include "chip/memory_map.h"
 #include "cli/commands.h"
-#include "cli/options.h"
+#include "cli/common/options.h"
 #include "format/firmware.h"
-#include "vm/files.h"
 
 #define WINDOW ((size_t)4 * VPVR_FIRMWARE_REACH)
 #define UNITS 2 /* the first two kinds of firmware */
@@ -24,12 +24,12 @@ struct find {
     uint64_t whole_copies;
 };
 
-static bool write_stand_in(const char *folder, enum vpvr_firmware_kind kind,
+static bool write_stand_in(const char *directory, enum vpvr_firmware_kind kind,
                            struct vpvr_error *error)
 {
     struct vpvr_buffer image = {0};
     vpvr_firmware_build(kind, &image);
-    char *path = vpvr_format("%s/%s", folder, vpvr_firmware_name(kind));
+    char *path = vpvr_format("%s/%s", directory, vpvr_firmware_name(kind));
     const bool written = vpvr_write_file(path, image.data, image.length, error);
     if (written)
         printf("%s: %zu bytes\n", path, image.length);
@@ -38,11 +38,11 @@ static bool write_stand_in(const char *folder, enum vpvr_firmware_kind kind,
     return written;
 }
 
-static bool make(const char *folder, struct vpvr_error *error)
+static bool make(const char *directory, struct vpvr_error *error)
 {
-    bool done = vpvr_make_folder(folder, error);
+    bool done = vpvr_make_directory(directory, error);
     for (enum vpvr_firmware_kind kind = 0; done && kind < VPVR_FIRMWARE_KINDS; kind++)
-        done = write_stand_in(folder, kind, error);
+        done = write_stand_in(directory, kind, error);
     return done;
 }
 
@@ -113,7 +113,7 @@ static bool write_find(const char *name, const struct find *find, size_t linux_s
     return true;
 }
 
-static bool extract(const char *path, const char *folder, struct vpvr_error *error)
+static bool extract(const char *path, const char *directory, struct vpvr_error *error)
 {
     struct vpvr_input_stream input;
     if (!vpvr_input_stream_open(&input, path, error))
@@ -123,12 +123,12 @@ static bool extract(const char *path, const char *folder, struct vpvr_error *err
     encoder->unit = vpvr_unit_name(VPVR_UNIT_ENCODER);
     decoder->unit = vpvr_unit_name(VPVR_UNIT_DECODER);
     for (enum vpvr_firmware_kind kind = 0; kind < UNITS; kind++)
-        finds[kind].path = vpvr_format("%s/%s", folder, vpvr_firmware_name(kind));
+        finds[kind].path = vpvr_format("%s/%s", directory, vpvr_firmware_name(kind));
 
     const bool done = vpvr_check_distinct(path, encoder->path, error) &&
                       vpvr_check_distinct(path, decoder->path, error) &&
                       search(&input, finds, error) && check_finds(input.name, finds, error) &&
-                      vpvr_make_folder(folder, error) &&
+                      vpvr_make_directory(directory, error) &&
                       write_find(input.name, encoder, VPVR_LINUX_ENCODER_IMAGE_SIZE, error) &&
                       write_find(input.name, decoder, VPVR_IMAGE_SIZE, error);
     for (size_t i = 0; i < UNITS; i++) {

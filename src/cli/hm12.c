@@ -4,7 +4,7 @@
 
 #include "base/output_file.h"
 #include "cli/commands.h"
-#include "cli/options.h"
+#include "cli/common/options.h"
 
 #define LONGEST_BARE_SIDE 8192
 

@@ -2,7 +2,7 @@
 #ifndef VPVR_CLI_HM12_H
 #define VPVR_CLI_HM12_H
 
-#include "media/frame_source.h"
+#include "media/input/frame_source.h"
 
 struct cli_hm12_job {
     const char *input;

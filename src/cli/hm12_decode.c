@@ -7,19 +7,19 @@
 #include "base/output_file.h"
 #include "base/picture.h"
 #include "chip/standard.h"
+#include "cli/common/interrupt.h"
+#include "cli/common/options.h"
+#include "cli/common/progress.h"
 #include "cli/hm12.h"
-#include "cli/interrupt.h"
-#include "cli/options.h"
-#include "cli/progress.h"
 #include "format/hm12.h"
-#include "media/movie.h"
+#include "media/output/writer.h"
 
 #define MAX_WIDTH_DIGITS 2 /* as in %04d */
 
 struct decoder {
     const struct cli_hm12_job *job;
     struct vpvr_input_stream input;
-    struct vpvr_movie *movie; /* NULL if each frame gets a file */
+    struct vpvr_writer *writer; /* NULL if each frame gets a file */
     struct vpvr_tv_frame frame;
     uint64_t count;
     struct cli_progress progress;
@@ -53,14 +53,15 @@ static bool write_numbered(const struct decoder *decoder, struct vpvr_error *err
     const int width = (int)strtol(pattern + 1, NULL, 10);
     char *path = vpvr_format("%.*s%0*" PRIu64 "%s", (int)(pattern - name), name, width,
                              decoder->count, strchr(pattern, 'd') + 1);
-    struct vpvr_movie *still =
-        vpvr_check_distinct(decoder->job->input, path, error) ? vpvr_movie_open(path, error) : NULL;
+    struct vpvr_writer *still = vpvr_check_distinct(decoder->job->input, path, error)
+                                    ? vpvr_writer_open(path, error)
+                                    : NULL;
     free(path);
     if (!still)
         return false;
     /* A failure here is the close's too. */
-    vpvr_movie_put(still, &decoder->frame, NULL);
-    return vpvr_movie_close(still, error);
+    vpvr_writer_put(still, &decoder->frame, NULL);
+    return vpvr_writer_close(still, error);
 }
 
 static int32_t guess_height(const struct vpvr_input_stream *input)
@@ -100,8 +101,8 @@ static bool convert(struct decoder *decoder, const uint8_t *data, size_t size,
     cli_progress_show(&decoder->progress, "frame %" PRIu64, decoder->count);
     if (!vpvr_hm12_decode(&decoder->frame.picture, data, size, error))
         return false;
-    return decoder->movie ? vpvr_movie_put(decoder->movie, &decoder->frame, error)
-                          : write_numbered(decoder, error);
+    return decoder->writer ? vpvr_writer_put(decoder->writer, &decoder->frame, error)
+                           : write_numbered(decoder, error);
 }
 
 static bool convert_remainder(struct decoder *decoder, size_t size, struct vpvr_error *error)
@@ -134,14 +135,14 @@ static bool convert_all(struct decoder *decoder, struct vpvr_error *error)
     return true;
 }
 
-static bool write_movie(struct decoder *decoder, struct vpvr_error *error)
+static bool write_writer(struct decoder *decoder, struct vpvr_error *error)
 {
-    decoder->movie = vpvr_movie_open(decoder->job->output, error);
-    if (!decoder->movie)
+    decoder->writer = vpvr_writer_open(decoder->job->output, error);
+    if (!decoder->writer)
         return false;
     if (convert_all(decoder, error))
-        return vpvr_movie_close(decoder->movie, error);
-    vpvr_movie_salvage(decoder->movie, error);
+        return vpvr_writer_close(decoder->writer, error);
+    vpvr_writer_salvage(decoder->writer, error);
     return false;
 }
 
@@ -153,8 +154,8 @@ bool cli_hm12_decode(const struct cli_hm12_job *job, struct vpvr_error *error)
     bool done = choose_size(&decoder, error);
     if (done) {
         cli_catch_interrupts(NULL);
-        done =
-            find_pattern(job->output) ? convert_all(&decoder, error) : write_movie(&decoder, error);
+        done = find_pattern(job->output) ? convert_all(&decoder, error)
+                                         : write_writer(&decoder, error);
     }
     cli_progress_clear(&decoder.progress);
     if (done && cli_interrupted())

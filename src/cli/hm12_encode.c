@@ -5,10 +5,10 @@
 #include "base/error.h"
 #include "base/output_file.h"
 #include "chip/standard.h"
+#include "cli/common/interrupt.h"
+#include "cli/common/options.h"
+#include "cli/common/progress.h"
 #include "cli/hm12.h"
-#include "cli/interrupt.h"
-#include "cli/options.h"
-#include "cli/progress.h"
 
 static bool is_legal(struct vpvr_frame_size size)
 {

@@ -7,7 +7,7 @@
 
 #include "base/error.h"
 #include "cli/commands.h"
-#include "cli/options.h"
+#include "cli/common/options.h"
 
 #define PAGES_IN_A_ROW 16
 

@@ -3,7 +3,7 @@
 #include <stdio.h>
 
 #include "cli/commands.h"
-#include "cli/options.h"
+#include "cli/common/options.h"
 #include "dsp/cpu.h"
 
 static const struct command {

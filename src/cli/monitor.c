@@ -9,14 +9,14 @@
 #include "base/error.h"
 #include "base/picture.h"
 #include "chip/standard.h"
-#include "cli/options.h"
+#include "cli/common/options.h"
 
 /* Loaded on demand: linked, SDL and the libraries behind it would slow every command's start. */
 #define LIBRARY "libSDL2-2.0.so.0"
 #define WAY_OUT "play to a file with -o FILE"
 
 #define DEVICE_PAIRS (VPVR_SOUND_RATE / 100)
-#define PATIENCE 4 /* frames for which the sound device may take nothing */
+#define PATIENCE 4 /* frames for which the audio device may take nothing */
 #define MIN_ASPECT 0.25
 #define MAX_ASPECT 4.0
 
@@ -104,7 +104,7 @@ static void open_speaker(struct cli_monitor *monitor)
     if (monitor->speaker)
         sdl->PauseAudioDevice(monitor->speaker, false);
     else
-        cli_say("warning: playing without sound: %s", sdl->GetError());
+        cli_say("warning: playing without audio: %s", sdl->GetError());
 }
 
 struct cli_monitor *cli_monitor_open(enum vpvr_standard standard, double aspect,
@@ -128,7 +128,7 @@ struct cli_monitor *cli_monitor_open(enum vpvr_standard standard, double aspect,
     return monitor;
 }
 
-/* The most sound that may still be queued is `keep` bytes. False if the device is stuck. */
+/* The most audio that may still be queued is `keep` bytes. False if the device is stuck. */
 static bool wait_for_speaker(const struct cli_monitor *monitor, size_t keep)
 {
     const uint64_t limit = vpvr_wall_time() + PATIENCE * monitor->frame_time;
@@ -206,7 +206,7 @@ void cli_monitor_show(struct cli_monitor *monitor, const struct vpvr_tv_frame *f
     const bool queued =
         monitor->speaker && size && sdl->QueueAudio(monitor->speaker, frame->sound, size) == 0;
     upload(monitor, &frame->picture);
-    /* The picture is due when its own sound is all that is left in the queue. */
+    /* The picture is due when its own audio is all that is left in the queue. */
     if (!queued)
         wait_for_clock(monitor);
     else if (!wait_for_speaker(monitor, size))

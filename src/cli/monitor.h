@@ -1,4 +1,4 @@
-/* A window on the desktop that shows the TV output, with its sound, in real time. */
+/* A window on the desktop that shows the TV output, with its audio, in real time. */
 #ifndef VPVR_CLI_MONITOR_H
 #define VPVR_CLI_MONITOR_H
 
@@ -27,7 +27,7 @@ void cli_monitor_close(struct cli_monitor *monitor);
 
 void cli_monitor_set_title(struct cli_monitor *monitor, const char *title);
 
-/* Waits until the frame is due: by the sound device's clock, or without one by the wall's. */
+/* Waits until the frame is due: by the audio device's clock, or without one by the wall's. */
 void cli_monitor_show(struct cli_monitor *monitor, const struct vpvr_tv_frame *frame);
 
 /* The user's next request, without waiting. Call it often: it keeps the window alive. */

@@ -9,13 +9,13 @@
 #include "base/error.h"
 #include "chip/standard.h"
 #include "cli/commands.h"
-#include "cli/host.h"
-#include "cli/interrupt.h"
+#include "cli/common/host.h"
+#include "cli/common/interrupt.h"
+#include "cli/common/progress.h"
 #include "cli/monitor.h"
 #include "cli/play_live.h"
-#include "cli/progress.h"
-#include "media/alpha_picture.h"
-#include "media/movie.h"
+#include "media/input/alpha_picture.h"
+#include "media/output/writer.h"
 
 #define OSD_FORMATS "argb8888, rgb565, argb1555, argb4444 or indexed"
 
@@ -85,18 +85,18 @@ static bool is_stdin(const char *path)
 
 static void interpret(struct show *job)
 {
-    struct cli_rig *rig = &job->host.rig;
-    if (rig->given.board && strcasecmp(rig->given.board, "pvr350") != 0)
-        cli_wrong_usage("cannot play on '%s': only the pvr350 has a decoder", rig->given.board);
-    if (job->given.output && rig->given.tv_out)
+    struct cli_setup *setup = &job->host.setup;
+    if (setup->given.board && strcasecmp(setup->given.board, "pvr350") != 0)
+        cli_wrong_usage("cannot play on '%s': only the pvr350 has a decoder", setup->given.board);
+    if (job->given.output && setup->given.tv_out)
         cli_wrong_usage("give the output once: with -o or with --tv-out");
     if (job->given.osd_format && !job->given.osd)
         cli_wrong_usage("--osd-format needs --osd PICTURE");
-    if (is_stdin(job->given.file) + is_stdin(job->given.osd) + is_stdin(rig->given.input) > 1)
+    if (is_stdin(job->given.file) + is_stdin(job->given.osd) + is_stdin(setup->given.input) > 1)
         cli_wrong_usage("only one file can come from standard input");
 
     if (job->given.output)
-        rig->given.tv_out = job->given.output;
+        setup->given.tv_out = job->given.output;
     if (job->given.window)
         job->window = parse_window(job->given.window);
     job->osd_format =
@@ -107,7 +107,7 @@ static void interpret(struct show *job)
 static void parse(struct show *job, int argc, char **argv)
 {
     const struct cli_option options[] = {
-        {"output", "FILE", "video with sound, .y4m, or the last frame as .png; - is Y4M",
+        {"output", "FILE", "video with audio, .y4m, or the last frame as .png; - is Y4M",
          &job->given.output, 'o'},
         {"window", "WxH+X+Y", "scale the video into this part of the TV screen", &job->given.window,
          0},
@@ -124,7 +124,7 @@ static void parse(struct show *job, int argc, char **argv)
                  "Without an output it opens a window, with these keys:\n\n" CLI_MONITOR_KEYS,
         .example = "vpvr play holiday.mpg -o tv.mkv --window 480x320+120+40 --osd menu.png",
         .options = options,
-        .card_options = cli_rig_options(&job->host.rig),
+        .card_options = cli_setup_options(&job->host.setup),
         .min_operands = 1,
         .max_operands = 1,
     };
@@ -134,7 +134,7 @@ static void parse(struct show *job, int argc, char **argv)
 
 static bool draw_osd(struct show *job, struct vpvr_error *error)
 {
-    const enum vpvr_standard standard = job->host.rig.standard;
+    const enum vpvr_standard standard = job->host.setup.standard;
     struct vpvr_alpha_picture picture = {0};
     if (!vpvr_alpha_picture_load(&picture, job->given.osd, VPVR_TV_WIDTH, vpvr_tv_height(standard),
                                  error))
@@ -149,31 +149,31 @@ static bool draw_osd(struct show *job, struct vpvr_error *error)
 
 static bool play_to_files(struct show *job, struct vpvr_error *error)
 {
-    struct cli_rig *rig = &job->host.rig;
-    const double frame_time = (double)vpvr_frame_ticks(rig->standard) / VPVR_PTS_RATE;
+    struct cli_setup *setup = &job->host.setup;
+    const double frame_time = (double)vpvr_frame_ticks(setup->standard) / VPVR_PTS_RATE;
     struct cli_progress progress = {0};
     enum vpvr_playback_state state = VPVR_PLAYBACK_WAITING;
     uint64_t frames = 0;
-    bool well = true;
-    while (well && state != VPVR_PLAYBACK_ENDED && !cli_interrupted() && !cli_rig_failed(rig)) {
+    bool ok = true;
+    while (ok && state != VPVR_PLAYBACK_ENDED && !cli_interrupted() && !cli_setup_failed(setup)) {
         /* The frame now on screen reaches the TV as it ends, during the next call. */
-        rig->tv_held = state != VPVR_PLAYBACK_PLAYING;
-        frames += !rig->tv_held;
-        well = vpvr_playback_next_frame(job->playback, &state, error);
+        setup->tv_held = state != VPVR_PLAYBACK_PLAYING;
+        frames += !setup->tv_held;
+        ok = vpvr_playback_next_frame(job->playback, &state, error);
         cli_progress_show(&progress, "played %.1f s", (double)frames * frame_time);
     }
-    rig->tv_held = true;
+    setup->tv_held = true;
     cli_progress_clear(&progress);
-    if (well && !frames)
+    if (ok && !frames)
         return cli_interrupted()
                    ? vpvr_fail(error, "interrupted before the first frame")
                    : vpvr_fail(error, "%s has nothing that can be decoded", job->stream.name);
-    return well;
+    return ok;
 }
 
 static bool play(struct show *job, struct vpvr_error *error)
 {
-    struct cli_rig *rig = &job->host.rig;
+    struct cli_setup *setup = &job->host.setup;
     const struct vpvr_probe *probe = &job->stream.probe;
     if (job->given.osd && !draw_osd(job, error))
         return false;
@@ -181,13 +181,14 @@ static bool play(struct show *job, struct vpvr_error *error)
         cli_say("warning: %s plays silent: it has no MPEG audio, and the chip cannot play a "
                 "private stream such as AC-3",
                 job->stream.name);
-    if (!rig->given.tv_out && !rig->given.screenshot)
-        return cli_play_live(rig, &job->stream, job->playback, job->speed, error);
-    if (rig->tv.movie && probe->sequence.mpeg2 && probe->sequence.aspect_code == VPVR_ASPECT_16_9)
-        vpvr_movie_mark_wide(rig->tv.movie);
+    if (!setup->given.tv_out && !setup->given.screenshot)
+        return cli_play_live(setup, &job->stream, job->playback, job->speed, error);
+    if (setup->tv.writer && probe->sequence.mpeg2 &&
+        probe->sequence.aspect_code == VPVR_ASPECT_16_9)
+        vpvr_writer_mark_wide(setup->tv.writer);
     if (!play_to_files(job, error))
         return false;
-    cli_rig_take_screenshot(rig); /* while the OSD is still up */
+    cli_setup_take_screenshot(setup); /* while the OSD is still up */
     return true;
 }
 
@@ -199,16 +200,16 @@ static bool configure(struct show *job, struct vpvr_error *error)
 
 static int run_card(struct show *job)
 {
-    struct cli_rig *rig = &job->host.rig;
+    struct cli_setup *setup = &job->host.setup;
     struct vpvr_error error;
-    rig->standard = job->stream.probe.standard;
-    rig->tv_held = true;
+    setup->standard = job->stream.probe.standard;
+    setup->tv_held = true;
     if (!cli_host_open(&job->host, &error))
         return cli_report(&error);
     cli_catch_interrupts(NULL);
 
-    job->playback =
-        vpvr_playback_start(job->host.driver, rig->standard, cli_stream_read, &job->stream, &error);
+    job->playback = vpvr_playback_start(job->host.driver, setup->standard, cli_stream_read,
+                                        &job->stream, &error);
     const bool refused = job->playback && !configure(job, &error);
     const bool played = job->playback && !refused && play(job, &error);
     vpvr_overlay_close(job->overlay);
@@ -222,8 +223,8 @@ int cli_play(int argc, char **argv)
     struct show job = {0};
     struct vpvr_error error;
     parse(&job, argc, argv);
-    if (!cli_rig_check_input(&job.host.rig, job.given.file, &error) ||
-        !cli_rig_check_input(&job.host.rig, job.given.osd, &error) ||
+    if (!cli_setup_check_input(&job.host.setup, job.given.file, &error) ||
+        !cli_setup_check_input(&job.host.setup, job.given.osd, &error) ||
         !cli_stream_open(&job.stream, job.given.file, &error))
         return cli_report(&error);
     const int status = run_card(&job);

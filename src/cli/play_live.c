@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "base/error.h"
-#include "cli/interrupt.h"
+#include "cli/common/interrupt.h"
 #include "cli/monitor.h"
 
 static const double speeds[] = {1.0 / 16, 1.0 / 8, 1.0 / 4, 1.0 / 2, 1, 1.5, 2};
@@ -107,11 +107,11 @@ static bool run(struct viewer *viewer, struct vpvr_error *error)
     return true;
 }
 
-bool cli_play_live(struct cli_rig *rig, struct cli_stream *stream, struct vpvr_playback *playback,
-                   double speed, struct vpvr_error *error)
+bool cli_play_live(struct cli_setup *setup, struct cli_stream *stream,
+                   struct vpvr_playback *playback, double speed, struct vpvr_error *error)
 {
     struct viewer viewer = {
-        .monitor = cli_monitor_open(rig->standard, cli_stream_aspect(stream), error),
+        .monitor = cli_monitor_open(setup->standard, cli_stream_aspect(stream), error),
         .playback = playback,
         .name = stream->name,
         .state = VPVR_PLAYBACK_WAITING,
@@ -121,13 +121,13 @@ bool cli_play_live(struct cli_rig *rig, struct cli_stream *stream, struct vpvr_p
         return false;
     stream->keep_waiting = keep_waiting;
     stream->opaque = &viewer;
-    cli_rig_watch(rig, show, &viewer);
+    cli_setup_watch(setup, show, &viewer);
 
-    const bool well = run(&viewer, error);
+    const bool ok = run(&viewer, error);
 
-    cli_rig_watch(rig, NULL, NULL);
+    cli_setup_watch(setup, NULL, NULL);
     stream->keep_waiting = NULL;
     stream->opaque = NULL;
     cli_monitor_close(viewer.monitor);
-    return well;
+    return ok;
 }

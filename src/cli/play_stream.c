@@ -7,7 +7,7 @@
 
 #include "base/error.h"
 #include "chip/standard.h"
-#include "cli/interrupt.h"
+#include "cli/common/interrupt.h"
 
 #define FIRST_PROBE_SIZE (VPVR_PROBE_SIZE / 32)
 #define POLL_MS 50

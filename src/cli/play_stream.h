@@ -5,7 +5,7 @@
 #include <vpvr/playback.h>
 
 #include "base/buffer.h"
-#include "format/probe.h"
+#include "format/mpeg/probe.h"
 
 struct cli_stream {
     const char *name; /* the path, or "standard input" */

@@ -8,9 +8,9 @@
 #include "chip/noise_reduction.h"
 #include "chip/standard.h"
 #include "cli/commands.h"
-#include "cli/host.h"
-#include "cli/interrupt.h"
-#include "cli/progress.h"
+#include "cli/common/host.h"
+#include "cli/common/interrupt.h"
+#include "cli/common/progress.h"
 
 /* Shorter than a frame, so that the recording ends on the very frame it should. */
 #define READ_TIMEOUT (10 * VPVR_MS)
@@ -67,16 +67,16 @@ static void parse(struct recording *job, int argc, char **argv)
                  "Ctrl-C ends the recording early and leaves it playable.",
         .example = "vpvr record holiday.mp4 -o holiday.mpg --standard pal --bitrate 4M",
         .options = options,
-        .card_options = cli_rig_options(&job->host.rig),
+        .card_options = cli_setup_options(&job->host.setup),
         .max_operands = 1,
     };
     const struct cli_operands operands = cli_parse(&syntax, argc, argv);
     if (!job->given.output)
         cli_wrong_usage("record needs -o FILE");
-    if (operands.count && job->host.rig.given.input)
+    if (operands.count && job->host.setup.given.input)
         cli_wrong_usage("give the input once: as an argument or with --input");
     if (operands.count)
-        job->host.rig.given.input = operands.values[0];
+        job->host.setup.given.input = operands.values[0];
 }
 
 static void set_rate(struct recording *job, enum vpvr_capture_setting setting, const char *option,
@@ -104,7 +104,7 @@ static void set_strength(struct recording *job, enum vpvr_capture_setting settin
 
 static void set_vbi(struct recording *job)
 {
-    if (!job->host.rig.given.captions && !job->host.rig.given.teletext)
+    if (!job->host.setup.given.captions && !job->host.setup.given.teletext)
         return;
     if (!job->given.format || strcmp(job->given.format, "ps") == 0)
         vpvr_capture_set(job->capture, VPVR_CAPTURE_VBI, true);
@@ -146,19 +146,19 @@ static void configure(struct recording *job)
     if (job->given.aspect)
         vpvr_capture_set(capture, VPVR_CAPTURE_ASPECT,
                          VPVR_ASPECT_SQUARE + cli_choice("--aspect", job->given.aspect, ASPECTS));
-    else if (vpvr_input_aspect(job->host.rig.input) > WIDE)
+    else if (vpvr_input_aspect(job->host.setup.input) > WIDE)
         vpvr_capture_set(capture, VPVR_CAPTURE_ASPECT, VPVR_ASPECT_16_9);
     if (job->given.duration) {
         const double ticks = cli_positive("--duration", job->given.duration) * VPVR_PTS_RATE;
-        job->frames = (uint64_t)fmax(round(ticks / vpvr_frame_ticks(job->host.rig.standard)), 1);
+        job->frames = (uint64_t)fmax(round(ticks / vpvr_frame_ticks(job->host.setup.standard)), 1);
     }
 }
 
 static bool has_enough(const struct recording *job)
 {
-    const struct vpvr_input *input = job->host.rig.input;
+    const struct vpvr_input *input = job->host.setup.input;
     const uint64_t frames = vpvr_input_frames(input);
-    if (frames && (cli_interrupted() || cli_rig_failed(&job->host.rig)))
+    if (frames && (cli_interrupted() || cli_setup_failed(&job->host.setup)))
         return true;
     return job->frames ? frames >= job->frames : vpvr_input_played_through(input);
 }
@@ -166,25 +166,25 @@ static bool has_enough(const struct recording *job)
 static bool copy_stream(struct recording *job, struct vpvr_output_file *file,
                         struct vpvr_error *error)
 {
-    const double frame_time = (double)vpvr_frame_ticks(job->host.rig.standard) / VPVR_PTS_RATE;
+    const double frame_time = (double)vpvr_frame_ticks(job->host.setup.standard) / VPVR_PTS_RATE;
     struct cli_progress progress = {0};
     uint64_t written = 0;
     bool finishing = false;
-    bool well = vpvr_capture_start(job->capture, error);
-    while (well && !vpvr_capture_ended(job->capture)) {
+    bool ok = vpvr_capture_start(job->capture, error);
+    while (ok && !vpvr_capture_ended(job->capture)) {
         const uint8_t *data;
         size_t size;
-        well = vpvr_capture_read(job->capture, READ_TIMEOUT, &data, &size, error) &&
-               vpvr_output_file_write(file, data, size, error);
+        ok = vpvr_capture_read(job->capture, READ_TIMEOUT, &data, &size, error) &&
+             vpvr_output_file_write(file, data, size, error);
         written += size;
-        if (well && !finishing && has_enough(job))
-            well = finishing = vpvr_capture_finish(job->capture, error);
+        if (ok && !finishing && has_enough(job))
+            ok = finishing = vpvr_capture_finish(job->capture, error);
         cli_progress_show(&progress, "recorded %.1f s, %.1f MB",
-                          (double)vpvr_input_frames(job->host.rig.input) * frame_time,
+                          (double)vpvr_input_frames(job->host.setup.input) * frame_time,
                           (double)written / 1e6);
     }
     cli_progress_clear(&progress);
-    return well;
+    return ok;
 }
 
 static bool record(struct recording *job, struct vpvr_error *error)
@@ -203,15 +203,15 @@ int cli_record(int argc, char **argv)
     struct recording job = {0};
     struct vpvr_error error;
     parse(&job, argc, argv);
-    if (!cli_rig_spare_inputs(&job.host.rig, job.given.output, &error) ||
-        !cli_rig_check_output(&job.host.rig, job.given.output, &error) ||
+    if (!cli_setup_spare_inputs(&job.host.setup, job.given.output, &error) ||
+        !cli_setup_check_output(&job.host.setup, job.given.output, &error) ||
         !cli_host_open(&job.host, &error))
         return cli_report(&error);
 
-    job.capture = vpvr_capture_new(job.host.driver, job.host.rig.standard);
+    job.capture = vpvr_capture_new(job.host.driver, job.host.setup.standard);
     configure(&job);
     const bool possible = vpvr_capture_check(job.capture, &error);
-    cli_catch_interrupts(job.host.rig.input);
+    cli_catch_interrupts(job.host.setup.input);
     const bool recorded = possible && record(&job, &error);
     cli_catch_interrupts(NULL);
     vpvr_capture_free(job.capture);

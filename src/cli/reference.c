@@ -3,7 +3,7 @@
 #include "chip/commands.h"
 #include "chip/registers.h"
 #include "cli/commands.h"
-#include "cli/options.h"
+#include "cli/common/options.h"
 
 #define FIRST_OSD_COMMAND 0x40
 #define FIRST_ENCODER_COMMAND 0x80

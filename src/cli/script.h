@@ -4,7 +4,7 @@
 
 #include "base/buffer.h"
 #include "chip/commands.h"
-#include "cli/host.h"
+#include "cli/common/host.h"
 
 enum cli_verb {
     CLI_WRITE,

@@ -6,12 +6,12 @@
 #include "cli/script.h"
 #include "format/firmware.h"
 
-#define FIRMWARE_FOLDER "/lib/firmware"
+#define FIRMWARE_DIRECTORY "/lib/firmware"
 
 static bool read_firmware(enum vpvr_firmware_kind kind, struct vpvr_buffer *image,
                           struct vpvr_error *error)
 {
-    char *path = vpvr_format(FIRMWARE_FOLDER "/%s", vpvr_firmware_name(kind));
+    char *path = vpvr_format(FIRMWARE_DIRECTORY "/%s", vpvr_firmware_name(kind));
     const bool read = cli_script_read_file(path, VPVR_UNIT_MEMORY_SIZE, image, error);
     free(path);
     return read || vpvr_fail(error, "%s; a real card needs its vendor's firmware", error->text);
@@ -39,8 +39,8 @@ bool cli_script_run_on_device(const struct cli_script *script, const char *addre
     host.driver = device ? boot(vpvr_pci_device_bus(device), &error) : NULL;
     if (!host.driver)
         cli_report(&error);
-    const bool all_well = host.driver && cli_script_run(script, &host);
+    const bool all_ok = host.driver && cli_script_run(script, &host);
     vpvr_driver_close(host.driver);
     vpvr_pci_device_close(device);
-    return all_well;
+    return all_ok;
 }

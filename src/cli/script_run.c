@@ -4,10 +4,10 @@
 
 #include "base/output_file.h"
 #include "chip/standard.h"
-#include "cli/interrupt.h"
+#include "cli/common/interrupt.h"
 #include "cli/script.h"
 #include "driver/driver.h"
-#include "media/movie.h"
+#include "media/output/writer.h"
 
 /* How often a long wait looks for Ctrl-C. */
 #define WAIT_STEP (100 * VPVR_MS)
@@ -17,18 +17,18 @@
 
 struct runner {
     const struct cli_script *script;
-    struct cli_rig *rig;
+    struct cli_setup *setup;
     struct vpvr_driver *driver;
 
     /* For `frame`. */
     bool watching;
     uint64_t watching_since;
-    struct vpvr_movie *awaiting_frame;
+    struct vpvr_writer *awaiting_frame;
 };
 
 static bool must_end(const struct runner *runner)
 {
-    return cli_interrupted() || cli_rig_failed(runner->rig);
+    return cli_interrupted() || cli_setup_failed(runner->setup);
 }
 
 /* At once, so that results and messages come in order. */
@@ -109,8 +109,8 @@ static bool run_load(const struct runner *runner, const struct cli_statement *st
 static bool may_write(const struct runner *runner, const char *path, struct vpvr_error *error)
 {
     return vpvr_check_distinct(runner->script->path, path, error) &&
-           cli_rig_spare_inputs(runner->rig, path, error) &&
-           cli_rig_check_output(runner->rig, path, error);
+           cli_setup_spare_inputs(runner->setup, path, error) &&
+           cli_setup_check_output(runner->setup, path, error);
 }
 
 static bool run_save(const struct runner *runner, const struct cli_statement *statement,
@@ -142,10 +142,10 @@ static void run_wait(const struct runner *runner, uint64_t duration)
 static void take_frame(void *opaque, const struct vpvr_tv_frame *frame)
 {
     struct runner *runner = opaque;
-    const uint64_t watched = vpvr_card_now(runner->rig->card) - runner->watching_since;
+    const uint64_t watched = vpvr_card_now(runner->setup->card) - runner->watching_since;
     const uint64_t length = vpvr_ticks_to_ns(vpvr_frame_ticks(frame->standard));
     if (runner->awaiting_frame && watched > length + ROUNDING) {
-        vpvr_movie_put(runner->awaiting_frame, frame, NULL);
+        vpvr_writer_put(runner->awaiting_frame, frame, NULL);
         runner->awaiting_frame = NULL;
     }
 }
@@ -153,32 +153,33 @@ static void take_frame(void *opaque, const struct vpvr_tv_frame *frame)
 /* One watch lasts through a row of `frame` statements, which so get one frame after another. */
 static void set_watching(struct runner *runner, bool watching)
 {
-    if (watching == runner->watching || !runner->rig->card)
+    if (watching == runner->watching || !runner->setup->card)
         return;
     runner->watching = watching;
-    runner->watching_since = vpvr_card_now(runner->rig->card);
-    cli_rig_watch(runner->rig, watching ? take_frame : NULL, runner);
+    runner->watching_since = vpvr_card_now(runner->setup->card);
+    cli_setup_watch(runner->setup, watching ? take_frame : NULL, runner);
 }
 
 static bool run_frame(struct runner *runner, const char *path, struct vpvr_error *error)
 {
-    if (!runner->rig->card)
+    if (!runner->setup->card)
         return vpvr_fail(error, "cannot write %s: a real card's TV output cannot be read", path);
     if (!vpvr_driver_has_decoder(runner->driver))
         return vpvr_fail(error, "cannot write %s: only the pvr350 has a TV output", path);
-    struct vpvr_movie *movie = may_write(runner, path, error) ? vpvr_movie_open(path, error) : NULL;
-    if (!movie)
+    struct vpvr_writer *writer =
+        may_write(runner, path, error) ? vpvr_writer_open(path, error) : NULL;
+    if (!writer)
         return false;
 
     /* From event to event, so that the clock stops where the frame ends. */
-    const struct vpvr_card *card = runner->rig->card;
+    const struct vpvr_card *card = runner->setup->card;
     const uint64_t deadline = vpvr_card_now(card) + FRAME_TIMEOUT;
-    runner->awaiting_frame = movie;
+    runner->awaiting_frame = writer;
     while (runner->awaiting_frame && vpvr_card_now(card) < deadline)
         vpvr_driver_sleep(runner->driver,
                           VPVR_MIN(vpvr_card_next_event(card), deadline) - vpvr_card_now(card));
     runner->awaiting_frame = NULL;
-    return vpvr_movie_close(movie, error);
+    return vpvr_writer_close(writer, error);
 }
 
 static bool run_statement(struct runner *runner, const struct cli_statement *statement,
@@ -209,18 +210,18 @@ static bool run_statement(struct runner *runner, const struct cli_statement *sta
 
 bool cli_script_run(const struct cli_script *script, struct cli_host *host)
 {
-    struct runner runner = {.script = script, .rig = &host->rig, .driver = host->driver};
-    bool all_well = true;
+    struct runner runner = {.script = script, .setup = &host->setup, .driver = host->driver};
+    bool all_ok = true;
     for (size_t i = 0; i < script->count && !must_end(&runner); i++) {
         const struct cli_statement *statement = &script->statements[i];
         struct vpvr_error error;
-        const bool well = run_statement(&runner, statement, &error);
+        const bool ok = run_statement(&runner, statement, &error);
         if (cli_interrupted())
             cli_say("%s: line %u: interrupted", script->name, statement->line);
-        else if (!well)
+        else if (!ok)
             cli_say("%s: line %u: %s", script->name, statement->line, error.text);
-        all_well &= well;
+        all_ok &= ok;
     }
     set_watching(&runner, false);
-    return all_well;
+    return all_ok;
 }

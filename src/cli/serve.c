@@ -7,16 +7,16 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "attach/vfio_user.h"
-#include "attach/vfio_user_listener.h"
+#include "attach/vfio_user/listener.h"
+#include "attach/vfio_user/server.h"
 #include "base/error.h"
 #include "cli/commands.h"
-#include "cli/interrupt.h"
-#include "cli/rig.h"
+#include "cli/common/interrupt.h"
+#include "cli/common/setup.h"
 
 struct serve_command {
     const char *path;
-    struct cli_rig rig;
+    struct cli_setup setup;
     struct vpvr_card_memory *memory;
     int alarm; /* becomes readable at a signal */
 };
@@ -26,7 +26,7 @@ static void tell(const char *text)
     cli_say("%s", text);
 }
 
-static void sound_alarm(void *opaque)
+static void audio_alarm(void *opaque)
 {
     const struct serve_command *serve = opaque;
     const int saved = errno;
@@ -59,20 +59,20 @@ static void print_qemu_options(const char *path)
 static void serve_until_stopped(struct serve_command *serve, int listener)
 {
     const struct vpvr_vfio_settings settings = {
-        .card = serve->rig.card,
+        .card = serve->setup.card,
         .memory = serve->memory,
         .tell = tell,
     };
     struct vpvr_vfio_server *server = vpvr_vfio_server_new(&settings, listener);
     struct pollfd watches[VPVR_VFIO_WATCHES + 1] = {
         [VPVR_VFIO_WATCHES] = {serve->alarm, POLLIN, 0}};
-    while (!cli_interrupted() && !cli_rig_failed(&serve->rig)) {
+    while (!cli_interrupted() && !cli_setup_failed(&serve->setup)) {
         const uint64_t delay = vpvr_vfio_server_watch(server, watches);
         const struct timespec wait = {(time_t)(delay / VPVR_SECOND), (long)(delay % VPVR_SECOND)};
         if (ppoll(watches, VPVR_COUNT(watches), delay == VPVR_NEVER ? NULL : &wait, NULL) < 0)
             continue;
-        if (serve->rig.keys)
-            cli_keys_send(serve->rig.keys, serve->rig.card);
+        if (serve->setup.keys)
+            cli_keys_send(serve->setup.keys, serve->setup.card);
         struct vpvr_error error;
         if (!vpvr_vfio_server_serve(server, watches, &error))
             tell(error.text);
@@ -86,8 +86,8 @@ static bool listen_and_serve(struct serve_command *serve, struct vpvr_error *err
     serve->alarm = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
     if (serve->alarm < 0)
         return vpvr_fail(error, "cannot make an eventfd: %s", strerror(errno));
-    cli_catch_interrupts_with(sound_alarm, serve);
-    if (!cli_rig_check_output(&serve->rig, serve->path, error) ||
+    cli_catch_interrupts_with(audio_alarm, serve);
+    if (!cli_setup_check_output(&serve->setup, serve->path, error) ||
         !vpvr_listener_open(&listener, serve->path, error))
         return false;
     cli_say("listening on %s; give these options to QEMU 10.1 or later", serve->path);
@@ -111,7 +111,7 @@ static void parse(struct serve_command *serve, int argc, char **argv)
                  "Ctrl-C or SIGTERM.",
         .example = "vpvr serve --input clip.mp4 --socket card.sock",
         .options = options,
-        .card_options = cli_rig_options(&serve->rig),
+        .card_options = cli_setup_options(&serve->setup),
     };
     cli_parse(&syntax, argc, argv);
     if (!serve->path)
@@ -120,16 +120,16 @@ static void parse(struct serve_command *serve, int argc, char **argv)
 
 int cli_serve(int argc, char **argv)
 {
-    struct serve_command serve = {.rig.sends_keys = true, .alarm = -1};
+    struct serve_command serve = {.setup.sends_keys = true, .alarm = -1};
     parse(&serve, argc, argv);
     struct vpvr_error error;
-    if (!cli_rig_open(&serve.rig, &error))
+    if (!cli_setup_open(&serve.setup, &error))
         return cli_report(&error);
-    serve.memory = vpvr_card_memory_share(serve.rig.card);
+    serve.memory = vpvr_card_memory_share(serve.setup.card);
 
     int status = listen_and_serve(&serve, &error) ? CLI_DONE : cli_report(&error);
-    serve.rig.abandoned = status != CLI_DONE;
-    if (!cli_rig_close(&serve.rig, &error) && status == CLI_DONE)
+    serve.setup.abandoned = status != CLI_DONE;
+    if (!cli_setup_close(&serve.setup, &error) && status == CLI_DONE)
         status = cli_report(&error);
     cli_catch_interrupts_with(NULL, NULL);
     if (serve.alarm >= 0)

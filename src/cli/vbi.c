@@ -9,8 +9,8 @@
 #include "base/output_file.h"
 #include "chip/standard.h"
 #include "cli/commands.h"
-#include "cli/interrupt.h"
-#include "cli/options.h"
+#include "cli/common/interrupt.h"
+#include "cli/common/options.h"
 
 #define MOST_WARNINGS 20
 #define WRITE_SIZE (128u << 10)
@@ -131,7 +131,7 @@ static bool take_frame(struct extraction *run, const struct vpvr_recorded_vbi *f
     struct cli_vbi_job *job = &run->job;
     if (!run->output && !open_output(run, error))
         return false;
-    cli_vbi_survey_add(&job->survey, frame);
+    cli_vbi_scan_add(&job->scan, frame);
     run->writer->frame(job, frame);
     const bool due =
         job->out.length >= WRITE_SIZE || frame->time - run->written_until >= WRITE_INTERVAL;
@@ -158,7 +158,7 @@ static bool take_frames(struct extraction *run, struct vpvr_error *error)
 static void explain_lack(const struct extraction *run, struct vpvr_error *error)
 {
     const struct cli_vbi_job *job = &run->job;
-    if (!job->survey.services) {
+    if (!job->scan.services) {
         vpvr_error_set(error, "%s has no VBI data", run->input_name);
         return;
     }
@@ -166,12 +166,12 @@ static void explain_lack(const struct extraction *run, struct vpvr_error *error)
     if (job->channel)
         cli_vbi_print(&words, "captions on CC%u", job->channel);
     else if (job->page)
-        cli_vbi_print(&words, "%steletext page %u", job->survey.pages[job->page] ? "text on " : "",
+        cli_vbi_print(&words, "%steletext page %u", job->scan.pages[job->page] ? "text on " : "",
                       job->page);
     else
         cli_vbi_print(&words, "%s", run->writer->needs);
     cli_vbi_print(&words, "; it has ");
-    cli_vbi_survey_describe(&job->survey, &words);
+    cli_vbi_scan_describe(&job->scan, &words);
     vpvr_error_set(error, "%s has no %.*s", run->input_name, (int)words.length,
                    (const char *)words.data);
     vpvr_buffer_free(&words);

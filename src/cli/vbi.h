@@ -1,4 +1,4 @@
-/* The parts of `vpvr vbi`: a survey of the recording, and a writer for each format. */
+/* The parts of `vpvr vbi`: a scan of the recording, and a writer for each format. */
 #ifndef VPVR_CLI_VBI_H
 #define VPVR_CLI_VBI_H
 
@@ -6,27 +6,27 @@
 
 #include "base/buffer.h"
 #include "base/util.h"
-#include "media/teletext.h"
+#include "vbi/teletext.h"
 
 #define CLI_VBI_CHANNELS 4
 #define CLI_VBI_DEFAULT_CHANNEL 1
 #define CLI_VBI_DEFAULT_PAGE 888
 
 /* What the frames so far have held. */
-struct cli_vbi_survey {
+struct cli_vbi_scan {
     uint32_t services; /* a bit for each, by its number */
     uint32_t channels; /* likewise */
     bool pages[VPVR_TELETEXT_LAST_PAGE + 1];
     bool subtitle_pages[VPVR_TELETEXT_LAST_PAGE + 1];
 };
 
-void cli_vbi_survey_add(struct cli_vbi_survey *survey, const struct vpvr_recorded_vbi *frame);
+void cli_vbi_scan_add(struct cli_vbi_scan *scan, const struct vpvr_recorded_vbi *frame);
 /* Appends a list such as "captions (CC1, CC3), WSS". */
-void cli_vbi_survey_describe(const struct cli_vbi_survey *survey, struct vpvr_buffer *out);
+void cli_vbi_scan_describe(const struct cli_vbi_scan *scan, struct vpvr_buffer *out);
 
 struct cli_vbi_job {
     uint32_t channel, page; /* 0 unless the user named one */
-    struct cli_vbi_survey survey;
+    struct cli_vbi_scan scan;
     struct vpvr_buffer out; /* not yet written */
     bool found;             /* some of what the user asked for */
     void *state;            /* the writer's own */

@@ -81,7 +81,7 @@ static bool start_vtt(struct cli_vbi_job *job, struct vpvr_error *error)
 static void take_frame(struct cli_vbi_job *job, const struct vpvr_recorded_vbi *frame)
 {
     struct cues *cues = job->state;
-    if (cues->captions && job->survey.channels) {
+    if (cues->captions && job->scan.channels) {
         vpvr_subtitles_free(cues->page);
         cues->page = NULL;
     }

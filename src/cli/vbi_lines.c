@@ -5,9 +5,9 @@
 #include "base/error.h"
 #include "chip/standard.h"
 #include "cli/vbi.h"
-#include "format/scc_writer.h"
-#include "format/t42.h"
-#include "media/vbi_labels.h"
+#include "format/vbi/scc_writer.h"
+#include "format/vbi/t42.h"
+#include "vbi/labels.h"
 
 static bool start_scc(struct cli_vbi_job *job, struct vpvr_error *error)
 {
@@ -25,7 +25,7 @@ static void write_scc(struct cli_vbi_job *job, const struct vpvr_recorded_vbi *f
         if (line->service != VPVR_VBI_CAPTION || line->field != field)
             continue;
         vpvr_scc_writer_feed(job->state, frame->time, line->data, &job->out);
-        if (job->channel ? job->survey.channels & VPVR_BIT(job->channel)
+        if (job->channel ? job->scan.channels & VPVR_BIT(job->channel)
                          : (line->data[0] | line->data[1]) & ~VPVR_CAPTION_IDLE)
             job->found = true;
         return;
@@ -73,7 +73,7 @@ static void print_vps_members(struct vpvr_buffer *out, const uint8_t *data)
     struct vpvr_vps vps;
     if (vpvr_vps_read(&vps, data))
         cli_vbi_print(out, ",\"cni\":%u,\"label\":\"%s\",\"sound\":\"%s\",\"programme_type\":%u",
-                      vps.network, vps.label, vps.sound, vps.programme_type);
+                      vps.network, vps.label, vps.audio, vps.programme_type);
 }
 
 static void print_hex(struct vpvr_buffer *out, const uint8_t *data, size_t size)

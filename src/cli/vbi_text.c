@@ -4,7 +4,7 @@
 
 #include "base/error.h"
 #include "cli/vbi.h"
-#include "media/vbi_labels.h"
+#include "vbi/labels.h"
 
 #define VERSION_SLOTS (1u << 20)
 #define FNV_BASIS UINT64_C(0xcbf29ce484222325)
@@ -105,7 +105,7 @@ static void take_frame(struct cli_vbi_job *job, const struct vpvr_recorded_vbi *
         if (line->service == VPVR_VBI_VPS && vpvr_vps_read(&vps, line->data))
             note_change(job, frame->time, &text->vps,
                         vpvr_format("VPS network 0x%03x, %s, sound %s, programme type 0x%02x",
-                                    vps.network, vps.label, vps.sound, vps.programme_type));
+                                    vps.network, vps.label, vps.audio, vps.programme_type));
     }
     if (text->pages)
         vpvr_teletext_feed(text->pages, frame->time, frame->lines, frame->count);

@@ -5,10 +5,10 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "base/files.h"
 #include "cli/commands.h"
-#include "cli/guest.h"
-#include "cli/rig.h"
-#include "vm/files.h"
+#include "cli/common/guest.h"
+#include "cli/common/setup.h"
 #include "vm/vm.h"
 
 #define LONGEST_TIMEOUT 1e9 /* seconds; it must fit in nanoseconds */
@@ -19,7 +19,7 @@ struct vm_command {
         const char *dmesg;
     } given;
     struct cli_guest guest;
-    struct cli_rig rig;
+    struct cli_setup setup;
     struct vpvr_vm_job job;
     int log;
     int log_failure;
@@ -38,8 +38,8 @@ static bool open_log(struct vm_command *vm, struct vpvr_error *error)
     const char *path = vm->given.dmesg;
     if (!path)
         return true;
-    if (!cli_rig_spare_inputs(&vm->rig, path, error) ||
-        !cli_rig_check_output(&vm->rig, path, error) ||
+    if (!cli_setup_spare_inputs(&vm->setup, path, error) ||
+        !cli_setup_check_output(&vm->setup, path, error) ||
         !cli_guest_spare_inputs(&vm->guest, path, error))
         return false;
     vm->log = strcmp(path, "-") == 0 ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
@@ -51,7 +51,7 @@ static bool open_log(struct vm_command *vm, struct vpvr_error *error)
 static void send_keys(void *opaque)
 {
     const struct vm_command *vm = opaque;
-    cli_keys_send(vm->rig.keys, vm->rig.card);
+    cli_keys_send(vm->setup.keys, vm->setup.card);
 }
 
 static int run_job(struct vm_command *vm)
@@ -99,12 +99,12 @@ static void parse(struct vm_command *vm, int argc, char **argv)
         .command = "vm",
         .usage = "[OPTION...] -- COMMAND [ARGUMENT...]",
         .about = "Boots Linux in QEMU with the card, loads ivtv, and runs one of this machine's\n"
-                 "programs there. The current folder is writable and the rest is read-only.\n"
+                 "programs there. The current directory is writable and the rest is read-only.\n"
                  "The status is the command's, 124 after a time-out, or 125 if vpvr failed or\n"
                  "the guest's kernel crashed.",
         .example = "vpvr vm --input clip.mp4 -- sh -c 'head -c 4000000 /dev/video0 > out.mpg'",
         .options = options,
-        .card_options = cli_rig_options(&vm->rig),
+        .card_options = cli_setup_options(&vm->setup),
         .guest_options = cli_guest_options(&vm->guest),
         .min_operands = 1,
         .max_operands = INT32_MAX,
@@ -122,31 +122,31 @@ static void parse(struct vm_command *vm, int argc, char **argv)
 static bool outputs_spare_guest(const struct vm_command *vm, struct vpvr_error *error)
 {
     for (const char *const *module = vm->guest.given.modules; *module; module++)
-        if (!cli_rig_check_input(&vm->rig, *module, error))
+        if (!cli_setup_check_input(&vm->setup, *module, error))
             return false;
-    return cli_rig_check_input(&vm->rig, vm->guest.given.kernel, error);
+    return cli_setup_check_input(&vm->setup, vm->guest.given.kernel, error);
 }
 
 int cli_vm(int argc, char **argv)
 {
     struct vm_command vm = {
         .job.stdio = {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO},
-        .rig.sends_keys = true,
+        .setup.sends_keys = true,
         .log = -1,
     };
     cli_fill_closed_streams();
     parse(&vm, argc, argv);
     struct vpvr_error error;
-    if (!outputs_spare_guest(&vm, &error) || !cli_rig_open(&vm.rig, &error))
+    if (!outputs_spare_guest(&vm, &error) || !cli_setup_open(&vm.setup, &error))
         return cli_guest_fail(&error);
-    struct vpvr_card_memory *memory = vpvr_card_memory_share(vm.rig.card);
-    vm.job.card = vm.rig.card;
+    struct vpvr_card_memory *memory = vpvr_card_memory_share(vm.setup.card);
+    vm.job.card = vm.setup.card;
     vm.job.memory = memory;
-    vm.job.attend = vm.rig.keys ? send_keys : NULL;
+    vm.job.attend = vm.setup.keys ? send_keys : NULL;
     vm.job.opaque = &vm;
 
     int status = prepare_and_run(&vm);
-    if (!cli_rig_close(&vm.rig, &error)) {
+    if (!cli_setup_close(&vm.setup, &error)) {
         cli_report(&error);
         status = CLI_STATUS_CANNOT_RUN;
     }

@@ -7,7 +7,7 @@
 #include "chip/decoder.h"
 #include "chip/standard.h"
 #include "driver/driver.h"
-#include "format/demux.h"
+#include "format/mpeg/demux.h"
 
 #define BLOCK_SIZE 0x10000u
 /* Any bit that the chip does not use. */

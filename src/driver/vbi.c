@@ -3,9 +3,9 @@
 #include "base/bytes.h"
 #include "chip/encoder.h"
 #include "driver/driver.h"
-#include "format/demux.h"
-#include "format/digitizer_vbi.h"
-#include "format/itv0.h"
+#include "format/mpeg/demux.h"
+#include "format/vbi/digitizer.h"
+#include "format/vbi/itv0.h"
 
 /* Sliced, as a stream of its own. The codes and sizes suit both digitizers. */
 #define MODE 0xbd02

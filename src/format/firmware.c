@@ -13,7 +13,7 @@ const char *vpvr_firmware_name(enum vpvr_firmware_kind kind)
         [VPVR_FIRMWARE_ENCODER] = "v4l-cx2341x-enc.fw",
         [VPVR_FIRMWARE_DECODER] = "v4l-cx2341x-dec.fw",
         [VPVR_FIRMWARE_FIRST_PICTURE] = "v4l-cx2341x-init.mpg",
-        [VPVR_FIRMWARE_SOUND] = "v4l-cx25840.fw",
+        [VPVR_FIRMWARE_AUDIO] = "v4l-cx25840.fw",
     };
     return names[kind];
 }
@@ -61,7 +61,7 @@ static void add_empty_stream(struct vpvr_buffer *out)
 }
 
 /* Any size will do, and each byte must cross the slow I2C bus. */
-static void add_sound_image(struct vpvr_buffer *out)
+static void add_audio_image(struct vpvr_buffer *out)
 {
     static const char notice[] = "vpvr stand-in";
     vpvr_buffer_append(out, notice, sizeof notice);
@@ -73,8 +73,8 @@ void vpvr_firmware_build(enum vpvr_firmware_kind kind, struct vpvr_buffer *image
         add_image(image, VPVR_ENCODER_IMAGE_MAGIC, VPVR_LINUX_ENCODER_IMAGE_SIZE);
     else if (kind == VPVR_FIRMWARE_DECODER)
         add_filter_tables(add_image(image, VPVR_DECODER_IMAGE_MAGIC, VPVR_IMAGE_SIZE));
-    else if (kind == VPVR_FIRMWARE_SOUND)
-        add_sound_image(image);
+    else if (kind == VPVR_FIRMWARE_AUDIO)
+        add_audio_image(image);
     else
         add_empty_stream(image);
 }

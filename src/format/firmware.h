@@ -8,7 +8,7 @@ enum vpvr_firmware_kind {
     VPVR_FIRMWARE_ENCODER,
     VPVR_FIRMWARE_DECODER,
     VPVR_FIRMWARE_FIRST_PICTURE, /* a short stream that Linux plays once */
-    VPVR_FIRMWARE_SOUND,         /* for the controller in a PVR-150's CX25843 */
+    VPVR_FIRMWARE_AUDIO,         /* for the controller in a PVR-150's CX25843 */
     VPVR_FIRMWARE_KINDS
 };
 

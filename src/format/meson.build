@@ -1,23 +1,8 @@
+subdir('mpeg')
+subdir('vbi')
 library_sources += files(
-  'audio_syntax.c',
-  'demux.c',
-  'digitizer_vbi.c',
   'firmware.c',
   'firmware_search.c',
   'hm12.c',
-  'itv0.c',
-  'mux.c',
-  'mux_packs.c',
-  'mux_pes.c',
-  'mux_transport.c',
-  'pes.c',
-  'picture_clock.c',
-  'probe.c',
-  'recording.c',
-  'scc.c',
-  'scc_writer.c',
-  'splitter.c',
-  't42.c',
   'text.c',
-  'video_syntax.c',
 )

@@ -7,8 +7,8 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "base/files.h"
 #include "format/firmware.h"
-#include "vm/files.h"
 #include "vm/guest/protocol.h"
 #include "vm/kernel/cpio.h"
 
@@ -20,7 +20,7 @@ extern const uint32_t vpvr_guest_init_size;
 
 static void add_firmware(struct vpvr_buffer *archive)
 {
-    vpvr_cpio_folder(archive, "/lib/firmware");
+    vpvr_cpio_directory(archive, "/lib/firmware");
     for (enum vpvr_firmware_kind kind = 0; kind < VPVR_FIRMWARE_KINDS; kind++) {
         struct vpvr_buffer image = {0};
         vpvr_firmware_build(kind, &image);
@@ -39,13 +39,13 @@ static bool is_same_file(int one, int other)
 }
 
 static void add_settings(struct vpvr_buffer *archive, const struct vpvr_vm_job *job,
-                         const char *folder)
+                         const char *directory)
 {
     const mode_t mask = umask(0);
     umask(mask);
     const bool merged = is_same_file(job->stdio[STDOUT_FILENO], job->stdio[STDERR_FILENO]);
     char *settings[VPVR_SETTINGS + 1] = {
-        [VPVR_SETTING_FOLDER] = vpvr_format("%s", folder),
+        [VPVR_SETTING_DIRECTORY] = vpvr_format("%s", directory),
         [VPVR_SETTING_UMASK] = vpvr_format("%u", mask),
         [VPVR_SETTING_MERGED] = vpvr_format("%d", merged),
     };
@@ -54,16 +54,16 @@ static void add_settings(struct vpvr_buffer *archive, const struct vpvr_vm_job *
         free(settings[i]);
 }
 
-int vpvr_initramfs_build(const struct vpvr_vm_job *job, const char *folder,
+int vpvr_initramfs_build(const struct vpvr_vm_job *job, const char *directory,
                          const struct vpvr_string_list *traps, struct vpvr_error *error)
 {
-    /* It follows the kernel's archive, which has made the folders. */
+    /* It follows the kernel's archive, which has made the directories. */
     struct vpvr_buffer archive = {0};
     vpvr_cpio_program(&archive, VPVR_GUEST_INIT, vpvr_guest_init, vpvr_guest_init_size);
     vpvr_cpio_list(&archive, VPVR_GUEST_ARGUMENTS, job->command);
     vpvr_cpio_list(&archive, VPVR_GUEST_ENVIRONMENT, environ);
     vpvr_cpio_list(&archive, VPVR_GUEST_TRAPS, traps->items);
-    add_settings(&archive, job, folder);
+    add_settings(&archive, job, directory);
     add_firmware(&archive);
     vpvr_cpio_end(&archive);
 

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "base/error.h"
-#include "vm/files.h"
+#include "base/files.h"
 #include "vm/guest/protocol.h"
 
 #define KEPT_BYTES ((size_t)0x10000)

@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #include "base/error.h"
-#include "vm/files.h"
+#include "base/files.h"
 
 #define STATUS_CANNOT_RUN 126
 
@@ -29,16 +29,16 @@ char *vpvr_find_program(const char *name)
     if (strchr(name, '/'))
         return is_program(name) ? vpvr_format("%s", name) : NULL;
     const char *path = getenv("PATH");
-    char *folders = vpvr_format("%s:/usr/sbin:/sbin", path ? path : "/usr/bin:/bin");
+    char *directories = vpvr_format("%s:/usr/sbin:/sbin", path ? path : "/usr/bin:/bin");
     char *found = NULL;
-    for (char *rest = folders, *folder; !found && (folder = strsep(&rest, ":"));) {
-        found = vpvr_format("%s/%s", *folder ? folder : ".", name);
+    for (char *rest = directories, *directory; !found && (directory = strsep(&rest, ":"));) {
+        found = vpvr_format("%s/%s", *directory ? directory : ".", name);
         if (!is_program(found)) {
             free(found);
             found = NULL;
         }
     }
-    free(folders);
+    free(directories);
     errno = ENOENT;
     return found;
 }
@@ -55,7 +55,7 @@ static _Noreturn void become(const char *program, const struct vpvr_launch *laun
     for (size_t i = 0; i < launch->inherited_count; i++)
         fcntl(launch->inherited[i], F_SETFD, 0);
     signal(SIGPIPE, SIG_DFL);
-    if (!launch->folder || chdir(launch->folder) == 0)
+    if (!launch->directory || chdir(launch->directory) == 0)
         execv(program, launch->arguments);
     _exit(STATUS_CANNOT_RUN);
 }
@@ -147,7 +147,7 @@ static bool finish_tool(pid_t child, const char *name, int output_pipe, int erro
     return ended && status == 0;
 }
 
-bool vpvr_run_tool(char *const *arguments, const char *folder, int cancel,
+bool vpvr_run_tool(char *const *arguments, const char *directory, int cancel,
                    struct vpvr_buffer *output, struct vpvr_error *error)
 {
     int out[2] = {-1, -1}, errors[2] = {-1, -1};
@@ -155,7 +155,7 @@ bool vpvr_run_tool(char *const *arguments, const char *folder, int cancel,
     if (pipe2(out, O_CLOEXEC) == 0 && pipe2(errors, O_CLOEXEC) == 0) {
         const struct vpvr_launch launch = {
             .arguments = arguments,
-            .folder = folder,
+            .directory = directory,
             .output = out[1],
             .errors = errors[1],
         };

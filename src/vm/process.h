@@ -9,7 +9,7 @@
 
 struct vpvr_launch {
     char *const *arguments; /* the first is looked up with vpvr_find_program() */
-    const char *folder;     /* optional */
+    const char *directory;  /* optional */
     int output;
     int errors;
     const int *inherited; /* further descriptors, which keep their numbers */
@@ -31,9 +31,9 @@ void vpvr_process_explain(const char *name, int status, struct vpvr_buffer *mess
 
 /*
  * Runs a program to its end, or until `cancel` (which may be -1) is readable, and appends its
- * output to `output` unless that is NULL. `folder` is optional.
+ * output to `output` unless that is NULL. `directory` is optional.
  */
-bool vpvr_run_tool(char *const *arguments, const char *folder, int cancel,
+bool vpvr_run_tool(char *const *arguments, const char *directory, int cancel,
                    struct vpvr_buffer *output, struct vpvr_error *error);
 
 #endif

@@ -6,8 +6,8 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "base/files.h"
 #include "base/worker.h"
-#include "vm/files.h"
 
 /* An input that cannot be read, such as a terminal from the background, counts as ended. */
 static uint32_t read_input(struct vpvr_relay *relay)

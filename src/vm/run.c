@@ -9,12 +9,12 @@
 
 #include "attach/pacer.h"
 #include "base/error.h"
-#include "vm/files.h"
+#include "base/files.h"
 #include "vm/initramfs.h"
 #include "vm/kernel_log.h"
 #include "vm/process.h"
+#include "vm/qemu/route.h"
 #include "vm/relay.h"
-#include "vm/route.h"
 
 #define BOOT_LIMIT_SECONDS 300
 /* For a command that was told to stop, to tidy up. */
@@ -64,20 +64,20 @@ struct run {
     struct pollfd watches[WATCHES];
 };
 
-static char *resolve_folder(const struct vpvr_vm_job *job, struct vpvr_error *error)
+static char *resolve_directory(const struct vpvr_vm_job *job, struct vpvr_error *error)
 {
     static const char *const guests_own[] = {"/dev", "/proc", "/run", "/sys"};
-    char *folder = realpath(job->folder ? job->folder : ".", NULL);
-    if (!folder)
-        vpvr_error_set(error, "cannot find the current folder: %s", strerror(errno));
-    for (size_t i = 0; folder && i < VPVR_COUNT(guests_own); i++) {
-        if (strcmp(folder, guests_own[i]) == 0) {
-            vpvr_error_set(error, "cannot run in %s, since the guest has its own", folder);
-            free(folder);
-            folder = NULL;
+    char *directory = realpath(job->directory ? job->directory : ".", NULL);
+    if (!directory)
+        vpvr_error_set(error, "cannot find the current directory: %s", strerror(errno));
+    for (size_t i = 0; directory && i < VPVR_COUNT(guests_own); i++) {
+        if (strcmp(directory, guests_own[i]) == 0) {
+            vpvr_error_set(error, "cannot run in %s, since the guest has its own", directory);
+            free(directory);
+            directory = NULL;
         }
     }
-    return folder;
+    return directory;
 }
 
 static bool launch(struct run *run, const struct vpvr_qemu_line *line, struct vpvr_error *error)
@@ -105,19 +105,19 @@ static bool start_qemu(struct run *run, struct vpvr_error *error)
     if (job->machine->append && strlen(job->machine->append) > LONGEST_APPEND)
         return vpvr_fail(error, "the kernel takes at most %d more bytes of options",
                          LONGEST_APPEND);
-    char *folder = resolve_folder(job, error);
-    if (!folder)
+    char *directory = resolve_directory(job, error);
+    if (!directory)
         return false;
     struct vpvr_qemu_line line = {0};
     vpvr_list_add(&line.arguments, "%s", job->machine->qemu);
     vpvr_route_open(&run->route, job, &line);
-    int initramfs = vpvr_initramfs_build(job, folder, &run->route.traps, error);
+    int initramfs = vpvr_initramfs_build(job, directory, &run->route.traps, error);
     if (initramfs >= 0)
-        vpvr_qemu_add_guest(&line, job, folder, initramfs, &run->console, run->ports);
+        vpvr_qemu_add_guest(&line, job, directory, initramfs, &run->console, run->ports);
     const bool started = initramfs >= 0 && launch(run, &line, error);
     vpvr_close(&initramfs);
     vpvr_qemu_line_free(&line);
-    free(folder);
+    free(directory);
     return started;
 }
 

@@ -20,9 +20,9 @@ struct vpvr_vm_job {
     const struct vpvr_card_memory *memory; /* optional; makes the card's memory much faster */
     bool fbcon; /* lets the kernel's console take the card's framebuffer */
 
-    char *const *command; /* ends with NULL; it gets our environment and umask */
-    const char *folder;   /* the writable, current folder; NULL for ours */
-    int stdio[3];         /* they stay open, and their flags are left alone */
+    char *const *command;  /* ends with NULL; it gets our environment and umask */
+    const char *directory; /* the writable, current directory; NULL for ours */
+    int stdio[3];          /* they stay open, and their flags are left alone */
 
     uint64_t timeout; /* nanoseconds from QEMU's start; 0 for none */
     /*

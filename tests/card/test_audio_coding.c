@@ -1,4 +1,4 @@
-/* The sound of an MPEG capture: its formats, changes to them, mute and delay. */
+/* The audio of an MPEG capture: its formats, changes to them, mute and delay. */
 #include <stdio.h>
 
 #include "../support/recording.h"
@@ -168,7 +168,7 @@ static void mute_gives_silence(void **state)
     assert_silence(333, 300);
 }
 
-static void delay_line_holds_sound_until_it_is_emptied(void **state)
+static void delay_line_holds_audio_until_it_is_emptied(void **state)
 {
     struct bench *bench = *state;
     CALL(bench, ENC_MISC, 14, 200);
@@ -191,7 +191,7 @@ int main(void)
         tone_test(ffmpeg_reports_the_format),
         tone_test(changes_of_sample_rate_cause_no_drift),
         tone_test(mute_gives_silence),
-        tone_test(delay_line_holds_sound_until_it_is_emptied),
+        tone_test(delay_line_holds_audio_until_it_is_emptied),
     };
-    return cmocka_run_group_tests(tests, enter_scratch_folder, leave_scratch_folder);
+    return cmocka_run_group_tests(tests, enter_scratch_directory, leave_scratch_directory);
 }

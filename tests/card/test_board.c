@@ -149,7 +149,7 @@ static void eeprom_describes_the_board(void **state)
     enum {
         FORMAT = 25,
         TUNER_TYPE = 26,
-        SOUND_CHIP = 29,
+        AUDIO_CHIP = 29,
         CHECKSUM = 40
     };
     uint8_t want[256], got[256];
@@ -158,7 +158,7 @@ static void eeprom_describes_the_board(void **state)
     if (bench->pal) {
         want[FORMAT] = 0x04;
         want[TUNER_TYPE] = 0x39;
-        want[SOUND_CHIP] = 0x19;
+        want[AUDIO_CHIP] = 0x19;
         want[CHECKSUM] = 0x8e;
     }
 

@@ -38,7 +38,7 @@ struct bench {
     struct vpvr_log log;
     int complaints;
     struct vpvr_picture source;
-    int16_t sound[2];
+    int16_t audio[2];
     struct vpvr_signal_frame frame;
 };
 
@@ -131,10 +131,10 @@ static uint8_t get(struct bench *bench, uint16_t reg)
 
 static const struct vpvr_picture *pass_frame(struct bench *bench)
 {
-    bench->sound[0] = LEFT;
-    bench->sound[1] = RIGHT;
+    bench->audio[0] = LEFT;
+    bench->audio[1] = RIGHT;
     bench->frame = (struct vpvr_signal_frame){
-        .sound = bench->sound,
+        .sound = bench->audio,
         .sound_count = 1,
         .picture = bench->source,
         .vbi = lines,
@@ -145,24 +145,24 @@ static const struct vpvr_picture *pass_frame(struct bench *bench)
 }
 
 #define assert_picture(y, cb, cr) assert_plain(pass_frame(bench), y, cb, cr)
-#define assert_sound(left, right)                 \
+#define assert_audio(left, right)                 \
     do {                                          \
         pass_frame(bench);                        \
-        assert_int_equal(bench->sound[0], left);  \
-        assert_int_equal(bench->sound[1], right); \
+        assert_int_equal(bench->audio[0], left);  \
+        assert_int_equal(bench->audio[1], right); \
     } while (0)
 
 static void at_power_on_the_signal_passes_uncopied(void **state)
 {
     struct bench *bench = *state;
     assert_memory_equal(pass_frame(bench)->plane, bench->source.plane, sizeof bench->source.plane);
-    assert_sound(LEFT, RIGHT);
+    assert_audio(LEFT, RIGHT);
     assert_int_equal(bench->frame.vbi_count, VPVR_COUNT(lines));
     for (size_t i = 0; i < VPVR_COUNT(lines); i++)
         assert_true(vpvr_pcb_slices(bench->pcb, &lines[i]));
 }
 
-static void between_stations_there_is_snow(void **state)
+static void between_stations_there_is_noise(void **state)
 {
     struct bench *bench = *state;
     uint8_t first[720];
@@ -170,7 +170,7 @@ static void between_stations_there_is_snow(void **state)
     memcpy(first, pass_frame(bench)->plane[0], sizeof first);
     assert_memory_not_equal(first, first + 1, sizeof first - 1);
     assert_memory_not_equal(first, pass_frame(bench)->plane[0], sizeof first);
-    assert_sound(0, 0);
+    assert_audio(0, 0);
     assert_int_equal(bench->frame.vbi_count, 0);
     if (bench->board == VPVR_BOARD_PVR150)
         assert_int_equal(get(bench, 0x40e) | get(bench, 0x804), 0);
@@ -240,46 +240,46 @@ static void msp_volume_balance_and_sources(void **state)
 {
     struct bench *bench = *state;
     DSP(0x07, 0x5e01); /* -20 dB */
-    assert_sound(1000, -3000);
+    assert_audio(1000, -3000);
     DSP(0x07, 0x7801); /* +6 dB */
-    assert_sound(19953, INT16_MIN);
+    assert_audio(19953, INT16_MIN);
     DSP(0x07, 0x0001);
-    assert_sound(0, 0);
+    assert_audio(0, 0);
     DSP(0x07, 0x7201);
     DSP(0x01, 0x8000);
-    assert_sound(LEFT, 0);
+    assert_audio(LEFT, 0);
     SEND(MSP, 0x00, 0x80, 0x00);
-    assert_sound(LEFT, RIGHT);
+    assert_audio(LEFT, RIGHT);
 
     DSP(0x0a, 0x0220);
     DSP(0x13, 0x0200); /* the radio, but the tuner is on TV */
-    assert_sound(0, 0);
+    assert_audio(0, 0);
     SEND(TUNER, 0x08, 0xa8, 0x88, 0x19);
-    assert_sound(LEFT, RIGHT);
+    assert_audio(LEFT, RIGHT);
     DSP(0x13, 0x0320);
-    assert_sound(0, 0);
+    assert_audio(0, 0);
     DSP(0x13, 0x0300);
-    assert_sound(LEFT, RIGHT);
+    assert_audio(LEFT, RIGHT);
 }
 
-static void cx25843_and_wm8775_sound(void **state)
+static void cx25843_and_wm8775_audio(void **state)
 {
     struct bench *bench = *state;
     CX(0x803, 0x00);
-    assert_sound(0, 0);
+    assert_audio(0, 0);
     CX(0x8d0, 0x12, 0x10, 0x01, 0x01);
-    assert_sound(LEFT, RIGHT);
+    assert_audio(LEFT, RIGHT);
     SEND(WM8775, 21 << 1, 0x08);
-    assert_sound(0, 0);
+    assert_audio(0, 0);
     SEND(WM8775, 21 << 1, 0x44);
-    assert_sound(LEFT, 0);
+    assert_audio(LEFT, 0);
     SEND(WM8775, 21 << 1, 0x04);
     SEND(WM8775, 14 << 1 | 1, 0xcf - 40);
-    assert_sound(1000, RIGHT);
+    assert_audio(1000, RIGHT);
     CX(0x8d4, 36 + 40);
-    assert_sound(100, -3000);
+    assert_audio(100, -3000);
     CX(0x8d4, 228);
-    assert_sound(0, 0);
+    assert_audio(0, 0);
 }
 
 static void cx25843_counts_its_firmware(void **state)
@@ -408,7 +408,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         ON_ALL(at_power_on_the_signal_passes_uncopied),
-        ON_ALL(between_stations_there_is_snow),
+        ON_ALL(between_stations_there_is_noise),
         ON_ALL(only_the_chosen_lines_are_sliced),
         ON_ALL(keys_queue_toggle_and_release),
         ON(pvr350, saa7115_controls_and_inputs),
@@ -416,7 +416,7 @@ int main(void)
         ON(pvr350, saa7115_gives_each_caption_once),
         ON(pvr350, saa7127_bars_and_output_switch),
         ON(pvr150, cx25843_controls_and_inputs),
-        ON(pvr150, cx25843_and_wm8775_sound),
+        ON(pvr150, cx25843_and_wm8775_audio),
         ON(pvr150, cx25843_counts_its_firmware),
         ON(pvr150, the_transmitter_checks_its_block),
     };

@@ -292,7 +292,7 @@ static void bad_alignment_hangs_until_a_reload(void **state)
 struct viewer {
     bool busy;
     uint32_t frames;
-    size_t sound;
+    size_t audio;
     int32_t height;
     uint8_t corner[2]; /* the first pixel of each field */
 };
@@ -301,7 +301,7 @@ static void view(void *opaque, const struct vpvr_tv_frame *frame)
 {
     struct viewer *viewer = opaque;
     viewer->frames++;
-    viewer->sound += frame->sound_count;
+    viewer->audio += frame->sound_count;
     viewer->height = frame->picture.height;
     for (int32_t field = 0; field < 2; field++)
         viewer->corner[field] = vpvr_picture_row(&frame->picture, 0, field)[0];
@@ -333,7 +333,7 @@ static void frames_are_drawn_field_by_field(void **state)
     for (int32_t field = 2; field < 10; field++)
         next_field(bench);
     assert_int_equal(viewer.frames, 5);
-    assert_int_equal(viewer.sound, 8008);
+    assert_int_equal(viewer.audio, 8008);
 
     assert_true(vpvr_screen_set_standard(bench->driver, VPVR_STANDARD_PAL, NULL));
     wait_ms(bench, 34);

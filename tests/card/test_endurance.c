@@ -1,5 +1,5 @@
 /*
- * One card records across the wrap of its time stamps, FFmpeg decodes that, and a second card plays
+ * One card records across the wrap of its timestamps, FFmpeg decodes that, and a second card plays
  * it. It starts just before the wrap; with VPVR_TEST_HOURS it starts at zero and runs so long.
  */
 #include <libavcodec/avcodec.h>
@@ -33,7 +33,7 @@ struct run {
     uint32_t pictures_played;
 
     uint64_t pictures, samples, beeps, wraps;
-    int64_t first_pts, last_pts, first_sound_pts;
+    int64_t first_pts, last_pts, first_audio_pts;
     uint32_t quiet_samples;
     int64_t worst_offset; /* of a beep from its picture, in samples */
     long settled_memory;
@@ -129,25 +129,25 @@ static void judge_picture(struct run *run, const AVFrame *frame)
         run->settled_memory = peak_memory();
 }
 
-static void judge_sound(struct run *run, const AVFrame *frame)
+static void judge_audio(struct run *run, const AVFrame *frame)
 {
     const int16_t *samples = (const int16_t *)frame->data[0];
     for (int i = 0; i < frame->nb_samples; i++, run->samples++) {
         const bool loud = abs(samples[i]) > BEEP / 2;
         if (loud && run->quiet_samples > VPVR_SOUND_RATE / 50) {
             const uint64_t shown = run->first_pts + (run->beeps++ * GREYS + 1) * FRAME_TICKS;
-            const uint64_t due = vpvr_ticks_to_sound(shown - run->first_sound_pts);
+            const uint64_t due = vpvr_ticks_to_audio(shown - run->first_audio_pts);
             run->worst_offset = VPVR_MAX(run->worst_offset, llabs((int64_t)(run->samples - due)));
         }
         run->quiet_samples = loud ? 0 : run->quiet_samples + 1;
     }
 }
 
-static void judge_sound_time(struct run *run, const AVPacket *packet)
+static void judge_audio_time(struct run *run, const AVPacket *packet)
 {
     if (!run->samples)
-        run->first_sound_pts = packet->pts;
-    const uint64_t due = run->first_sound_pts + run->samples * VPVR_PTS_RATE / VPVR_SOUND_RATE;
+        run->first_audio_pts = packet->pts;
+    const uint64_t due = run->first_audio_pts + run->samples * VPVR_PTS_RATE / VPVR_SOUND_RATE;
     assert_in_range((packet->pts - due + 1) & VPVR_PTS_MASK, 0, 2);
 }
 
@@ -155,7 +155,7 @@ static void decode(struct run *run, AVCodecContext *codec, const AVPacket *packe
 {
     assert_int_equal(avcodec_send_packet(codec, packet), 0);
     while (avcodec_receive_frame(codec, frame) == 0)
-        (codec->codec_type == AVMEDIA_TYPE_VIDEO ? judge_picture : judge_sound)(run, frame);
+        (codec->codec_type == AVMEDIA_TYPE_VIDEO ? judge_picture : judge_audio)(run, frame);
 }
 
 static AVCodecContext *open_decoder(const char *name)
@@ -180,7 +180,7 @@ static void judge(struct run *run)
         const bool is_video =
             format->streams[packet->stream_index]->codecpar->codec_type == AVMEDIA_TYPE_VIDEO;
         if (!is_video)
-            judge_sound_time(run, packet);
+            judge_audio_time(run, packet);
         decode(run, is_video ? video : audio, packet, frame);
     }
     decode(run, video, NULL, frame);
@@ -225,7 +225,7 @@ static void nothing_is_lost_and_nothing_drifts(void **state)
     while (play_frame(&run))
         continue;
 
-    print_message("%ju frames, %ju wraps, sound at most %.1f ms off, memory %ld to %ld KiB\n",
+    print_message("%ju frames, %ju wraps, audio at most %.1f ms off, memory %ld to %ld KiB\n",
                   (uintmax_t)run.pictures, (uintmax_t)run.wraps,
                   1e3 * (double)run.worst_offset / VPVR_SOUND_RATE, run.settled_memory,
                   peak_memory());

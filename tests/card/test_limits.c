@@ -57,7 +57,7 @@ static void a_picture_without_end(void **state)
     assert_in_range(flood_decoder(*state, packet, sizeof packet, 32 * MIB), 0, 4 * MIB);
 }
 
-static void a_time_stamp_for_each_byte_of_sound(void **state)
+static void a_time_stamp_for_each_byte_of_audio(void **state)
 {
     static const uint8_t packet[] = {0, 0, 1, 0xc0, 0, 9, 0x80, 0x80, 5, 0x21, 0, 1, 0, 1, 0xff};
     assert_in_range(flood_decoder(*state, packet, sizeof packet, 96 * MIB), MIB, 80 * MIB);
@@ -99,7 +99,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         bench_test(tiny_pictures),
         bench_test(a_picture_without_end),
-        bench_test(a_time_stamp_for_each_byte_of_sound),
+        bench_test(a_time_stamp_for_each_byte_of_audio),
         bench_test(vbi_without_pictures),
         bench_test(captures_that_nobody_fetches),
         bench_test(endless_blits_are_refused),

@@ -2,8 +2,8 @@
 #include <stdio.h>
 
 #include "../support/recording.h"
-#include "format/demux.h"
-#include "format/mux.h"
+#include "format/mpeg/demux.h"
+#include "format/mpeg/mux.h"
 
 #define FRAME 3003
 #define TS_PACKET 188
@@ -443,5 +443,5 @@ int main(void)
         small_test(first_scr_moves_all_times),
         small_test(times_wrap_at_33_bits),
     };
-    return cmocka_run_group_tests(tests, enter_scratch_folder, leave_scratch_folder);
+    return cmocka_run_group_tests(tests, enter_scratch_directory, leave_scratch_directory);
 }

@@ -22,9 +22,9 @@ static void assert_watches(struct player *player, size_t frames, const char *exp
 
 static int32_t loudness(const struct player *player, size_t channel)
 {
-    const int16_t *samples = (const int16_t *)player->sound.data;
+    const int16_t *samples = (const int16_t *)player->audio.data;
     int32_t peak = 0;
-    for (size_t i = channel; i < player->sound.length / 2; i += 2)
+    for (size_t i = channel; i < player->audio.length / 2; i += 2)
         peak = VPVR_MAX(peak, abs(samples[i]));
     return peak;
 }
@@ -159,7 +159,7 @@ static void plays_reversed_gops_backwards(void **state)
         assert_int_equal(player->top[i], 29 - i);
 }
 
-/* Flags all-I video 3:2 as a film is, and removes the time stamps that no longer fit. */
+/* Flags all-I video 3:2 as a film is, and removes the timestamps that no longer fit. */
 static void flag_pull_down(struct vpvr_buffer *stream)
 {
     static const uint8_t top_first_and_repeat[] = {0x82, 0x00, 0x02, 0x80};

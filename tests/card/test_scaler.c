@@ -18,7 +18,7 @@ static const struct vpvr_rectangle whole = {0, 0, 720, 576};
 
 static int make_picture(void **state)
 {
-    enter_scratch_folder(state);
+    enter_scratch_directory(state);
     shell(FFMPEG "%s -frames 1 -s 720x576 -pix_fmt yuv420p picture.y4m",
           getenv("VPVR_TEST_PICTURE") ? "-i \"$VPVR_TEST_PICTURE\"" : FRACTAL);
     return 0;
@@ -176,5 +176,5 @@ int main(void)
         picture_test(recipes_of_the_document_scale),
         picture_test(library_refuses_what_the_chip_cannot_do),
     };
-    return cmocka_run_group_tests(tests, make_picture, leave_scratch_folder);
+    return cmocka_run_group_tests(tests, make_picture, leave_scratch_directory);
 }

@@ -1,8 +1,8 @@
-/* VBI capture and re-insertion, at the registers. Linux and libzvbi judge them in tests/guest. */
+/* VBI capture and re-insertion, at the registers. Linux and libzvbi judge them in tests/vm. */
 #include "../support/player.h"
-#include "format/demux.h"
-#include "format/itv0.h"
-#include "format/pes.h"
+#include "format/mpeg/demux.h"
+#include "format/mpeg/pes.h"
+#include "format/vbi/itv0.h"
 
 #define SLICED_CODES 0xababecec
 #define RAW_CODES 0x25256262

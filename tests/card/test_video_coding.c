@@ -1,7 +1,7 @@
 /* The coded video: its rate, its GOPs, its headers, and changes to them during a capture. */
 #include "../support/recording.h"
 #include "base/picture.h"
-#include "format/video_syntax.h"
+#include "format/mpeg/video_syntax.h"
 
 #define FRAME 3003
 #define NOISE_ROWS 256 /* beyond a picture's, to choose a different one each time */
@@ -11,7 +11,7 @@ enum content {
     STILL,
     BLACK,
     GRAIN,
-    SNOW
+    NOISE
 };
 
 struct source {
@@ -36,7 +36,7 @@ static void record_content(struct bench *bench, enum content content, uint32_t m
     struct source source = {.content = content, .seed = 1};
     vpvr_picture_alloc(&source.noise, 720, 480 + NOISE_ROWS, VPVR_CHROMA_420);
     vpvr_picture_fill(&source.noise, 0, 128, 128);
-    const uint32_t depth = content == SNOW ? 109 : 24;
+    const uint32_t depth = content == NOISE ? 109 : 24;
     for (ptrdiff_t i = 0; i < source.noise.height * (ptrdiff_t)source.noise.stride[0]; i++)
         source.noise.plane[0][i] = (uint8_t)random_between(&source.seed, 126 - depth, 126 + depth);
     const struct vpvr_signal signal = {
@@ -79,7 +79,7 @@ static void constant_rate_holds_whatever_is_shown(void **state)
     } cases[] = {
         {MOVING, 1000000, 176, 120}, {MOVING, 15000000, 176, 120}, {STILL, 4000000, 176, 120},
         {BLACK, 1000000, 176, 120},  {BLACK, 15000000, 176, 120},  {GRAIN, 15000000, 352, 240},
-        {SNOW, 1000000, 720, 480},
+        {NOISE, 1000000, 720, 480},
     };
     struct bench *bench = *state;
     for (size_t i = 0; i < VPVR_COUNT(cases); i++) {
@@ -98,7 +98,7 @@ static void variable_rate_keeps_its_average_and_peak(void **state)
     struct bench *bench = *state;
     CALL(bench, ENC_SET_FRAME_SIZE, 240, 352);
     CALL(bench, ENC_SET_BIT_RATE, 0, 2000000, 4000000 / 400, 0);
-    for (enum content content = GRAIN; content <= SNOW; content++) {
+    for (enum content content = GRAIN; content <= NOISE; content++) {
         record_content(bench, content, 20000);
         assert_in_range(rate_within_vbv(4000000), 1800000, 2200000);
     }
@@ -253,5 +253,5 @@ int main(void)
         bench_test(headers_give_aspect_and_field_order),
         bench_test(mute_shows_its_colour),
     };
-    return cmocka_run_group_tests(tests, enter_scratch_folder, leave_scratch_folder);
+    return cmocka_run_group_tests(tests, enter_scratch_directory, leave_scratch_directory);
 }

@@ -4,9 +4,9 @@
 #include <unistd.h>
 
 #include "base/error.h"
-#include "vm/check/summary.h"
-#include "vm/check/tap.h"
-#include "vm/files.h"
+#include "base/files.h"
+#include "check/summary.h"
+#include "check/tap.h"
 
 #define CHECKS 3
 #define VSYNC "UBSAN: array-index-out-of-bounds of yuv_frame_info in ivtv_irq_handler"

@@ -2,7 +2,7 @@
 #include "support/test.h"
 
 #include "base/error.h"
-#include "vm/check/kernel_reports.h"
+#include "check/kernel_reports.h"
 
 #define CUT "------------[ cut here ]------------\n"
 #define END "---[ end trace 0000000000000000 ]---\n"

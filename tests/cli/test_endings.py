@@ -25,7 +25,7 @@ def recording():
 
 
 @pytest.fixture(autouse=True)
-def surroundings(in_empty_folder, recording, monkeypatch):
+def surroundings(in_empty_directory, recording, monkeypatch):
     pathlib.Path("in.mpg").write_bytes(recording)
     os.mkdir("work")
     monkeypatch.chdir("work")

@@ -19,7 +19,7 @@ SHOW = f"""
 
 
 @pytest.fixture(autouse=True)
-def osd_picture(in_empty_folder):
+def osd_picture(in_empty_directory):
     ffmpeg("-f", "lavfi", "-i", "testsrc2=s=720x480", "-frames", 1, "-pix_fmt", "bgra",
            "-f", "rawvideo", "osd.bin")
 

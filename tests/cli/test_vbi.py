@@ -25,12 +25,12 @@ TYPES = {name: number for number, name in vbi.ITV0_SERVICES.items()}
 @pytest.fixture(scope="module")
 def made(tmp_path_factory):
     """Two seconds of each standard, and a moment without VBI."""
-    folder = tmp_path_factory.mktemp("recordings")
+    directory = tmp_path_factory.mktemp("recordings")
     for standard in "ntsc", "pal":
-        vpvr("record", "-o", folder / standard, "--duration", 2, "--size", "352x240",
-             "--bitrate", "1M", *vbi.write_input(folder, standard))
-    vpvr("record", "-o", folder / "plain", "--duration", 0.2, "--size", "352x240")
-    return folder
+        vpvr("record", "-o", directory / standard, "--duration", 2, "--size", "352x240",
+             "--bitrate", "1M", *vbi.write_input(directory, standard))
+    vpvr("record", "-o", directory / "plain", "--duration", 0.2, "--size", "352x240")
+    return directory
 
 
 def with_lines(recording, frames):

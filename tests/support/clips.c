@@ -6,18 +6,18 @@
 #include "base/picture.h"
 #include "test.h"
 
-static char folder[] = "/tmp/vpvr-test-XXXXXX";
+static char directory[] = "/tmp/vpvr-test-XXXXXX";
 
-int enter_scratch_folder(void **state)
+int enter_scratch_directory(void **state)
 {
     (void)state;
-    return mkdtemp(folder) ? chdir(folder) : -1;
+    return mkdtemp(directory) ? chdir(directory) : -1;
 }
 
-int leave_scratch_folder(void **state)
+int leave_scratch_directory(void **state)
 {
     (void)state;
-    shell("rm -r %s", folder);
+    shell("rm -r %s", directory);
     return 0;
 }
 
@@ -67,11 +67,11 @@ struct take take_open(const char *path, enum vpvr_standard standard)
 bool take_frame(struct take *take)
 {
     const uint64_t end = take->ticks + vpvr_frame_ticks(take->standard);
-    int16_t sound[2 * VPVR_MAX_FRAME_SOUND];
+    int16_t audio[2 * VPVR_MAX_FRAME_AUDIO];
     struct vpvr_signal_frame frame = {
         .standard = take->standard,
-        .sound = sound,
-        .sound_count = vpvr_ticks_to_sound(end) - vpvr_ticks_to_sound(take->ticks),
+        .sound = audio,
+        .sound_count = vpvr_ticks_to_audio(end) - vpvr_ticks_to_audio(take->ticks),
     };
     const struct vpvr_signal *signal = vpvr_input_signal(take->input);
     if (!signal->read(signal->opaque, &frame))
@@ -82,7 +82,7 @@ bool take_frame(struct take *take)
         for (int32_t row = 0; row < vpvr_plane_height(&frame.picture, p); row++)
             vpvr_buffer_append(&take->pictures, vpvr_picture_row(&frame.picture, p, row),
                                vpvr_plane_width(&frame.picture, p));
-    vpvr_buffer_append(&take->sound, sound, frame.sound_count * 2 * sizeof *sound);
+    vpvr_buffer_append(&take->audio, audio, frame.sound_count * 2 * sizeof *audio);
     take->interlaced = frame.interlaced;
     take->ticks = end;
     take->frames++;
@@ -102,12 +102,12 @@ void take_rewind(struct take *take)
 {
     const struct vpvr_signal *signal = vpvr_input_signal(take->input);
     signal->rewind(signal->opaque);
-    take->frames = take->pictures.length = take->sound.length = 0;
+    take->frames = take->pictures.length = take->audio.length = 0;
 }
 
 void take_close(struct take *take)
 {
     vpvr_input_close(take->input);
     vpvr_buffer_free(&take->pictures);
-    vpvr_buffer_free(&take->sound);
+    vpvr_buffer_free(&take->audio);
 }

@@ -1,4 +1,4 @@
-/* Plays inputs as a card would, and runs the ffmpeg program in a folder of the test's own. */
+/* Plays inputs as a card would, and runs the ffmpeg program in a directory of the test's own. */
 #ifndef TESTS_SUPPORT_CLIPS_H
 #define TESTS_SUPPORT_CLIPS_H
 
@@ -11,8 +11,8 @@
 #define FFMPEG "ffmpeg -nostdin -y -v error "
 
 /* A group's set-up and tear-down. */
-int enter_scratch_folder(void **state);
-int leave_scratch_folder(void **state);
+int enter_scratch_directory(void **state);
+int leave_scratch_directory(void **state);
 
 /* The command must succeed. */
 VPVR_PRINTF(1, 2) void shell(const char *format, ...);
@@ -25,7 +25,7 @@ struct take {
     size_t frames;
     bool interlaced;             /* the last frame was */
     struct vpvr_buffer pictures; /* raw 4:2:0 */
-    struct vpvr_buffer sound;
+    struct vpvr_buffer audio;
 };
 
 struct take take_open(const char *path, enum vpvr_standard standard);

@@ -32,16 +32,16 @@ SLOW_HOST = "Mode change failed to sync to decoder"
 
 @dataclasses.dataclass
 class Guest:
-    folder: pathlib.Path  # the steps' current folder
+    directory: pathlib.Path  # the steps' current directory
     log: str  # all of the kernel's
     remarks: list  # the lines that vpvr printed, such as the card's complaints
 
     def output(self, step):
         """The file with a step's standard output. The step must have succeeded."""
-        status = (self.folder / f"{step}.status").read_text().strip()
-        errors = (self.folder / f"{step}.err").read_text(errors="replace")
+        status = (self.directory / f"{step}.status").read_text().strip()
+        errors = (self.directory / f"{step}.err").read_text(errors="replace")
         assert status == "0", f"step {step} gave status {status}: {errors}"
-        return self.folder / f"{step}.out"
+        return self.directory / f"{step}.out"
 
     def text(self, step):
         return self.output(step).read_text()
@@ -52,7 +52,7 @@ class Guest:
                 if re.search(CARD_DRIVERS + "|nobody cared|WARNING", line) and SLOW_HOST not in line]
 
 
-def boot(folder, steps, *options, timeout=TIMEOUT):
+def boot(directory, steps, *options, timeout=TIMEOUT):
     """Runs each of a dictionary of shell commands, in order and whatever became of the last."""
     steps = {**steps, "warnings": "dmesg --level=emerg,alert,crit,err,warn"}
     script = "".join(
@@ -60,8 +60,8 @@ def boot(folder, steps, *options, timeout=TIMEOUT):
         for name, command in steps.items()
     )
     done = vpvr("vm", *OPTIONS, "--timeout", timeout, "--dmesg", "kernel.log", *options, "--",
-                "sh", "-c", script, cwd=folder, timeout=timeout + TIMEOUT)
-    return Guest(folder, (folder / "kernel.log").read_text(errors="replace"),
+                "sh", "-c", script, cwd=directory, timeout=timeout + TIMEOUT)
+    return Guest(directory, (directory / "kernel.log").read_text(errors="replace"),
                  done.stderr.decode().splitlines())
 
 

@@ -4,7 +4,7 @@
 
 #include "base/picture.h"
 #include "chip/standard.h"
-#include "media/test_signal.h"
+#include "media/input/test_signal.h"
 
 static int32_t number_in(const struct vpvr_picture *picture, int32_t field)
 {
@@ -18,7 +18,7 @@ static void note_frame(void *opaque, const struct vpvr_tv_frame *frame)
     require(player->frames < PLAYER_FRAMES);
     player->top[player->frames] = number_in(&frame->picture, 0);
     player->bottom[player->frames++] = number_in(&frame->picture, 1);
-    vpvr_buffer_append(&player->sound, frame->sound, frame->sound_count * VPVR_PAIR_SIZE);
+    vpvr_buffer_append(&player->audio, frame->sound, frame->sound_count * VPVR_PAIR_SIZE);
 
     /* Only the moving ball makes neighbouring lines differ over a long stretch. */
     size_t combed = 0;
@@ -44,7 +44,7 @@ int player_tear_down(void **state)
     struct player *player = *state;
     bench_free(player->bench);
     vpvr_buffer_free(&player->stream);
-    vpvr_buffer_free(&player->sound);
+    vpvr_buffer_free(&player->audio);
     free(player);
     return 0;
 }
@@ -90,7 +90,7 @@ void watch(struct player *player, size_t frames)
 {
     struct vpvr_card *card = player->bench->card;
     SET(player->bench, IRQ_STATUS, VPVR_IRQ_VSYNC);
-    player->frames = player->sound.length = 0;
+    player->frames = player->audio.length = 0;
     run_to_frame_start(player);
     vpvr_card_set_tv(card, &(struct vpvr_tv){sizeof(struct vpvr_tv), player, note_frame, NULL});
     while (player->frames < frames)

@@ -10,11 +10,11 @@ struct player {
     struct bench *bench;
     struct vpvr_buffer stream;
     size_t sent;
-    /* Since the last watch(): the test signal's number in each field (-1 for none), and sound. */
+    /* Since the last watch(): the test signal's number in each field (-1 for none), and audio. */
     int32_t top[PLAYER_FRAMES];
     int32_t bottom[PLAYER_FRAMES];
     size_t frames;
-    struct vpvr_buffer sound;
+    struct vpvr_buffer audio;
     bool fields_alike; /* in the last frame */
 };
 

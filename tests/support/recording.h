@@ -1,4 +1,4 @@
-/* Records MPEG from a bench into the scratch folder, and asks FFmpeg's programs about it. */
+/* Records MPEG from a bench into the scratch directory, and asks FFmpeg's programs about it. */
 #ifndef TESTS_SUPPORT_RECORDING_H
 #define TESTS_SUPPORT_RECORDING_H
 

@@ -48,16 +48,16 @@ def assert_unbroken(frames, standard, at_least):
         assert frame == sent(standard, number)
 
 
-def write_input(folder, standard):
+def write_input(directory, standard):
     """Returns the options that put the file on the signal."""
     if standard == "ntsc":
         pairs = " ".join(label(number).hex() for number in range(FRAMES))
-        (folder / "in.scc").write_text(f"Scenarist_SCC V1.0\n\n00:00:00:00\t{pairs}\n")
-        return "--standard", standard, "--captions", folder / "in.scc"
+        (directory / "in.scc").write_text(f"Scenarist_SCC V1.0\n\n00:00:00:00\t{pairs}\n")
+        return "--standard", standard, "--captions", directory / "in.scc"
     frames = (sent(standard, number) for number in range(FRAMES))
-    (folder / "in.t42").write_bytes(
+    (directory / "in.t42").write_bytes(
         b"".join(frame[place][1] for frame in frames for place in TELETEXT_LINES))
-    return "--standard", standard, "--teletext", folder / "in.t42"
+    return "--standard", standard, "--teletext", directory / "in.t42"
 
 
 def payload(service, data):

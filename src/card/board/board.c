@@ -44,7 +44,7 @@ enum {
 
     PART_MSP4418 = 25,
     PART_MSP4448 = 27,
-    PART_CX25843_SOUND = 37,
+    PART_CX25843_AUDIO = 37,
 
     PART_FQ1216ME_MK3 = 55,
     PART_FM1216ME_MK3 = 57,
@@ -62,7 +62,7 @@ static const struct design designs[] = {
             .revision = "A100",
             .serial = 1000001,
             .tuner = {PART_FM1236_MK3, PART_FM1216ME_MK3},
-            .sound_chip = {PART_MSP4448, PART_MSP4418},
+            .audio_chip = {PART_MSP4448, PART_MSP4418},
             .video_chip = PART_SAA7115,
             .radio = true,
         },
@@ -82,7 +82,7 @@ static const struct design designs[] = {
             .revision = "A100",
             .serial = 1000002,
             .tuner = {PART_FQ1236_MK3, PART_FQ1216ME_MK3},
-            .sound_chip = {PART_MSP4448, PART_MSP4418},
+            .audio_chip = {PART_MSP4448, PART_MSP4418},
             .video_chip = PART_SAA7115,
         },
         .chips = {
@@ -100,7 +100,7 @@ static const struct design designs[] = {
             .revision = "A100",
             .serial = 1000003,
             .tuner = {PART_FQ1236_MK3, PART_FQ1216ME_MK3},
-            .sound_chip = {PART_CX25843_SOUND, PART_CX25843_SOUND},
+            .audio_chip = {PART_CX25843_AUDIO, PART_CX25843_AUDIO},
             .video_chip = PART_CX25843_VIDEO,
             .ir_transmitter = true,
         },
@@ -194,11 +194,11 @@ void vpvr_pcb_condition(struct vpvr_pcb *pcb, struct vpvr_signal_frame *frame)
 {
     const struct vpvr_picture_path picture = has_cx25843(pcb) ? vpvr_cx25843_picture(&pcb->cx25843)
                                                               : vpvr_saa7115_picture(&pcb->saa7115);
-    const struct vpvr_sound_path sound =
-        has_cx25843(pcb) ? vpvr_cx25843_sound(&pcb->cx25843, vpvr_wm8775_sound(&pcb->wm8775))
-                         : vpvr_msp34xx_sound(&pcb->msp34xx);
+    const struct vpvr_audio_path audio =
+        has_cx25843(pcb) ? vpvr_cx25843_audio(&pcb->cx25843, vpvr_wm8775_audio(&pcb->wm8775))
+                         : vpvr_msp34xx_audio(&pcb->msp34xx);
     vpvr_condition_picture(&pcb->conditioner, &picture, frame);
-    vpvr_condition_sound(&sound, frame);
+    vpvr_condition_audio(&audio, frame);
     if (!has_cx25843(pcb))
         vpvr_saa7115_latch(&pcb->saa7115, frame);
 }

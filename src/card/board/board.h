@@ -1,6 +1,6 @@
 /* The board around the MPEG chip: the I2C bus and the chips on it. */
-#ifndef VPVR_CARD_BOARD_H
-#define VPVR_CARD_BOARD_H
+#ifndef VPVR_CARD_BOARD_BOARD_H
+#define VPVR_CARD_BOARD_BOARD_H
 
 #include <vpvr/signal.h>
 
@@ -45,7 +45,7 @@ void vpvr_pcb_pull(struct vpvr_pcb *pcb, enum vpvr_i2c_line line, bool low);
 bool vpvr_pcb_level(const struct vpvr_pcb *pcb, enum vpvr_i2c_line line);
 
 /*
- * Turns the signal into what the digitizer and the sound chip give. The sound is changed in place;
+ * Turns the signal into what the digitizer and the audio chip give. The audio is changed in place;
  * changed pixels are the board's own, and last until the next call.
  */
 void vpvr_pcb_condition(struct vpvr_pcb *pcb, struct vpvr_signal_frame *frame);

@@ -11,7 +11,7 @@ struct vpvr_eeprom_fields {
     char revision[5];
     uint32_t serial;
     uint8_t tuner[2];      /* by enum vpvr_standard */
-    uint8_t sound_chip[2]; /* likewise */
+    uint8_t audio_chip[2]; /* likewise */
     uint8_t video_chip;
     bool radio;
     bool ir_transmitter; /* every board has a receiver */
@@ -102,7 +102,7 @@ struct vpvr_msp34xx {
     uint16_t dsp[VPVR_MSP_REGISTERS];
 };
 
-struct vpvr_sound_path vpvr_msp34xx_sound(const struct vpvr_msp34xx *chip);
+struct vpvr_audio_path vpvr_msp34xx_audio(const struct vpvr_msp34xx *chip);
 
 struct vpvr_cx25843 {
     enum vpvr_standard signal;
@@ -115,9 +115,9 @@ struct vpvr_cx25843 {
 };
 
 struct vpvr_picture_path vpvr_cx25843_picture(const struct vpvr_cx25843 *chip);
-/* `serial` is the way from the line inputs to the chip's digital sound input. */
-struct vpvr_sound_path vpvr_cx25843_sound(const struct vpvr_cx25843 *chip,
-                                          struct vpvr_sound_path serial);
+/* `serial` is the way from the line inputs to the chip's digital audio input. */
+struct vpvr_audio_path vpvr_cx25843_audio(const struct vpvr_cx25843 *chip,
+                                          struct vpvr_audio_path serial);
 bool vpvr_cx25843_slices(const struct vpvr_cx25843 *chip, const struct vpvr_vbi_line *line);
 
 struct vpvr_wm8775 {
@@ -127,7 +127,7 @@ struct vpvr_wm8775 {
     uint8_t inputs;
 };
 
-struct vpvr_sound_path vpvr_wm8775_sound(const struct vpvr_wm8775 *chip);
+struct vpvr_audio_path vpvr_wm8775_audio(const struct vpvr_wm8775 *chip);
 
 struct vpvr_tuner {
     const struct vpvr_tda9887 *demodulator;

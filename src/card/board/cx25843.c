@@ -1,4 +1,4 @@
-/* Conexant CX25843: the PVR-150's video digitizer and sound processor in one. */
+/* Conexant CX25843: the PVR-150's video digitizer and audio processor in one. */
 #include "card/board/chips.h"
 
 enum {
@@ -22,14 +22,14 @@ enum {
     REG_LOAD_ADDRESS = 0x800, /* 16 bits */
     REG_LOAD_DATA = 0x802,
     REG_CONTROLLER = 0x803,
-    REG_SOUND_STATUS = 0x804,
-    REG_SOUND_SOURCE = 0x8d2,
+    REG_AUDIO_STATUS = 0x804,
+    REG_AUDIO_SOURCE = 0x8d2,
     REG_MUTE = 0x8d3,
     REG_VOLUME = 0x8d4,
     REG_BALANCE = 0x8d5,
 };
 
-/* REG_INPUT: the luma pin in bits 2:0, the chroma pin in 5:4, the sound carrier's in 7:6. */
+/* REG_INPUT: the luma pin in bits 2:0, the chroma pin in 5:4, the audio carrier's in 7:6. */
 enum {
     LUMA_SVIDEO_1 = 0,
     LUMA_SVIDEO_2 = 1,
@@ -45,7 +45,7 @@ enum {
     REVISION_25843 = 0x33,
     DEVICE_2584X = 0x84,
     OUTPUT_VIDEO = 0x0c,
-    OUTPUT_SOUND = 0x80,
+    OUTPUT_AUDIO = 0x80,
     MODE_COMPOSITE = 0,
     MODE_SVIDEO = 1,
     VBI_SLICED = 0x10,
@@ -58,7 +58,7 @@ enum {
 
 enum {
     CONTROLLER_RUNS = 0x10,
-    SOUND_STEREO = 0x01,
+    AUDIO_STEREO = 0x01,
     SOURCE_SERIAL = 1,
     SOURCE_DEMODULATOR = 6,
     MUTED = 0x1e,
@@ -76,12 +76,12 @@ static void cx25843_power_on(void *opaque, const struct vpvr_chip_setup *setup)
     chip->tuner = setup->tuner;
     chip->signal_lost = setup->signal_lost;
     chip->registers[REG_INPUT] = INPUT_TUNER;
-    chip->registers[REG_OUTPUT] = OUTPUT_VIDEO | OUTPUT_SOUND;
+    chip->registers[REG_OUTPUT] = OUTPUT_VIDEO | OUTPUT_AUDIO;
     chip->registers[REG_CONTRAST] = VPVR_PICTURE_UNITY;
     chip->registers[REG_CB_SATURATION] = VPVR_PICTURE_UNITY;
     chip->registers[REG_CR_SATURATION] = VPVR_PICTURE_UNITY;
     chip->registers[REG_CONTROLLER] = CONTROLLER_RUNS;
-    chip->registers[REG_SOUND_SOURCE] = SOURCE_DEMODULATOR;
+    chip->registers[REG_AUDIO_SOURCE] = SOURCE_DEMODULATOR;
     chip->registers[REG_VOLUME] = VOLUME_0_DB;
 }
 
@@ -102,7 +102,7 @@ static enum vpvr_feed selected_feed(const struct vpvr_cx25843 *chip)
     case LUMA_COMPOSITE_2:
         return composite;
     case LUMA_TUNER:
-        return vpvr_tuner_has_tv(chip->tuner) ? composite : VPVR_FEED_SNOW;
+        return vpvr_tuner_has_tv(chip->tuner) ? composite : VPVR_FEED_NOISE;
     default:
         return VPVR_FEED_BLACK;
     }
@@ -126,32 +126,32 @@ static bool hears_carrier(const struct vpvr_cx25843 *chip)
            vpvr_tuner_has_tv(chip->tuner);
 }
 
-/* A running controller lifts the mute of broadcast sound by itself. */
-static struct vpvr_sound_path selected_sound(const struct vpvr_cx25843 *chip,
-                                             struct vpvr_sound_path serial)
+/* A running controller lifts the mute of broadcast audio by itself. */
+static struct vpvr_audio_path selected_audio(const struct vpvr_cx25843 *chip,
+                                             struct vpvr_audio_path serial)
 {
-    const uint32_t source = vpvr_bits(chip->registers[REG_SOUND_SOURCE], 0, 4);
+    const uint32_t source = vpvr_bits(chip->registers[REG_AUDIO_SOURCE], 0, 4);
     if (source == SOURCE_SERIAL && !(chip->registers[REG_MUTE] & MUTED))
         return serial;
     if (source == SOURCE_DEMODULATOR && chip->registers[REG_CONTROLLER] & CONTROLLER_RUNS &&
         hears_carrier(chip))
-        return vpvr_sound_path_balanced(VPVR_SOUND_UNITY, 0);
-    return (struct vpvr_sound_path){0};
+        return vpvr_audio_path_balanced(VPVR_AUDIO_UNITY, 0);
+    return (struct vpvr_audio_path){0};
 }
 
-struct vpvr_sound_path vpvr_cx25843_sound(const struct vpvr_cx25843 *chip,
-                                          struct vpvr_sound_path serial)
+struct vpvr_audio_path vpvr_cx25843_audio(const struct vpvr_cx25843 *chip,
+                                          struct vpvr_audio_path serial)
 {
     const int32_t volume = chip->registers[REG_VOLUME];
-    if (!(chip->registers[REG_OUTPUT] & OUTPUT_SOUND) || volume >= VOLUME_SILENT)
-        return (struct vpvr_sound_path){0};
+    if (!(chip->registers[REG_OUTPUT] & OUTPUT_AUDIO) || volume >= VOLUME_SILENT)
+        return (struct vpvr_audio_path){0};
     const int32_t shift = chip->registers[REG_BALANCE] & ~BALANCE_RIGHT;
-    struct vpvr_sound_path path =
-        vpvr_sound_path_balanced(vpvr_gain_of_decibels((VOLUME_0_DB - volume) / 2.0),
+    struct vpvr_audio_path path =
+        vpvr_audio_path_balanced(vpvr_gain_of_decibels((VOLUME_0_DB - volume) / 2.0),
                                  chip->registers[REG_BALANCE] & BALANCE_RIGHT ? shift : -shift);
-    const struct vpvr_sound_path source = selected_sound(chip, serial);
+    const struct vpvr_audio_path source = selected_audio(chip, serial);
     for (size_t i = 0; i < VPVR_COUNT(path.gain); i++)
-        path.gain[i] = (int32_t)((int64_t)path.gain[i] * source.gain[i] / VPVR_SOUND_UNITY);
+        path.gain[i] = (int32_t)((int64_t)path.gain[i] * source.gain[i] / VPVR_AUDIO_UNITY);
     return path;
 }
 
@@ -225,8 +225,8 @@ static uint8_t cx25843_read(void *opaque)
         return chip->signal == VPVR_STANDARD_PAL ? FORMAT_PAL : FORMAT_NTSC;
     case REG_SIGNAL_STATUS:
         return vpvr_feed_has_signal(selected_feed(chip)) ? SIGNAL_PRESENT : 0;
-    case REG_SOUND_STATUS:
-        return hears_carrier(chip) ? SOUND_STEREO : 0;
+    case REG_AUDIO_STATUS:
+        return hears_carrier(chip) ? AUDIO_STEREO : 0;
     default:
         return reg < VPVR_COUNT(chip->registers) ? chip->registers[reg] : 0;
     }

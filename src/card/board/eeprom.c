@@ -12,7 +12,7 @@ enum {
 
 enum {
     TAG_SERIAL = 0x04,
-    TAG_SOUND_CHIP = 0x05,
+    TAG_AUDIO_CHIP = 0x05,
     TAG_PRODUCT = 0x06,
     TAG_VIDEO_CHIP = 0x09,
     TAG_TUNER = 0x0a,
@@ -95,7 +95,7 @@ static void eeprom_power_on(void *opaque, const struct vpvr_chip_setup *setup)
     uint8_t *at = put_product(chip->bytes, fields);
     at = put_serial(at, fields->serial);
     at = put_tuner(at, setup);
-    at = put_byte_packet(at, TAG_SOUND_CHIP, fields->sound_chip[setup->standard]);
+    at = put_byte_packet(at, TAG_AUDIO_CHIP, fields->audio_chip[setup->standard]);
     at = put_byte_packet(at, TAG_VIDEO_CHIP, fields->video_chip);
     at = put_byte_packet(at, TAG_RADIO, fields->radio);
     at = put_byte_packet(at, TAG_IR, IR_RECEIVER | (fields->ir_transmitter ? IR_TRANSMITTER : 0));

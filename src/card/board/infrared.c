@@ -97,7 +97,7 @@ static void transmitter_start(void *opaque)
 }
 
 /* The block's last two bytes cancel the exclusive-or of its even and of its odd bytes. */
-static bool block_is_sound(const struct vpvr_ir_transmitter *chip)
+static bool block_is_audio(const struct vpvr_ir_transmitter *chip)
 {
     uint8_t sums[2] = {0};
     for (size_t i = 0; i < sizeof chip->block; i++)
@@ -110,7 +110,7 @@ static void obey(struct vpvr_ir_transmitter *chip, uint8_t command, struct vpvr_
     const bool has_code = chip->status & STATUS_HAS_CODE;
     if (command == COMMAND_IDENTIFY || (command == COMMAND_SEND && has_code)) {
         chip->status = STATUS_READY;
-    } else if (command == COMMAND_TAKE_CODE && block_is_sound(chip)) {
+    } else if (command == COMMAND_TAKE_CODE && block_is_audio(chip)) {
         chip->status = STATUS_READY | STATUS_HAS_CODE;
     } else {
         chip->status = 0;

@@ -1,4 +1,4 @@
-/* Micronas MSP4448G (NTSC boards) and MSP4418G (PAL boards): the sound processor. */
+/* Micronas MSP4448G (NTSC boards) and MSP4418G (PAL boards): the audio processor. */
 #include "base/bytes.h"
 #include "card/board/chips.h"
 
@@ -24,10 +24,10 @@ enum {
 };
 
 enum {
-    SOUND_NONE = 0x00,
-    SOUND_DETECT = 0x01,
-    SOUND_BG_NICAM = 0x08,
-    SOUND_BTSC = 0x20,
+    AUDIO_NONE = 0x00,
+    AUDIO_DETECT = 0x01,
+    AUDIO_BG_NICAM = 0x08,
+    AUDIO_BTSC = 0x20,
 };
 
 enum {
@@ -55,20 +55,20 @@ static const struct {
     uint16_t product;
     uint16_t broadcast;
 } standards[] = {
-    [VPVR_STANDARD_NTSC] = {48 << 8 | 2, SOUND_BTSC},
-    [VPVR_STANDARD_PAL] = {18 << 8 | 2, SOUND_BG_NICAM},
+    [VPVR_STANDARD_NTSC] = {48 << 8 | 2, AUDIO_BTSC},
+    [VPVR_STANDARD_PAL] = {18 << 8 | 2, AUDIO_BG_NICAM},
 };
 
 static void msp_power_on(void *opaque, const struct vpvr_chip_setup *setup)
 {
     struct vpvr_msp34xx *chip = opaque;
     chip->standard = setup->standard;
-    chip->demodulator[DEMODULATOR_STANDARD] = SOUND_DETECT;
+    chip->demodulator[DEMODULATOR_STANDARD] = AUDIO_DETECT;
     chip->dsp[DSP_VOLUME] = VOLUME_UNITY << 8;
     chip->tuner = setup->tuner;
 }
 
-static bool source_has_sound(const struct vpvr_msp34xx *chip)
+static bool source_has_audio(const struct vpvr_msp34xx *chip)
 {
     const uint32_t source = chip->dsp[DSP_SOURCE] >> 8;
     const uint32_t input = chip->dsp[DSP_SWITCHES] & SCART_INPUT;
@@ -78,31 +78,31 @@ static bool source_has_sound(const struct vpvr_msp34xx *chip)
            (input == SCART_RADIO && vpvr_tuner_has_radio(chip->tuner));
 }
 
-struct vpvr_sound_path vpvr_msp34xx_sound(const struct vpvr_msp34xx *chip)
+struct vpvr_audio_path vpvr_msp34xx_audio(const struct vpvr_msp34xx *chip)
 {
     const int32_t volume = chip->dsp[DSP_VOLUME] >> 8;
-    if (!volume || !source_has_sound(chip))
-        return (struct vpvr_sound_path){0};
-    return vpvr_sound_path_balanced(
+    if (!volume || !source_has_audio(chip))
+        return (struct vpvr_audio_path){0};
+    return vpvr_audio_path_balanced(
         vpvr_gain_of_decibels(VPVR_MIN(volume, VOLUME_LOUDEST) - VOLUME_UNITY),
         vpvr_signed_byte(chip->dsp[DSP_BALANCE] >> 8));
 }
 
 /* Detection takes no time. */
-static uint16_t sound_standard(const struct vpvr_msp34xx *chip)
+static uint16_t audio_standard(const struct vpvr_msp34xx *chip)
 {
     const uint16_t chosen = chip->demodulator[DEMODULATOR_STANDARD];
-    if (chosen != SOUND_DETECT)
+    if (chosen != AUDIO_DETECT)
         return chosen;
-    return vpvr_tuner_has_tv(chip->tuner) ? standards[chip->standard].broadcast : SOUND_NONE;
+    return vpvr_tuner_has_tv(chip->tuner) ? standards[chip->standard].broadcast : AUDIO_NONE;
 }
 
 static uint16_t read_demodulator(const struct vpvr_msp34xx *chip, uint32_t reg)
 {
     if (reg == DEMODULATOR_RESULT)
-        return sound_standard(chip);
+        return audio_standard(chip);
     if (reg == DEMODULATOR_STATUS)
-        return sound_standard(chip) != SOUND_NONE && vpvr_tuner_has_tv(chip->tuner) ? STATUS_STEREO
+        return audio_standard(chip) != AUDIO_NONE && vpvr_tuner_has_tv(chip->tuner) ? STATUS_STEREO
                                                                                     : 0;
     return reg < VPVR_MSP_REGISTERS ? chip->demodulator[reg] : 0;
 }
@@ -128,7 +128,7 @@ static void store(uint16_t *bank, const uint8_t *message, struct vpvr_log *log)
 
 /*
  * Linux resets the chip at each retune and restores the volume later, from a thread. The volume
- * survives, so that on a slow host that thread cannot cost a capture its first sound.
+ * survives, so that on a slow host that thread cannot cost a capture its first audio.
  */
 static void reset(struct vpvr_msp34xx *chip)
 {

@@ -22,7 +22,7 @@ static int32_t divide_rounding(int64_t value, int32_t divisor)
     return (int32_t)((value + (value < 0 ? -divisor : divisor) / 2) / divisor);
 }
 
-static void draw_snow(struct vpvr_conditioner *conditioner)
+static void draw_noise(struct vpvr_conditioner *conditioner)
 {
     const struct vpvr_picture *picture = &conditioner->picture;
     uint32_t noise = conditioner->noise;
@@ -103,8 +103,8 @@ void vpvr_condition_picture(struct vpvr_conditioner *conditioner,
     vpvr_picture_alloc(own, picture->width, picture->height, picture->chroma);
     if (!vpvr_feed_has_signal(path->feed)) {
         vpvr_picture_fill(own, VPVR_BLACK, VPVR_NO_COLOUR, VPVR_NO_COLOUR);
-        if (path->feed == VPVR_FEED_SNOW)
-            draw_snow(conditioner);
+        if (path->feed == VPVR_FEED_NOISE)
+            draw_noise(conditioner);
         *picture = *own;
         frame->vbi_count = 0;
         return;
@@ -122,28 +122,28 @@ void vpvr_condition_picture(struct vpvr_conditioner *conditioner,
 
 int32_t vpvr_gain_of_decibels(double decibels)
 {
-    return (int32_t)lround(VPVR_SOUND_UNITY * pow(10, decibels / 20));
+    return (int32_t)lround(VPVR_AUDIO_UNITY * pow(10, decibels / 20));
 }
 
 /* One step either way still counts as the centre, since V4L2 rounds the centre to a step off. */
-struct vpvr_sound_path vpvr_sound_path_balanced(int32_t gain, int32_t balance)
+struct vpvr_audio_path vpvr_audio_path_balanced(int32_t gain, int32_t balance)
 {
     const int32_t full = BALANCE_END - 1;
-    return (struct vpvr_sound_path){{
+    return (struct vpvr_audio_path){{
         divide_rounding((int64_t)gain * VPVR_MIN(BALANCE_END - balance, full), full),
         divide_rounding((int64_t)gain * VPVR_MIN(BALANCE_END + balance, full), full),
     }};
 }
 
-void vpvr_condition_sound(const struct vpvr_sound_path *path, struct vpvr_signal_frame *frame)
+void vpvr_condition_audio(const struct vpvr_audio_path *path, struct vpvr_signal_frame *frame)
 {
     for (size_t channel = 0; channel < 2; channel++) {
         const int64_t gain = path->gain[channel];
-        if (gain == VPVR_SOUND_UNITY)
+        if (gain == VPVR_AUDIO_UNITY)
             continue;
         for (size_t i = 0; i < frame->sound_count; i++) {
             int16_t *sample = &frame->sound[2 * i + channel];
-            *sample = (int16_t)vpvr_clamp(divide_rounding(*sample * gain, VPVR_SOUND_UNITY),
+            *sample = (int16_t)vpvr_clamp(divide_rounding(*sample * gain, VPVR_AUDIO_UNITY),
                                           INT16_MIN, INT16_MAX);
         }
     }

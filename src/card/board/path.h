@@ -5,11 +5,11 @@
 #include <vpvr/signal.h>
 
 #define VPVR_PICTURE_UNITY 128
-#define VPVR_SOUND_UNITY 65536
+#define VPVR_AUDIO_UNITY 65536
 
 enum vpvr_feed {
     VPVR_FEED_BLACK,
-    VPVR_FEED_SNOW,
+    VPVR_FEED_NOISE,
     VPVR_FEED_MONOCHROME, /* the signal, with its colour lost */
     VPVR_FEED_COLOUR,
 };
@@ -23,8 +23,8 @@ struct vpvr_picture_path {
 };
 
 /* Zeroed, it is silence. */
-struct vpvr_sound_path {
-    int32_t gain[2]; /* left and right; VPVR_SOUND_UNITY is 1 */
+struct vpvr_audio_path {
+    int32_t gain[2]; /* left and right; VPVR_AUDIO_UNITY is 1 */
 };
 
 /* Start from all zeros. */
@@ -41,11 +41,11 @@ static inline bool vpvr_feed_has_signal(enum vpvr_feed feed)
 int32_t vpvr_gain_of_decibels(double decibels);
 
 /* A balance runs from -128 (left only) to 128 (right only). */
-struct vpvr_sound_path vpvr_sound_path_balanced(int32_t gain, int32_t balance);
+struct vpvr_audio_path vpvr_audio_path_balanced(int32_t gain, int32_t balance);
 
 /* A changed picture is the conditioner's own, and lasts until the next call. */
 void vpvr_condition_picture(struct vpvr_conditioner *conditioner,
                             const struct vpvr_picture_path *path, struct vpvr_signal_frame *frame);
-void vpvr_condition_sound(const struct vpvr_sound_path *path, struct vpvr_signal_frame *frame);
+void vpvr_condition_audio(const struct vpvr_audio_path *path, struct vpvr_signal_frame *frame);
 
 #endif

@@ -99,7 +99,7 @@ static enum vpvr_feed selected_feed(const struct vpvr_saa7115 *chip)
     case INPUT_COMPOSITE_3:
         return composite;
     case INPUT_TUNER:
-        return vpvr_tuner_has_tv(chip->tuner) ? composite : VPVR_FEED_SNOW;
+        return vpvr_tuner_has_tv(chip->tuner) ? composite : VPVR_FEED_NOISE;
     case INPUT_SVIDEO_1:
     case INPUT_SVIDEO_2:
         return separate ? VPVR_FEED_COLOUR : VPVR_FEED_MONOCHROME;

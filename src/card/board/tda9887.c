@@ -3,7 +3,7 @@
 
 /* Bits 4:1 are the frequency error, and 0 is as small as it gets. */
 enum {
-    STATUS_SOUND_CARRIER = 0x20,
+    STATUS_AUDIO_CARRIER = 0x20,
     STATUS_VISION_CARRIER = 0x40,
     STATUS_IN_WINDOW = 0x80,
 };
@@ -54,8 +54,8 @@ static uint8_t tda9887_read(void *opaque)
 {
     const struct vpvr_tda9887 *chip = opaque;
     if (vpvr_tuner_has_tv(chip->tuner))
-        return STATUS_IN_WINDOW | STATUS_VISION_CARRIER | STATUS_SOUND_CARRIER;
-    return vpvr_tuner_has_radio(chip->tuner) ? STATUS_IN_WINDOW | STATUS_SOUND_CARRIER : 0;
+        return STATUS_IN_WINDOW | STATUS_VISION_CARRIER | STATUS_AUDIO_CARRIER;
+    return vpvr_tuner_has_radio(chip->tuner) ? STATUS_IN_WINDOW | STATUS_AUDIO_CARRIER : 0;
 }
 
 const struct vpvr_chip_model vpvr_tda9887_model = {

@@ -27,9 +27,9 @@ static void wm8775_power_on(void *opaque, const struct vpvr_chip_setup *setup)
     reset(opaque);
 }
 
-struct vpvr_sound_path vpvr_wm8775_sound(const struct vpvr_wm8775 *chip)
+struct vpvr_audio_path vpvr_wm8775_audio(const struct vpvr_wm8775 *chip)
 {
-    struct vpvr_sound_path path = {0};
+    struct vpvr_audio_path path = {0};
     const int32_t lines = !!(chip->inputs & INPUT_LINE_1) + !!(chip->inputs & INPUT_LINE_2);
     for (size_t i = 0; i < VPVR_COUNT(path.gain); i++) {
         if (chip->gain[i] && !(chip->inputs & MUTE_LEFT >> i))

@@ -1,6 +1,6 @@
 /* The decoder's firmware, as the rest of the card sees it. */
-#ifndef VPVR_CARD_DECODER_H
-#define VPVR_CARD_DECODER_H
+#ifndef VPVR_CARD_DECODER_DECODER_H
+#define VPVR_CARD_DECODER_DECODER_H
 
 #include "card/dma.h"
 #include "card/mailbox.h"
@@ -8,7 +8,7 @@
 extern const struct vpvr_handler vpvr_playback_handlers[];
 extern const struct vpvr_handler vpvr_intake_handlers[];
 extern const struct vpvr_handler vpvr_vbi_playback_handlers[];
-extern const struct vpvr_handler vpvr_sound_handlers[];
+extern const struct vpvr_handler vpvr_audio_handlers[];
 
 /* These make and free card->decoder. */
 void vpvr_decoder_boot(struct vpvr_card *card);
@@ -21,9 +21,9 @@ void vpvr_decoder_hang(struct vpvr_card *card);
 
 /*
  * As each field (0 or 1) starts, before its vsync interrupt, while card->decoder exists: moves
- * playback on and gives the field's sound. It may wait unless vpvr_decoder_ready() is true.
+ * playback on and gives the field's audio. It may wait unless vpvr_decoder_ready() is true.
  */
-void vpvr_decoder_start_field(struct vpvr_card *card, uint32_t field, int16_t *sound, size_t count);
+void vpvr_decoder_start_field(struct vpvr_card *card, uint32_t field, int16_t *audio, size_t count);
 bool vpvr_decoder_ready(const struct vpvr_card *card);
 
 /* From the encoder, in passthrough. */

@@ -1,6 +1,6 @@
 #include "card/decoder/state.h"
 #include "chip/standard.h"
-#include "format/demux.h"
+#include "format/mpeg/demux.h"
 
 #define KIB 1024u
 #define PREBUFFER (128 * KIB)
@@ -54,7 +54,7 @@ static bool wants_stream(const struct vpvr_card *card)
     return vpvr_decoder_fullness(decoder) < USUAL_FULLNESS ||
            (!decoder->presenter.begun && !vpvr_intake_prebuffered(card)) ||
            (stream->video_stream && vpvr_pictures_hungry(decoder->pictures, FEW_PICTURES)) ||
-           (stream->audio_stream && !decoder->speed.reverse && vpvr_sound_low(&decoder->sound));
+           (stream->audio_stream && !decoder->speed.reverse && vpvr_audio_low(&decoder->audio));
 }
 
 static void ask(struct vpvr_card *card, uint32_t type, uint32_t offset, uint32_t size)
@@ -134,7 +134,7 @@ static void sort_item(struct vpvr_card *card, const struct vpvr_item *item)
         pass_frames(card, false);
     } else if (vpvr_is_audio_stream(item->stream) && !card->decoder->speed.reverse &&
                is_chosen(&stream->audio_stream, item->stream)) {
-        vpvr_sound_add(&card->decoder->sound, item->payload, item->size,
+        vpvr_audio_add(&card->decoder->audio, item->payload, item->size,
                        vpvr_timeline_place(&stream->timeline, VPVR_TRACK_AUDIO, item->pts));
     } else if (item->stream == VPVR_CODE_PRIVATE_1) {
         /* It belongs to the picture being gathered, or to the last if no more will come. */

@@ -1,11 +1,11 @@
-/* Asks the host for data, and sorts the stream that comes into pictures and sound. */
+/* Asks the host for data, and sorts the stream that comes into pictures and audio. */
 #ifndef VPVR_CARD_DECODER_INTAKE_H
 #define VPVR_CARD_DECODER_INTAKE_H
 
 #include <vpvr/card.h>
 
 #include "card/decoder/timeline.h"
-#include "format/splitter.h"
+#include "format/mpeg/splitter.h"
 
 struct vpvr_intake {
     uint32_t block_size;
@@ -27,7 +27,7 @@ struct vpvr_intake {
         uint64_t pack_scr;
         uint64_t scr; /* of the last pack with video: that of a VBI pack means nothing */
         uint32_t idle_fields;
-        size_t filler; /* bytes since the last picture or sound */
+        size_t filler; /* bytes since the last picture or audio */
         bool ended;    /* an end code came after the last picture */
     } stream;
 };

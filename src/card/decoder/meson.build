@@ -1,9 +1,9 @@
 library_sources += files(
+  'audio.c',
   'intake.c',
   'pictures.c',
   'playback.c',
   'presenter.c',
-  'sound.c',
   'timeline.c',
   'vbi.c',
 )

@@ -5,8 +5,8 @@
 #ifndef VPVR_CARD_DECODER_PICTURES_H
 #define VPVR_CARD_DECODER_PICTURES_H
 
-#include "format/splitter.h"
-#include "media/decoders.h"
+#include "format/mpeg/splitter.h"
+#include "media/codec/decoders.h"
 
 struct vpvr_picture_facts {
     uint64_t pts; /* or VPVR_NO_PTS */

@@ -7,7 +7,7 @@
 #include "chip/standard.h"
 
 #define DEFAULT_BLOCK_SIZE 0x10000
-#define SLOWEST_WITH_SOUND 2
+#define SLOWEST_WITH_AUDIO 2
 
 void vpvr_decoder_boot(struct vpvr_card *card)
 {
@@ -27,7 +27,7 @@ uint32_t vpvr_decoder_fullness(const struct vpvr_decoder *decoder)
 {
     if (!decoder->pictures)
         return 0;
-    return (uint32_t)(vpvr_pictures_bytes(decoder->pictures) + vpvr_sound_bytes(&decoder->sound)) +
+    return (uint32_t)(vpvr_pictures_bytes(decoder->pictures) + vpvr_audio_bytes(&decoder->audio)) +
            vpvr_presenter_bytes(&decoder->presenter);
 }
 
@@ -38,7 +38,7 @@ void vpvr_decoder_flush(struct vpvr_card *card)
         VPVR_REG(card, BYTES_FLUSHED) = vpvr_decoder_fullness(decoder);
     vpvr_pictures_free(decoder->pictures);
     decoder->pictures = NULL;
-    vpvr_sound_flush(&decoder->sound);
+    vpvr_audio_flush(&decoder->audio);
     vpvr_intake_flush(card);
     vpvr_vbi_flush(card);
 }
@@ -64,20 +64,20 @@ bool vpvr_decoder_ready(const struct vpvr_card *card)
     return !card->decoder->pictures || vpvr_pictures_idle(card->decoder->pictures);
 }
 
-static void play_mpeg_field(struct vpvr_card *card, uint32_t field, int16_t *sound, size_t count)
+static void play_mpeg_field(struct vpvr_card *card, uint32_t field, int16_t *audio, size_t count)
 {
     struct vpvr_decoder *decoder = card->decoder;
     const int64_t time = vpvr_presenter_next_field(card, field);
     vpvr_vbi_announce(card);
     if (time != VPVR_NO_TIME)
-        vpvr_sound_play(card, decoder->presenter.frames ? time : VPVR_NO_TIME, sound, count);
-    if (decoder->speed.mute || decoder->speed.denominator > SLOWEST_WITH_SOUND)
-        memset(sound, 0, count * VPVR_PAIR_SIZE);
+        vpvr_audio_play(card, decoder->presenter.frames ? time : VPVR_NO_TIME, audio, count);
+    if (decoder->speed.mute || decoder->speed.denominator > SLOWEST_WITH_AUDIO)
+        memset(audio, 0, count * VPVR_PAIR_SIZE);
     if (decoder->pictures)
         vpvr_pictures_work_ahead(decoder->pictures);
 }
 
-void vpvr_decoder_start_field(struct vpvr_card *card, uint32_t field, int16_t *sound, size_t count)
+void vpvr_decoder_start_field(struct vpvr_card *card, uint32_t field, int16_t *audio, size_t count)
 {
     struct vpvr_decoder *decoder = card->decoder;
     if (field == 0 && card->decoder->state != VPVR_STOPPED &&
@@ -85,16 +85,16 @@ void vpvr_decoder_start_field(struct vpvr_card *card, uint32_t field, int16_t *s
         vpvr_decoder_hang(card);
         return;
     }
-    memset(sound, 0, count * VPVR_PAIR_SIZE);
+    memset(audio, 0, count * VPVR_PAIR_SIZE);
     if (decoder->state == VPVR_STOPPED)
         return;
     if (decoder->pictures) {
-        play_mpeg_field(card, field, sound, count);
+        play_mpeg_field(card, field, audio, count);
     } else if (decoder->source == VPVR_SOURCE_ENCODER && decoder->state == VPVR_PLAYING) {
         if (field == 0)
             vpvr_presenter_show_passed(card);
         if (decoder->presenter.has_shown)
-            vpvr_sound_play(card, VPVR_NO_TIME, sound, count);
+            vpvr_audio_play(card, VPVR_NO_TIME, audio, count);
     }
     if (field == 0 && decoder->state == VPVR_PLAYING)
         vpvr_event_fire(card, &decoder->events[VPVR_EVENT_FRAME], decoder->presenter.frames);
@@ -107,7 +107,7 @@ void vpvr_decoder_pass_frame(struct vpvr_card *card, const struct vpvr_signal_fr
     if (!decoder || decoder->source != VPVR_SOURCE_ENCODER || decoder->state != VPVR_PLAYING)
         return;
     vpvr_presenter_store_passed(card, frame);
-    vpvr_sound_add_pairs(&decoder->sound, frame->sound, frame->sound_count);
+    vpvr_audio_add_pairs(&decoder->audio, frame->sound, frame->sound_count);
 }
 
 static void hold_black(struct vpvr_card *card, bool black)
@@ -230,7 +230,7 @@ static void set_speed(struct vpvr_card *card, struct vpvr_call *call)
     if (card->decoder->pictures)
         vpvr_pictures_set_reverse(card->decoder->pictures, speed.reverse);
     if (speed.reverse)
-        vpvr_sound_flush(&card->decoder->sound);
+        vpvr_audio_flush(&card->decoder->audio);
     resume(card);
 }
 

@@ -1,12 +1,12 @@
 #include "card/decoder/state.h"
 #include "chip/standard.h"
 #include "dsp/hm12.h"
-#include "format/demux.h"
+#include "format/mpeg/demux.h"
 
 #define DISPLAY_BUFFERS 4
 #define TICK (VPVR_PLAY_RATE / VPVR_PTS_RATE)
-/* With more sound than this in hand, it plays on even when there is no picture for it. */
-#define SOUND_OF_ITS_OWN (VPVR_PLAY_RATE * 3 / 4)
+/* With more audio than this in hand, it plays on even when there is no picture for it. */
+#define AUDIO_OF_ITS_OWN (VPVR_PLAY_RATE * 3 / 4)
 /* Bounds the work of one field, whatever the stream claims about its times. */
 #define MAX_TURNS_PER_FIELD 64
 
@@ -126,7 +126,7 @@ static bool take_turn(struct vpvr_card *card)
         presenter->clock = start;
     else if (start < before.end)
         presenter->clock -= before.end - start;
-    presenter->stalled = presenter->sound_alone = false;
+    presenter->stalled = presenter->audio_alone = false;
     presenter->frames++;
     begin(card);
     vpvr_vbi_picture_shown(&decoder->vbi, picture.facts.number);
@@ -169,14 +169,14 @@ static void run_dry(struct vpvr_card *card)
     struct vpvr_decoder *decoder = card->decoder;
     struct vpvr_presenter *presenter = &decoder->presenter;
     const struct vpvr_stream_state *stream = &decoder->intake.stream;
-    const int64_t sound_left = vpvr_sound_left(&decoder->sound);
-    presenter->sound_alone |=
-        sound_left > SOUND_OF_ITS_OWN || (sound_left && stream->ended && !presenter->frames);
-    presenter->stalled = !presenter->sound_alone;
-    if (presenter->sound_alone)
+    const int64_t audio_left = vpvr_audio_left(&decoder->audio);
+    presenter->audio_alone |=
+        audio_left > AUDIO_OF_ITS_OWN || (audio_left && stream->ended && !presenter->frames);
+    presenter->stalled = !presenter->audio_alone;
+    if (presenter->audio_alone)
         begin(card);
     else if (stream->ended)
-        vpvr_sound_flush(&decoder->sound);
+        vpvr_audio_flush(&decoder->audio);
 }
 
 static void play_field(struct vpvr_card *card, uint32_t field)

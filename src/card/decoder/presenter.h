@@ -18,7 +18,7 @@ struct vpvr_presenter {
 
     bool begun;
     bool stalled; /* the clock waits for a picture */
-    bool sound_alone;
+    bool audio_alone;
     bool drop_next_b;
     int64_t clock; /* at the start of the current field */
 
@@ -38,7 +38,7 @@ struct vpvr_presenter {
     bool passed_frame_waits;
 };
 
-/* Returns the time of the sound for this field, or VPVR_NO_TIME if there is to be none. */
+/* Returns the time of the audio for this field, or VPVR_NO_TIME if there is to be none. */
 int64_t vpvr_presenter_next_field(struct vpvr_card *card, uint32_t field);
 
 /* The part of the current picture's bytes that its time on screen has yet to use up. */

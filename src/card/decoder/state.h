@@ -2,11 +2,11 @@
 #ifndef VPVR_CARD_DECODER_STATE_H
 #define VPVR_CARD_DECODER_STATE_H
 
+#include "card/decoder/audio.h"
 #include "card/decoder/decoder.h"
 #include "card/decoder/intake.h"
 #include "card/decoder/pictures.h"
 #include "card/decoder/presenter.h"
-#include "card/decoder/sound.h"
 #include "card/decoder/vbi.h"
 #include "card/event.h"
 #include "card/state.h"
@@ -43,7 +43,7 @@ struct vpvr_decoder {
 
     struct vpvr_intake intake;
     struct vpvr_pictures *pictures; /* while a playback lasts */
-    struct vpvr_sound sound;
+    struct vpvr_audio audio;
     struct vpvr_presenter presenter;
     struct vpvr_vbi_playback vbi;
 };

@@ -2,7 +2,7 @@
 
 #include "base/util.h"
 #include "chip/standard.h"
-#include "format/demux.h"
+#include "format/mpeg/demux.h"
 
 /* Reordering steps back a little and dropped frames leave gaps. More than that is a join. */
 #define MAX_STEP_BACK (1 * VPVR_PLAY_RATE)

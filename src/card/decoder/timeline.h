@@ -1,11 +1,11 @@
-/* Lays a stream's time stamps, which wrap and jump, on one line that only goes on. */
+/* Lays a stream's timestamps, which wrap and jump, on one line that only goes on. */
 #ifndef VPVR_CARD_DECODER_TIMELINE_H
 #define VPVR_CARD_DECODER_TIMELINE_H
 
 #include <stdbool.h>
 #include <stdint.h>
 
-/* Playback time. Every field and every pair of sound lasts a whole number of these. */
+/* Playback time. Every field and every pair of audio lasts a whole number of these. */
 #define VPVR_PLAY_RATE INT64_C(720000)
 #define VPVR_NO_TIME INT64_MIN
 

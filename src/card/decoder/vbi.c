@@ -1,6 +1,6 @@
 #include "card/decoder/state.h"
-#include "format/itv0.h"
-#include "format/mpeg.h"
+#include "format/mpeg/start_codes.h"
+#include "format/vbi/itv0.h"
 
 /* The table is an offset and a length, and then slots that take turns: Linux copies late. */
 #define TABLE_HEADER 16

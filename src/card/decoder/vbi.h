@@ -4,7 +4,7 @@
 
 #include <vpvr/card.h>
 
-#include "format/splitter.h"
+#include "format/mpeg/splitter.h"
 
 /* All zeros after boot. */
 struct vpvr_vbi_playback {

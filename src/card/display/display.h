@@ -1,6 +1,6 @@
 /* The display module of the CX23415, as the rest of the card sees it. */
-#ifndef VPVR_CARD_DISPLAY_H
-#define VPVR_CARD_DISPLAY_H
+#ifndef VPVR_CARD_DISPLAY_DISPLAY_H
+#define VPVR_CARD_DISPLAY_DISPLAY_H
 
 #include "card/mailbox.h"
 #include "chip/scaler.h"

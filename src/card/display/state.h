@@ -14,7 +14,7 @@ struct vpvr_display {
     bool first_field_drawn;
     struct vpvr_tv_frame frame; /* being scanned */
     struct vpvr_tv_frame snapshot;
-    int16_t sound[2 * VPVR_MAX_FRAME_SOUND];
+    int16_t audio[2 * VPVR_MAX_FRAME_AUDIO];
 
     /* The scaler. */
     struct vpvr_filter banks[VPVR_BANKS];

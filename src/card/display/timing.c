@@ -1,4 +1,4 @@
-/* The raster: fields, their sound, the scanline counter and the vsync interrupt. */
+/* The raster: fields, their audio, the scanline counter and the vsync interrupt. */
 #include <stdlib.h>
 
 #include "base/error.h"
@@ -27,7 +27,7 @@ static void start_frame(struct vpvr_display *display, enum vpvr_standard standar
 {
     const uint64_t end = display->ticks + vpvr_frame_ticks(standard);
     display->frame.standard = standard;
-    display->frame.sound_count = vpvr_ticks_to_sound(end) - vpvr_ticks_to_sound(display->ticks);
+    display->frame.sound_count = vpvr_ticks_to_audio(end) - vpvr_ticks_to_audio(display->ticks);
     display->first_field_drawn = false;
 }
 
@@ -36,8 +36,8 @@ struct vpvr_display *vpvr_display_new(struct vpvr_card *card)
     struct vpvr_display *display = vpvr_alloc(sizeof *display);
     VPVR_REG(card, DISPLAY_MODE) = card->standard == VPVR_STANDARD_PAL ? VPVR_DISPLAY_PAL : 0;
     display->epoch = card->clock.now;
-    display->frame.sound = display->sound;
-    display->snapshot.sound = display->sound;
+    display->frame.sound = display->audio;
+    display->snapshot.sound = display->audio;
     start_frame(display, card->standard);
     schedule_field(card, display);
     return display;
@@ -98,11 +98,11 @@ static void start_field(struct vpvr_card *card)
     struct vpvr_display *display = card->display;
     const size_t half = display->frame.sound_count / 2;
     const size_t count = display->field ? display->frame.sound_count - half : half;
-    int16_t *sound = display->sound + (display->field ? 2 * half : 0);
+    int16_t *audio = display->audio + (display->field ? 2 * half : 0);
     if (card->decoder)
-        vpvr_decoder_start_field(card, display->field, sound, count);
+        vpvr_decoder_start_field(card, display->field, audio, count);
     if (!card->decoder || VPVR_REG(card, AUDIO_OUT_CONTROL) == VPVR_AUDIO_OUT_STOP)
-        memset(sound, 0, count * VPVR_PAIR_SIZE);
+        memset(audio, 0, count * VPVR_PAIR_SIZE);
 }
 
 bool vpvr_display_next_field(struct vpvr_card *card)

@@ -89,11 +89,11 @@ static void distribute_frame(struct vpvr_card *card)
     if (encoder->streams & YUV && !skipped)
         vpvr_raw_put_picture(card);
     if (encoder->streams & PCM)
-        vpvr_raw_put_sound(card, frame);
+        vpvr_raw_put_audio(card, frame);
     if (encoder->streams & MPEG) {
         if (!skipped)
             vpvr_mpeg_put_picture(encoder->mpeg, frame);
-        vpvr_mpeg_put_sound(encoder->mpeg, frame);
+        vpvr_mpeg_put_audio(encoder->mpeg, frame);
     }
     encoder->pts += vpvr_frame_ticks(encoder->standard);
 }
@@ -209,7 +209,7 @@ static void stop_capture(struct vpvr_card *card, struct vpvr_call *call)
             encoder->frames_to_stop = VPVR_MAX_GOP;
     } else if (streams & encoder->streams) {
         if (streams & PCM)
-            vpvr_raw_flush_sound(card);
+            vpvr_raw_flush_audio(card);
         encoder->streams &= ~streams;
         if (!encoder->streams && !encoder->mpeg)
             vpvr_requests_end(card);

@@ -5,8 +5,8 @@
 #include "base/error.h"
 #include "base/picture.h"
 #include "base/worker.h"
-#include "card/encoder/snow.h"
-#include "format/pes.h"
+#include "card/encoder/noise_limit.h"
+#include "format/mpeg/pes.h"
 
 struct job {
     struct vpvr_video_format format;
@@ -70,7 +70,7 @@ static void run(void *context, uint64_t number)
         if (changed)
             vpvr_video_encoder_start(coder->encoder, &job->format, &job->output.problem);
         coder->format = job->format;
-        vpvr_tame_snow(&job->picture, &job->format);
+        vpvr_limit_noise(&job->picture, &job->format);
         code(coder, job, &job->picture);
     }
 

@@ -6,7 +6,7 @@
 #define VPVR_CARD_ENCODER_CODER_H
 
 #include "base/buffer.h"
-#include "media/video_encoder.h"
+#include "media/codec/video_encoder.h"
 
 #define VPVR_CODER_JOBS 8
 

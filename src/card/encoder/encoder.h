@@ -1,6 +1,6 @@
 /* The encoder's firmware, as the rest of the card sees it. */
-#ifndef VPVR_CARD_ENCODER_H
-#define VPVR_CARD_ENCODER_H
+#ifndef VPVR_CARD_ENCODER_ENCODER_H
+#define VPVR_CARD_ENCODER_ENCODER_H
 
 #include "card/dma.h"
 #include "card/mailbox.h"

@@ -41,12 +41,12 @@ static bool read_signal(struct vpvr_card *card, struct vpvr_signal_frame *frame)
     return false;
 }
 
-void vpvr_front_end_reset_sound(struct vpvr_front_end *front_end)
+void vpvr_front_end_reset_audio(struct vpvr_front_end *front_end)
 {
     front_end->delayed.length = 0;
 }
 
-static void delay_sound(struct vpvr_front_end *front_end, uint32_t milliseconds)
+static void delay_audio(struct vpvr_front_end *front_end, uint32_t milliseconds)
 {
     struct vpvr_buffer *delayed = &front_end->delayed;
     const size_t delay = milliseconds * (VPVR_SOUND_RATE / 1000) * VPVR_PAIR_SIZE;
@@ -54,8 +54,8 @@ static void delay_sound(struct vpvr_front_end *front_end, uint32_t milliseconds)
     if (delayed->length < delay)
         vpvr_buffer_fill(delayed, 0, delay - delayed->length);
     vpvr_buffer_consume(delayed, delayed->length - delay);
-    vpvr_buffer_append(delayed, front_end->sound, size);
-    memcpy(front_end->sound, delayed->data, size);
+    vpvr_buffer_append(delayed, front_end->audio, size);
+    memcpy(front_end->audio, delayed->data, size);
     vpvr_buffer_consume(delayed, size);
 }
 
@@ -96,8 +96,8 @@ const struct vpvr_signal_frame *vpvr_front_end_read(struct vpvr_card *card)
     const uint64_t end = encoder->pts + vpvr_frame_ticks(encoder->standard);
     *frame = (struct vpvr_signal_frame){
         .standard = encoder->standard,
-        .sound = front_end->sound,
-        .sound_count = vpvr_ticks_to_sound(end) - vpvr_ticks_to_sound(encoder->pts),
+        .sound = front_end->audio,
+        .sound_count = vpvr_ticks_to_audio(end) - vpvr_ticks_to_audio(encoder->pts),
     };
     /* The programme goes on while the signal is lost. */
     const bool lost = vpvr_fault_fires(card, VPVR_FAULT_NO_SIGNAL, 0);
@@ -105,18 +105,18 @@ const struct vpvr_signal_frame *vpvr_front_end_read(struct vpvr_card *card)
     vpvr_pcb_lose_signal(card->pcb, lost);
     if (!present) {
         show_colour(front_end, VPVR_BLACK, VPVR_NO_COLOUR, VPVR_NO_COLOUR);
-        memset(front_end->sound, 0, sizeof front_end->sound);
+        memset(front_end->audio, 0, sizeof front_end->audio);
         frame->vbi_count = 0;
     }
     vpvr_pcb_condition(card->pcb, frame);
     crop(front_end, &encoder->settings);
     vpvr_denoise(&front_end->denoiser, &encoder->settings.filters, frame);
-    delay_sound(front_end, encoder->settings.audio_delay);
+    delay_audio(front_end, encoder->settings.audio_delay);
     const uint32_t mute = encoder->settings.video_mute;
     if (mute & 1)
         show_colour(front_end, mute >> 24, mute >> 16 & 0xff, mute >> 8 & 0xff);
     if (encoder->settings.audio_mute)
-        memset(front_end->sound, 0, sizeof front_end->sound);
+        memset(front_end->audio, 0, sizeof front_end->audio);
     return frame;
 }
 

@@ -1,4 +1,4 @@
-/* The video input module: from the signal to the picture and sound that get captured. */
+/* The video input module: from the signal to the picture and audio that get captured. */
 #ifndef VPVR_CARD_ENCODER_FRONT_END_H
 #define VPVR_CARD_ENCODER_FRONT_END_H
 
@@ -8,13 +8,13 @@
 #include "card/encoder/denoise.h"
 #include "chip/encoder.h"
 #include "chip/standard.h"
-#include "media/scaler.h"
+#include "media/codec/scaler.h"
 
 /* All zeros is a new one. */
 struct vpvr_front_end {
     struct vpvr_signal_frame frame;
-    int16_t sound[2 * VPVR_MAX_FRAME_SOUND];
-    struct vpvr_buffer delayed; /* sound */
+    int16_t audio[2 * VPVR_MAX_FRAME_AUDIO];
+    struct vpvr_buffer delayed; /* audio */
     struct vpvr_picture plain;  /* one colour, for a muted or missing signal */
     struct vpvr_picture cropped;
     struct vpvr_denoiser denoiser;
@@ -24,7 +24,7 @@ struct vpvr_front_end {
 
 void vpvr_front_end_free(struct vpvr_front_end *front_end);
 
-void vpvr_front_end_reset_sound(struct vpvr_front_end *front_end);
+void vpvr_front_end_reset_audio(struct vpvr_front_end *front_end);
 
 bool vpvr_front_end_ready(const struct vpvr_card *card);
 

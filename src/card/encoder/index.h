@@ -2,7 +2,7 @@
 #ifndef VPVR_CARD_ENCODER_INDEX_H
 #define VPVR_CARD_ENCODER_INDEX_H
 
-#include "format/mux.h"
+#include "format/mpeg/mux.h"
 
 struct vpvr_index {
     uint32_t entries; /* 0 while there is no index */

@@ -1,4 +1,5 @@
 library_sources += files(
+  'audio_track.c',
   'capture.c',
   'coder.c',
   'denoise.c',
@@ -6,11 +7,10 @@ library_sources += files(
   'front_end_commands.c',
   'index.c',
   'mpeg.c',
+  'noise_limit.c',
   'offer.c',
   'raw.c',
   'requests.c',
   'settings.c',
-  'snow.c',
-  'soundtrack.c',
   'vbi.c',
 )

@@ -1,12 +1,12 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "card/encoder/audio_track.h"
 #include "card/encoder/coder.h"
-#include "card/encoder/soundtrack.h"
 #include "card/encoder/state.h"
-#include "format/mux.h"
-#include "format/pes.h"
-#include "format/video_syntax.h"
+#include "format/mpeg/mux.h"
+#include "format/mpeg/pes.h"
+#include "format/mpeg/video_syntax.h"
 
 /* Frame times from a picture's capture to the collection of its job. */
 #define CODING_TIME 4
@@ -33,7 +33,7 @@ struct vpvr_mpeg {
     uint64_t pts[TIMES_KEPT];          /* by picture number */
     uint64_t job_due[VPVR_CODER_JOBS]; /* in frame times, oldest first */
 
-    struct vpvr_soundtrack sound;
+    struct vpvr_audio_track audio;
 
     /* For the period of the host's own data. */
     uint64_t frames_put;
@@ -45,7 +45,7 @@ struct vpvr_mpeg {
     uint64_t block_pts;
 };
 
-/* Time to fill the decoder's buffer, and a little for the packs of sound in between. */
+/* Time to fill the decoder's buffer, and a little for the packs of audio in between. */
 static uint32_t lead_of(const struct vpvr_video_format *format)
 {
     const uint64_t fill = (uint64_t)vpvr_vbv_bits(format) * VPVR_PTS_RATE / format->peak_rate;
@@ -111,7 +111,7 @@ struct vpvr_mpeg *vpvr_mpeg_new(struct vpvr_card *card)
     if (mpeg->multiplex != VPVR_MUX_PES_AUDIO)
         mpeg->coder = vpvr_coder_new();
     mpeg->mux = vpvr_mux_new(&mux_settings, &mpeg->stream);
-    mpeg->sound.origin = mpeg->block_pts = card->encoder->pts;
+    mpeg->audio.origin = mpeg->block_pts = card->encoder->pts;
     return mpeg;
 }
 
@@ -121,7 +121,7 @@ void vpvr_mpeg_free(struct vpvr_mpeg *mpeg)
         return;
     vpvr_coder_free(mpeg->coder);
     vpvr_mux_free(mpeg->mux);
-    vpvr_soundtrack_free(&mpeg->sound);
+    vpvr_audio_track_free(&mpeg->audio);
     vpvr_buffer_free(&mpeg->stream);
     free(mpeg);
 }
@@ -165,24 +165,24 @@ void vpvr_mpeg_put_picture(struct vpvr_mpeg *mpeg, const struct vpvr_signal_fram
     submit(mpeg, vpvr_front_end_picture(mpeg->card, &mpeg->format), type);
 }
 
-static void code_sound(struct vpvr_mpeg *mpeg, const struct vpvr_audio_format *format)
+static void code_audio(struct vpvr_mpeg *mpeg, const struct vpvr_audio_format *format)
 {
-    struct vpvr_soundtrack *sound = &mpeg->sound;
-    while (vpvr_soundtrack_code(sound, format)) {
-        if (sound->frame.length)
-            vpvr_mux_audio(mpeg->mux, sound->pts, sound->frame.data, sound->frame.length);
+    struct vpvr_audio_track *audio = &mpeg->audio;
+    while (vpvr_audio_track_code(audio, format)) {
+        if (audio->frame.length)
+            vpvr_mux_audio(mpeg->mux, audio->pts, audio->frame.data, audio->frame.length);
         else
-            vpvr_log(&mpeg->card->log, "twolame cannot code sound at %u b/s", format->bit_rate);
+            vpvr_log(&mpeg->card->log, "twolame cannot code audio at %u b/s", format->bit_rate);
     }
 }
 
-void vpvr_mpeg_put_sound(struct vpvr_mpeg *mpeg, const struct vpvr_signal_frame *frame)
+void vpvr_mpeg_put_audio(struct vpvr_mpeg *mpeg, const struct vpvr_signal_frame *frame)
 {
     const struct vpvr_audio_format *format = &mpeg->card->encoder->settings.audio;
     if (mpeg->multiplex == VPVR_MUX_PES_VIDEO)
         return;
-    vpvr_soundtrack_put(&mpeg->sound, format, frame->sound, frame->sound_count);
-    code_sound(mpeg, format);
+    vpvr_audio_track_put(&mpeg->audio, format, frame->sound, frame->sound_count);
+    code_audio(mpeg, format);
 }
 
 void vpvr_mpeg_end(struct vpvr_mpeg *mpeg)
@@ -192,8 +192,8 @@ void vpvr_mpeg_end(struct vpvr_mpeg *mpeg)
     if (mpeg->coder)
         submit(mpeg, NULL, VPVR_PICTURE_I);
     if (mpeg->multiplex != VPVR_MUX_PES_VIDEO) {
-        vpvr_soundtrack_end(&mpeg->sound, format);
-        code_sound(mpeg, format);
+        vpvr_audio_track_end(&mpeg->audio, format);
+        code_audio(mpeg, format);
     }
 }
 
@@ -290,7 +290,7 @@ bool vpvr_mpeg_deliver(struct vpvr_mpeg *mpeg)
     if (!mpeg->coder) {
         vpvr_mux_flush(mpeg->mux);
         mpeg->frames_in_block++;
-        mpeg->block_pts = mpeg->sound.pts;
+        mpeg->block_pts = mpeg->audio.pts;
     } else if (job_is_due(mpeg, ++mpeg->frame_times)) {
         collect(mpeg);
     } else {

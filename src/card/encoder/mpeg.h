@@ -19,7 +19,7 @@ bool vpvr_mpeg_between_gops(const struct vpvr_mpeg *mpeg);
 
 /* Each takes the front end's current frame. */
 void vpvr_mpeg_put_picture(struct vpvr_mpeg *mpeg, const struct vpvr_signal_frame *frame);
-void vpvr_mpeg_put_sound(struct vpvr_mpeg *mpeg, const struct vpvr_signal_frame *frame);
+void vpvr_mpeg_put_audio(struct vpvr_mpeg *mpeg, const struct vpvr_signal_frame *frame);
 
 /* No more frames will come. */
 void vpvr_mpeg_end(struct vpvr_mpeg *mpeg);

@@ -22,7 +22,7 @@ void vpvr_raw_put_picture(struct vpvr_card *card)
     vpvr_request_add(card, &request);
 }
 
-static void queue_sound(struct vpvr_card *card, size_t size, uint64_t end_pts)
+static void queue_audio(struct vpvr_card *card, size_t size, uint64_t end_pts)
 {
     struct vpvr_buffer *pairs = &card->encoder->pcm.pairs;
     const uint64_t waiting = pairs->length / VPVR_PAIR_SIZE;
@@ -35,19 +35,19 @@ static void queue_sound(struct vpvr_card *card, size_t size, uint64_t end_pts)
     vpvr_request_add(card, &request);
 }
 
-void vpvr_raw_put_sound(struct vpvr_card *card, const struct vpvr_signal_frame *frame)
+void vpvr_raw_put_audio(struct vpvr_card *card, const struct vpvr_signal_frame *frame)
 {
     struct vpvr_encoder *encoder = card->encoder;
     vpvr_resample(&encoder->pcm.resampler, VPVR_SOUND_RATE, encoder->settings.audio.sample_rate,
                   frame->sound, frame->sound_count, &encoder->pcm.pairs);
     while (encoder->pcm.pairs.length >= PCM_BLOCK)
-        queue_sound(card, PCM_BLOCK, encoder->pts + vpvr_frame_ticks(frame->standard));
+        queue_audio(card, PCM_BLOCK, encoder->pts + vpvr_frame_ticks(frame->standard));
 }
 
-void vpvr_raw_flush_sound(struct vpvr_card *card)
+void vpvr_raw_flush_audio(struct vpvr_card *card)
 {
     if (card->encoder->pcm.pairs.length)
-        queue_sound(card, card->encoder->pcm.pairs.length, card->encoder->pts);
+        queue_audio(card, card->encoder->pcm.pairs.length, card->encoder->pts);
 }
 
 void vpvr_pcm_free(struct vpvr_pcm *pcm)

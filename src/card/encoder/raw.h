@@ -1,10 +1,10 @@
-/* Raw capture: HM12 pictures and PCM sound. */
+/* Raw capture: HM12 pictures and PCM audio. */
 #ifndef VPVR_CARD_ENCODER_RAW_H
 #define VPVR_CARD_ENCODER_RAW_H
 
 #include <vpvr/card.h>
 
-#include "media/resampler.h"
+#include "media/codec/resampler.h"
 
 /* All zeros is a new one. */
 struct vpvr_pcm {
@@ -14,10 +14,10 @@ struct vpvr_pcm {
 
 /* Each takes the front end's current frame. */
 void vpvr_raw_put_picture(struct vpvr_card *card);
-void vpvr_raw_put_sound(struct vpvr_card *card, const struct vpvr_signal_frame *frame);
+void vpvr_raw_put_audio(struct vpvr_card *card, const struct vpvr_signal_frame *frame);
 
-/* Queues the sound that does not fill a buffer. */
-void vpvr_raw_flush_sound(struct vpvr_card *card);
+/* Queues the audio that does not fill a buffer. */
+void vpvr_raw_flush_audio(struct vpvr_card *card);
 void vpvr_pcm_free(struct vpvr_pcm *pcm);
 
 #endif

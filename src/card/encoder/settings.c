@@ -206,7 +206,7 @@ static void misc(struct vpvr_card *card, struct vpvr_call *call)
             settings->video.bottom_field_first = value;
         break;
     case VPVR_MISC_RESET_AUDIO:
-        vpvr_front_end_reset_sound(&card->encoder->front_end);
+        vpvr_front_end_reset_audio(&card->encoder->front_end);
         break;
     case VPVR_MISC_AUDIO_DELAY:
         if (vpvr_parameter_within(card, call, 1, 0, MAX_AUDIO_DELAY))

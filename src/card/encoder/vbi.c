@@ -1,7 +1,7 @@
 #include "card/board/board.h"
 #include "card/encoder/state.h"
-#include "format/digitizer_vbi.h"
-#include "media/vbi_waveform.h"
+#include "format/vbi/digitizer.h"
+#include "vbi/waveform.h"
 
 #define FIELD_LINES 32
 #define MAX_FRAME_LINES (2 * FIELD_LINES)

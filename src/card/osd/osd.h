@@ -1,6 +1,6 @@
 /* The on-screen display and its blitter, as the rest of the card sees them. */
-#ifndef VPVR_CARD_OSD_H
-#define VPVR_CARD_OSD_H
+#ifndef VPVR_CARD_OSD_OSD_H
+#define VPVR_CARD_OSD_OSD_H
 
 #include "card/mailbox.h"
 

@@ -20,7 +20,7 @@ void vpvr_guest_pause(void);
 
 /* mounts.c */
 void vpvr_guest_mount_system(void);
-void vpvr_guest_mount_host(const char *folder);
+void vpvr_guest_mount_host(const char *directory);
 
 /* modules.c */
 void vpvr_guest_load_modules(void);

@@ -132,7 +132,7 @@ int main(int argc, char **argv)
     vpvr_guest_mount_system();
     vpvr_guest_map_card_memory();
     vpvr_guest_load_modules();
-    vpvr_guest_mount_host(settings[VPVR_SETTING_FOLDER]);
+    vpvr_guest_mount_host(settings[VPVR_SETTING_DIRECTORY]);
     raise_loopback();
     adopt_environment();
     control = vpvr_guest_open_port(VPVR_PORT_CONTROL);

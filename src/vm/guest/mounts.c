@@ -1,6 +1,6 @@
 /*
  * The initramfs stays the root, because the kernel looks there for firmware and for modprobe.
- * The host's top-level folders are bound into it.
+ * The host's top-level directories are bound into it.
  */
 #include <dirent.h>
 #include <fcntl.h>
@@ -15,7 +15,7 @@
 #define HOST VPVR_GUEST_FILES "/host"
 #define SHARE_OPTIONS "trans=virtio,version=9p2000.L,msize=512000,"
 
-static void make_folders(const char *path)
+static void make_directories(const char *path)
 {
     char *partial = vpvr_guest_format("%s/", path);
     for (char *slash = strchr(partial + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
@@ -29,7 +29,7 @@ static void make_folders(const char *path)
 static bool try_mount(const char *source, const char *path, const char *type, unsigned long flags,
                       const char *options)
 {
-    make_folders(path);
+    make_directories(path);
     return mount(source, path, type, flags, options) == 0;
 }
 
@@ -62,14 +62,14 @@ void vpvr_guest_mount_system(void)
     make_link("fd/2", "/dev/stderr");
 }
 
-/* Calls `adopt` for each entry of a folder of the host's whose place in ours is still free. */
+/* Calls `adopt` for each entry of a directory of the host's whose place in ours is still free. */
 static void adopt_entries(const char *theirs, const char *ours,
                           void (*adopt)(const char *source, const char *path))
 {
-    DIR *folder = opendir(theirs);
-    if (!folder)
+    DIR *directory = opendir(theirs);
+    if (!directory)
         vpvr_guest_die("cannot read %s", theirs);
-    for (const struct dirent *entry; (entry = readdir(folder));) {
+    for (const struct dirent *entry; (entry = readdir(directory));) {
         char *source = vpvr_guest_format("%s/%s", theirs, entry->d_name);
         char *path = vpvr_guest_format("%s/%s", ours, entry->d_name);
         struct stat taken;
@@ -78,7 +78,7 @@ static void adopt_entries(const char *theirs, const char *ours,
         free(source);
         free(path);
     }
-    closedir(folder);
+    closedir(directory);
 }
 
 /* What the host's user cannot reach is left out. */
@@ -106,13 +106,14 @@ static void link_libraries(void)
     adopt_entries(merged ? "/usr/lib" : resolved, "/lib", make_link);
 }
 
-void vpvr_guest_mount_host(const char *folder)
+void vpvr_guest_mount_host(const char *directory)
 {
-    /* The folder is cached only as far as mmap needs, so that each side sees the other's files. */
+    /* The directory is cached only as far as mmap needs, so that each side sees the other's files.
+     */
     static const char writable[] = SHARE_OPTIONS "cache=mmap";
-    const bool all_writable = strcmp(folder, "/") == 0;
+    const bool all_writable = strcmp(directory, "/") == 0;
     if (all_writable)
-        must_mount(VPVR_TAG_FOLDER, HOST, "9p", 0, writable);
+        must_mount(VPVR_TAG_DIRECTORY, HOST, "9p", 0, writable);
     else
         must_mount(VPVR_TAG_HOST, HOST, "9p", MS_RDONLY, SHARE_OPTIONS "cache=loose");
 
@@ -124,8 +125,8 @@ void vpvr_guest_mount_host(const char *folder)
     mount("none", "/etc/modprobe.d", "tmpfs", 0, NULL);
 
     if (!all_writable)
-        must_mount(VPVR_TAG_FOLDER, folder, "9p", 0, writable);
+        must_mount(VPVR_TAG_DIRECTORY, directory, "9p", 0, writable);
     mount(NULL, "/", NULL, MS_REMOUNT | MS_BIND | MS_RDONLY, NULL);
-    if (chdir(folder) != 0)
-        vpvr_guest_die("cannot enter %s", folder);
+    if (chdir(directory) != 0)
+        vpvr_guest_die("cannot enter %s", directory);
 }

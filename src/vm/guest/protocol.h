@@ -18,7 +18,7 @@
 #define VPVR_GUEST_OSD_VIEW_SIZE 0x400000u
 
 enum vpvr_guest_setting {
-    VPVR_SETTING_FOLDER,
+    VPVR_SETTING_DIRECTORY,
     VPVR_SETTING_UMASK,  /* in decimal */
     VPVR_SETTING_MERGED, /* "1" if output and errors go to one place, and so must keep order */
     VPVR_SETTINGS
@@ -26,12 +26,12 @@ enum vpvr_guest_setting {
 
 /* 9p mount tags. */
 #define VPVR_TAG_HOST "host"
-#define VPVR_TAG_FOLDER "folder"
+#define VPVR_TAG_DIRECTORY "directory"
 
 /* PCI slots. Slots four apart share an interrupt pin, and the card's must be its own. */
 enum vpvr_slot {
     VPVR_SLOT_HOST = 2,
-    VPVR_SLOT_FOLDER = 3,
+    VPVR_SLOT_DIRECTORY = 3,
     VPVR_SLOT_PORTS = 4,
     VPVR_SLOT_CARD = 5,
     VPVR_SLOT_CARD_MEMORY = 6,

@@ -3,11 +3,11 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "base/files.h"
 #include "base/output_file.h"
-#include "vm/files.h"
+#include "base/string_list.h"
 #include "vm/kernel/packages.h"
 #include "vm/process.h"
-#include "vm/string_list.h"
 
 /* Metapackages, which depend on the packages of the current release. */
 #define DEBIAN_KERNEL "linux-image-amd64"
@@ -70,7 +70,7 @@ static bool download(const struct apt *apt, struct vpvr_error *error)
 {
     struct vpvr_string_list packages = {0};
     vpvr_remove_tree(apt->directory);
-    if (!vpvr_make_folder(apt->directory, error))
+    if (!vpvr_make_directory(apt->directory, error))
         return false;
     add_dependencies(apt, DEBIAN_KERNEL, &packages, NULL);
     if (packages.count == 0)
@@ -89,7 +89,7 @@ static bool fetch_private_lists(struct apt *apt, struct vpvr_error *error)
     char *lists = vpvr_format("%s/lists/partial", apt->scratch);
     char *configuration = vpvr_format("%s/apt.conf", apt->scratch);
     const bool ready =
-        vpvr_make_folder(lists, error) &&
+        vpvr_make_directory(lists, error) &&
         vpvr_write_file(configuration, private_configuration, strlen(private_configuration), error);
     free(lists);
     free(configuration);

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "base/files.h"
 #include "base/output_file.h"
-#include "vm/files.h"
 #include "vm/guest/protocol.h"
 #include "vm/kernel/cpio.h"
 #include "vm/kernel/module_file.h"
@@ -27,7 +27,7 @@ static bool run_depmod(const struct vpvr_kernel_entry *entry, const struct vpvr_
     struct vpvr_buffer built_in = {0};
     struct vpvr_string_list line = {0};
     vpvr_read_from(entry->cache->entry, VPVR_CACHE_BUILT_IN, &built_in);
-    bool ok = vpvr_make_folder(directory, error) &&
+    bool ok = vpvr_make_directory(directory, error) &&
               write_into(directory, "modules.builtin", &built_in, error);
     for (size_t i = 0; ok && i < modules->count; i++)
         ok = write_into(directory, modules->items[i].file, &modules->items[i].contents, error);
@@ -100,9 +100,9 @@ bool vpvr_archive_modules(const struct vpvr_kernel_entry *entry, const struct vp
 {
     char *directory = vpvr_format("/lib/modules/%s", entry->release);
     struct vpvr_string_list at_boot = {0};
-    vpvr_cpio_folder(archive, "/lib");
-    vpvr_cpio_folder(archive, "/lib/modules");
-    vpvr_cpio_folder(archive, directory);
+    vpvr_cpio_directory(archive, "/lib");
+    vpvr_cpio_directory(archive, "/lib/modules");
+    vpvr_cpio_directory(archive, directory);
     for (size_t i = 0; i < modules->count; i++) {
         const struct vpvr_module *module = &modules->items[i];
         char *path = vpvr_format("%s/%s", directory, module->file);
@@ -111,7 +111,7 @@ bool vpvr_archive_modules(const struct vpvr_kernel_entry *entry, const struct vp
             vpvr_list_add(&at_boot, "%s", path);
         free(path);
     }
-    vpvr_cpio_folder(archive, VPVR_GUEST_FILES);
+    vpvr_cpio_directory(archive, VPVR_GUEST_FILES);
     vpvr_cpio_list(archive, VPVR_GUEST_MODULES, at_boot.items);
     const bool indexed = add_index(entry, modules, archive, error);
     vpvr_cpio_end(archive);

@@ -13,8 +13,8 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "base/files.h"
 #include "base/output_file.h"
-#include "vm/files.h"
 #include "vm/kernel/paths.h"
 
 #define SIZE_LIMIT (UINT64_C(512) << 20)
@@ -74,7 +74,7 @@ bool vpvr_cache_open(struct vpvr_cache *cache, const char *origin, uint64_t stat
 
 bool vpvr_cache_lock(struct vpvr_cache *cache, int cancel, struct vpvr_error *error)
 {
-    if (!vpvr_make_folder(cache->directory, error))
+    if (!vpvr_make_directory(cache->directory, error))
         return false;
     char *path = vpvr_format("%s/lock", cache->directory);
     int lock = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
@@ -93,7 +93,7 @@ bool vpvr_cache_lock(struct vpvr_cache *cache, int cancel, struct vpvr_error *er
     }
     cache->lock = lock;
     vpvr_remove_tree(cache->scratch); /* what a killed run left */
-    return vpvr_make_folder(cache->scratch, error);
+    return vpvr_make_directory(cache->scratch, error);
 }
 
 bool vpvr_cache_store(const struct vpvr_cache *cache, const char *name, const void *data,
@@ -103,7 +103,7 @@ bool vpvr_cache_store(const struct vpvr_cache *cache, const char *name, const vo
     char *path = vpvr_format("%s/%s", cache->entry, name);
     char *directory = vpvr_parent_directory(path);
     const bool stored =
-        vpvr_make_folder(directory, error) && vpvr_write_file(draft, data, length, error) &&
+        vpvr_make_directory(directory, error) && vpvr_write_file(draft, data, length, error) &&
         (rename(draft, path) == 0 || vpvr_fail(error, "cannot make %s: %s", path, strerror(errno)));
     free(directory);
     free(path);

@@ -1,8 +1,8 @@
 #include "vm/kernel/compression.h"
 
-#include "vm/files.h"
+#include "base/files.h"
+#include "base/string_list.h"
 #include "vm/process.h"
-#include "vm/string_list.h"
 
 static const struct vpvr_compression compressions[] = {
     {"\xfd\x37\x7a\x58\x5a", "xz -dc --", 4},

@@ -42,7 +42,7 @@ static void add(struct vpvr_buffer *archive, const char *path, uint32_t mode, co
     append_padded(archive, data, length);
 }
 
-void vpvr_cpio_folder(struct vpvr_buffer *archive, const char *path)
+void vpvr_cpio_directory(struct vpvr_buffer *archive, const char *path)
 {
     add(archive, path, S_IFDIR | 0755, NULL, 0);
 }

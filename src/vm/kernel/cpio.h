@@ -1,5 +1,5 @@
 /*
- * The archive format of an initramfs. Archives may follow one another, and a folder must come
+ * The archive format of an initramfs. Archives may follow one another, and a directory must come
  * before what is in it. Paths are absolute.
  */
 #ifndef VPVR_VM_KERNEL_CPIO_H
@@ -7,7 +7,7 @@
 
 #include "base/buffer.h"
 
-void vpvr_cpio_folder(struct vpvr_buffer *archive, const char *path);
+void vpvr_cpio_directory(struct vpvr_buffer *archive, const char *path);
 void vpvr_cpio_file(struct vpvr_buffer *archive, const char *path, const void *data, size_t length);
 void vpvr_cpio_program(struct vpvr_buffer *archive, const char *path, const void *data,
                        size_t length);

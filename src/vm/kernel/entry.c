@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "base/error.h"
-#include "vm/files.h"
+#include "base/files.h"
 #include "vm/kernel/compression.h"
 #include "vm/kernel/image.h"
 #include "vm/kernel/module_file.h"

@@ -4,8 +4,8 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "base/files.h"
 #include "base/output_file.h"
-#include "vm/files.h"
 #include "vm/kernel/compression.h"
 #include "vm/kernel/elf.h"
 

@@ -6,7 +6,7 @@
 #include <sys/utsname.h>
 
 #include "base/error.h"
-#include "vm/files.h"
+#include "base/files.h"
 #include "vm/kernel/archive.h"
 #include "vm/kernel/module_file.h"
 #include "vm/kernel/stale.h"

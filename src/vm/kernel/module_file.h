@@ -5,7 +5,7 @@
 #include <vpvr/common.h>
 
 #include "base/buffer.h"
-#include "vm/string_list.h"
+#include "base/string_list.h"
 
 /* Whether it ends in .ko, .ko.xz, .ko.zst or .ko.gz. */
 bool vpvr_is_module_file(const char *path);

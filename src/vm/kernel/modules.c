@@ -5,7 +5,7 @@
 #include <sys/stat.h>
 
 #include "base/error.h"
-#include "vm/files.h"
+#include "base/files.h"
 #include "vm/kernel/compression.h"
 #include "vm/kernel/module_file.h"
 

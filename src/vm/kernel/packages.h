@@ -4,7 +4,7 @@
 
 #include <vpvr/common.h>
 
-#include "vm/string_list.h"
+#include "base/string_list.h"
 
 /* Each is named linux-KIND-RELEASE. */
 enum vpvr_package_kind {

@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "base/error.h"
-#include "vm/files.h"
+#include "base/files.h"
 
 bool vpvr_starts_with(const char *text, const char *start)
 {

@@ -3,7 +3,7 @@
 #define VPVR_VM_KERNEL_PATHS_H
 
 #include "base/buffer.h"
-#include "vm/string_list.h"
+#include "base/string_list.h"
 
 bool vpvr_starts_with(const char *text, const char *start);
 bool vpvr_ends_with(const char *text, const char *end);

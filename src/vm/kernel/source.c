@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "base/error.h"
-#include "vm/files.h"
+#include "base/files.h"
 #include "vm/kernel/apt.h"
 #include "vm/kernel/paths.h"
 

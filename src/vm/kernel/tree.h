@@ -5,7 +5,7 @@
 #include <vpvr/common.h>
 
 #include "base/buffer.h"
-#include "vm/string_list.h"
+#include "base/string_list.h"
 
 /* Start from all zeros, and free it even after a failure. */
 struct vpvr_kernel_tree {

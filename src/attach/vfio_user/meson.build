@@ -1,0 +1,8 @@
+library_sources += files(
+  'intx.c',
+  'listener.c',
+  'regions.c',
+  'server.c',
+  'session.c',
+  'wire.c',
+)

@@ -1,0 +1,56 @@
+/* The decoder's audio: MPEG audio or passed-through samples, kept in step with the pictures. */
+#ifndef VPVR_CARD_DECODER_AUDIO_H
+#define VPVR_CARD_DECODER_AUDIO_H
+
+#include <vpvr/card.h>
+
+#include "card/decoder/timeline.h"
+#include "media/codec/decoders.h"
+#include "media/codec/resampler.h"
+
+enum vpvr_routing {
+    VPVR_ROUTE_STEREO,
+    VPVR_ROUTE_LEFT,
+    VPVR_ROUTE_RIGHT,
+    VPVR_ROUTE_MONO,
+    VPVR_ROUTE_SWAP,
+};
+
+/* All zeros is a new one. */
+struct vpvr_audio {
+    enum vpvr_routing dual_routing;
+    enum vpvr_routing stereo_routing;
+    enum vpvr_audio_mode mode; /* of what is playing; joint stereo counts as stereo */
+
+    struct vpvr_audio_queue {
+        struct vpvr_buffer coded;
+        size_t decoded;            /* bytes at the start of that */
+        struct vpvr_buffer stamps; /* places in it, with their times */
+        uint32_t bit_rate;
+        struct vpvr_codec *codec;
+        struct vpvr_resampler resampler;
+        struct vpvr_buffer frame;
+        struct vpvr_buffer pairs; /* ready to play */
+        bool timed;
+        int64_t time; /* of the first of those */
+        bool in_step;
+    } queue;
+};
+
+void vpvr_audio_flush(struct vpvr_audio *audio);
+
+/* One packet's payload. */
+void vpvr_audio_add(struct vpvr_audio *audio, const uint8_t *data, size_t size, int64_t time);
+/* Samples to be played as they come. */
+void vpvr_audio_add_pairs(struct vpvr_audio *audio, const int16_t *pairs, size_t count);
+
+size_t vpvr_audio_bytes(const struct vpvr_audio *audio);
+/* About how long that lasts, in playback time. */
+int64_t vpvr_audio_left(const struct vpvr_audio *audio);
+bool vpvr_audio_low(const struct vpvr_audio *audio);
+
+/* Writes what is due from a time on over the silence in `pairs`. VPVR_NO_TIME plays what is next.
+ */
+void vpvr_audio_play(struct vpvr_card *card, int64_t time, int16_t *pairs, size_t count);
+
+#endif

@@ -1,0 +1,69 @@
+/*
+ * What a check can use. Each runs in a process of its own, so what it leaves open is closed for
+ * it; what it changes in the driver, it puts back. It passes by returning. The host judges what
+ * the kernel and the card log meanwhile; agent_allow() names the lines that a check provokes.
+ *
+ * The card starts in NTSC. Its input is the test signal, from frame 0 at each first capture.
+ */
+#ifndef VPVR_CHECK_AGENT_AGENT_H
+#define VPVR_CHECK_AGENT_AGENT_H
+
+#include "base/buffer.h"
+#include "base/util.h"
+#include "check/protocol.h"
+
+#define CHECK(name, function, needs, about) void function(void);
+#include "check/checks.def"
+#undef CHECK
+
+enum vpvr_board agent_board(void);
+
+/* Each ends the check. The text says what was seen, in words that a kernel developer can act on. */
+VPVR_PRINTF(1, 2) _Noreturn void agent_fail(const char *format, ...);
+VPVR_PRINTF(1, 2) _Noreturn void agent_known_fault(const char *format, ...);
+VPVR_PRINTF(1, 2) _Noreturn void agent_skip(const char *format, ...);
+#define agent_expect(condition, ...) ((condition) ? (void)0 : agent_fail(__VA_ARGS__))
+
+/* A line for the report, such as a measured figure. */
+VPVR_PRINTF(1, 2) void agent_note(const char *format, ...);
+
+/* Lines of the kernel or the card that hold this text are expected in this check. */
+void agent_allow(const char *text);
+
+/* Whether the kernel has logged a line with this text since the check began. */
+bool agent_kernel_said(const char *text);
+
+/* Runs a shell command, such as modprobe, and fails with its output unless it succeeds. */
+VPVR_PRINTF(1, 2) void agent_run(const char *format, ...);
+
+/* Monotonic, in seconds. */
+double agent_time(void);
+
+/* How many seconds to wait for what takes a few frames. It is longer on a slow guest. */
+int32_t agent_timeout(void);
+
+/* The host's services. The card stands still during the slow ones, so close streams first. */
+
+/* Counts and times start now. Faults end with the check, or with the call that follows. */
+void agent_add_fault(const char *spec);
+uint32_t agent_end_faults(void); /* how many times they fired */
+
+void agent_press_key(uint32_t rc5_code);
+
+/* Slow. */
+struct vpvr_mpeg_verdict agent_judge_mpeg(const struct vpvr_buffer *capture);
+
+/*
+ * Slow. So many NTSC frames of the test signal with its tone and VBI packs, recorded without
+ * Linux, and padded so that the driver passes all of it on.
+ */
+struct vpvr_buffer agent_make_stream(uint32_t frames);
+
+/* The TV output now, in 4:2:2. It lasts until the next call. */
+const struct vpvr_picture *agent_screenshot(void);
+
+/* Starts noting what the TV shows. It stops with the check. */
+void agent_watch_tv(void);
+const struct vpvr_tv_verdict *agent_watched(void);
+
+#endif

@@ -1,0 +1,131 @@
+#include "check/agent/host.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+
+#include "base/picture.h"
+#include "check/agent/v4l2.h"
+#include "chip/standard.h"
+
+struct agent_state *agent_state;
+
+void agent_tell(enum vpvr_check_message_kind kind, uint32_t number, const char *text)
+{
+    struct vpvr_check_message message = {kind, number, agent_state->files, ""};
+    snprintf(message.text, sizeof message.text, "%s", text);
+    if (write(STDOUT_FILENO, &message, sizeof message) != sizeof message)
+        _exit(EXIT_FAILURE);
+}
+
+const struct vpvr_check_answer *agent_ask(enum vpvr_check_message_kind kind, uint32_t number,
+                                          const char *text)
+{
+    static struct vpvr_buffer bytes;
+    agent_tell(kind, number, text);
+    bytes.length = 0;
+    agent_read(STDIN_FILENO, VPVR_CHECK_ANSWER_SIZE(0), &bytes);
+    const uint32_t frames = ((const struct vpvr_check_answer *)bytes.data)->tv.frames;
+    agent_read(STDIN_FILENO, VPVR_CHECK_ANSWER_SIZE(frames) - bytes.length, &bytes);
+    static struct vpvr_check_answer whole;
+    const struct vpvr_check_answer *answer = memcpy(&whole, bytes.data, bytes.length);
+    agent_expect(!answer->failed, "on the host: %s", answer->error.text);
+    return answer;
+}
+
+/* A new name each time, so that no cache of the shared directory is ever stale. */
+static const char *next_file(void)
+{
+    static char name[32];
+    snprintf(name, sizeof name, VPVR_CHECK_FILE, ++agent_state->files);
+    return name;
+}
+
+static struct vpvr_buffer take_file(const char *name)
+{
+    struct stat status;
+    agent_expect(stat(name, &status) == 0, "the host's file %s is missing", name);
+    const struct vpvr_buffer contents = agent_capture(name, (size_t)status.st_size);
+    unlink(name);
+    return contents;
+}
+
+void agent_note(const char *format, ...)
+{
+    char text[sizeof agent_state->why];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    agent_tell(VPVR_CHECK_NOTE, 0, text);
+}
+
+void agent_allow(const char *text)
+{
+    agent_ask(VPVR_CHECK_ALLOW, 0, text);
+}
+
+void agent_add_fault(const char *spec)
+{
+    agent_ask(VPVR_CHECK_ADD_FAULT, 0, spec);
+}
+
+uint32_t agent_end_faults(void)
+{
+    return agent_ask(VPVR_CHECK_END_FAULTS, 0, "")->number;
+}
+
+void agent_press_key(uint32_t rc5_code)
+{
+    agent_ask(VPVR_CHECK_PRESS_KEY, rc5_code, "");
+}
+
+struct vpvr_mpeg_verdict agent_judge_mpeg(const struct vpvr_buffer *capture)
+{
+    const char *name = next_file();
+    const int file = creat(name, 0600);
+    agent_write(file, capture->data, capture->length);
+    close(file);
+    const struct vpvr_mpeg_verdict verdict = agent_ask(VPVR_CHECK_JUDGE_MPEG, 0, "")->mpeg;
+    unlink(name);
+    return verdict;
+}
+
+struct vpvr_buffer agent_make_stream(uint32_t frames)
+{
+    const char *name = next_file();
+    agent_ask(VPVR_CHECK_MAKE_STREAM, frames, "");
+    return take_file(name);
+}
+
+const struct vpvr_picture *agent_screenshot(void)
+{
+    static struct vpvr_buffer pixels;
+    static struct vpvr_picture picture;
+    const char *name = next_file();
+    const int32_t height = (int32_t)agent_ask(VPVR_CHECK_SCREENSHOT, 0, "")->number;
+    vpvr_buffer_free(&pixels);
+    pixels = take_file(name);
+    uint8_t *cb = pixels.data + VPVR_TV_WIDTH * height;
+    picture = (struct vpvr_picture){
+        .plane = {pixels.data, cb, cb + VPVR_TV_WIDTH / 2 * height},
+        .stride = {VPVR_TV_WIDTH, VPVR_TV_WIDTH / 2, VPVR_TV_WIDTH / 2},
+        .width = VPVR_TV_WIDTH,
+        .height = height,
+        .chroma = VPVR_CHROMA_422,
+    };
+    return &picture;
+}
+
+void agent_watch_tv(void)
+{
+    agent_ask(VPVR_CHECK_WATCH_TV, true, "");
+}
+
+const struct vpvr_tv_verdict *agent_watched(void)
+{
+    static struct vpvr_tv_verdict verdict;
+    const struct vpvr_tv_verdict *tv = &agent_ask(VPVR_CHECK_WATCH_TV, false, "")->tv;
+    return memcpy(&verdict, tv, offsetof(struct vpvr_tv_verdict, numbers[tv->frames]));
+}

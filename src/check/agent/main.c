@@ -1,0 +1,155 @@
+/* Usage: agent BOARD-NUMBER CHECK... Runs each check in a process of its own, in the guest. */
+#include <errno.h>
+#include <signal.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <time.h>
+
+#include "base/error.h"
+#include "check/agent/host.h"
+#include "check/agent/v4l2.h"
+
+#define USUAL_TIMEOUT 20 /* seconds */
+
+static const struct check {
+    const char *name;
+    void (*run)(void);
+} checks[] = {
+#define CHECK(name, function, needs, about) {name, function},
+#include "check/checks.def"
+    {0},
+};
+
+enum vpvr_board agent_board(void)
+{
+    return agent_state->board;
+}
+
+#define END_CHECK(outcome)                                                   \
+    va_list arguments;                                                       \
+    va_start(arguments, format);                                             \
+    vsnprintf(agent_state->why, sizeof agent_state->why, format, arguments); \
+    va_end(arguments);                                                       \
+    agent_state->result = (outcome);                                         \
+    _exit(EXIT_SUCCESS)
+
+void agent_fail(const char *format, ...)
+{
+    END_CHECK(VPVR_CHECK_FAILED);
+}
+
+void agent_known_fault(const char *format, ...)
+{
+    END_CHECK(VPVR_CHECK_KNOWN);
+}
+
+void agent_skip(const char *format, ...)
+{
+    END_CHECK(VPVR_CHECK_SKIPPED);
+}
+
+void agent_run(const char *format, ...)
+{
+    char command[512], output[256];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(command, sizeof command, format, arguments);
+    va_end(arguments);
+
+    char *line = vpvr_format("exec 2>&1 </dev/null; %s", command);
+    FILE *pipe = popen(line, "re");
+    free(line);
+    agent_expect(pipe, "cannot run a shell: %s", strerror(errno));
+    output[fread(output, 1, sizeof output - 1, pipe)] = '\0';
+    while (fgetc(pipe) != EOF)
+        continue;
+    output[strcspn(output, "\n")] = '\0';
+    agent_expect(pclose(pipe) == 0, "'%s' failed: %s", command, output);
+}
+
+double agent_time(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec / VPVR_SECOND;
+}
+
+int32_t agent_timeout(void)
+{
+    return USUAL_TIMEOUT * (int32_t)agent_state->slowness;
+}
+
+static void report_hang(pid_t child)
+{
+    char path[64], frame[256];
+    snprintf(path, sizeof path, "/proc/%d/stack", child);
+    FILE *stack = fopen(path, "re");
+    while (stack && fgets(frame, sizeof frame, stack))
+        agent_note("stuck in: %.*s", (int)strcspn(frame, "\n"), frame);
+    if (stack)
+        fclose(stack);
+    agent_state->result = VPVR_CHECK_FAILED;
+    snprintf(agent_state->why, sizeof agent_state->why, "it hung");
+}
+
+static void wake(int number)
+{
+    (void)number;
+}
+
+/* False if the host wants a new boot for the next check. */
+static bool run_check(const struct check *check)
+{
+    agent_state->result = VPVR_CHECK_PASSED;
+    agent_state->why[0] = '\0';
+    const uint32_t seconds = agent_ask(VPVR_CHECK_BEGIN, 0, check->name)->number;
+    agent_rearm_reports();
+
+    const pid_t child = fork();
+    if (child == 0) {
+        setpgid(0, 0);
+        check->run();
+        _exit(EXIT_SUCCESS);
+    }
+    int status = 0;
+    bool hung = false;
+    alarm(seconds);
+    if (waitpid(child, &status, 0) != child) {
+        report_hang(child);
+        hung = true;
+    } else if (status) {
+        agent_state->result = VPVR_CHECK_FAILED;
+        snprintf(agent_state->why, sizeof agent_state->why, "its process died: %s",
+                 WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) : "it lost the host");
+    }
+    alarm(0);
+    kill(-child, SIGKILL);
+    agent_forward_log();
+    /* A check that was killed may have left an answer unread. */
+    if (hung) {
+        agent_tell(VPVR_CHECK_END, agent_state->result, agent_state->why);
+        return false;
+    }
+    return agent_ask(VPVR_CHECK_END, agent_state->result, agent_state->why)->number;
+}
+
+int main(int argc, char **argv)
+{
+    agent_state =
+        mmap(NULL, sizeof *agent_state, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    if (argc < 2 || agent_state == MAP_FAILED)
+        return EXIT_FAILURE;
+    agent_state->board = strtoul(argv[1], NULL, 10);
+    agent_forward_log();
+    agent_state->slowness = agent_ask(VPVR_CHECK_BOOTED, 0, "")->number;
+    sigaction(SIGALRM, &(struct sigaction){.sa_handler = wake}, NULL);
+
+    for (char **name = argv + 2; *name; name++)
+        for (const struct check *check = checks; check->name; check++)
+            if (strcmp(check->name, *name) == 0 && !run_check(check))
+                return EXIT_SUCCESS;
+    return EXIT_SUCCESS;
+}

@@ -1,0 +1,347 @@
+/* Checks of the MPEG decoder and of passthrough. */
+#include <errno.h>
+#include <inttypes.h>
+#include <linux/ivtv.h>
+#include <poll.h>
+#include <sys/epoll.h>
+
+#include "check/agent/tv.h"
+
+#define FRAMES 24
+#define LAST_FRAME (FRAMES - 1)
+#define STILL_FRAMES 6 /* for which a picture must stay, to count as held */
+#define PTS_PER_FRAME 3003
+#define NORMAL_SPEED 1000
+#define SINGLE_STEP 1
+
+#define LONG_FRAMES 64
+#define CARD_HOLDS 0x58000    /* with a margin */
+#define DRIVER_HOLDS 0x140000 /* likewise; a multiple of its buffers' size */
+#define BALLAST_SIZE 2048
+
+/*
+ * A clip that a writer cannot hand over without waiting. Private packets near its end fill the
+ * driver's buffers and take no time to play. Padding would look like the end to a waiting card.
+ */
+static struct vpvr_buffer make_long_clip(void)
+{
+    static const uint8_t pack_start[] = {0, 0, 1, 0xba};
+    static const uint8_t ballast[BALLAST_SIZE] = {
+        0, 0, 1, 0xbf, (BALLAST_SIZE - 6) >> 8, (BALLAST_SIZE - 6) & 0xff};
+    struct vpvr_buffer plain = agent_make_stream(LONG_FRAMES), clip = {0};
+    const size_t from = VPVR_MIN(plain.length, CARD_HOLDS);
+    const uint8_t *cut =
+        memmem(plain.data + from, plain.length - from, pack_start, sizeof pack_start);
+    agent_expect(cut, "the host's clip is too short to fill the card");
+    const size_t head = (size_t)(cut - plain.data);
+    vpvr_buffer_append(&clip, plain.data, head);
+    while (clip.length < head + DRIVER_HOLDS)
+        vpvr_buffer_append(&clip, ballast, sizeof ballast);
+    vpvr_buffer_append(&clip, cut, plain.length - head);
+    vpvr_buffer_free(&plain);
+    return clip;
+}
+
+static int open_decoder(int flags)
+{
+    const int node = tv_open(NODE_MPEG_OUT, O_WRONLY | flags);
+    agent_watch_tv();
+    return node;
+}
+
+static void command(int node, uint32_t code, uint32_t flags)
+{
+    struct v4l2_decoder_cmd request = {.cmd = code, .flags = flags};
+    agent_ioctl(node, VIDIOC_DECODER_CMD, &request);
+}
+
+static void start(int node, int32_t speed)
+{
+    struct v4l2_decoder_cmd request = {.cmd = V4L2_DEC_CMD_START, .start.speed = speed};
+    agent_ioctl(node, VIDIOC_DECODER_CMD, &request);
+}
+
+static void subscribe(int node, uint32_t type)
+{
+    struct v4l2_event_subscription subscription = {.type = type};
+    agent_ioctl(node, VIDIOC_SUBSCRIBE_EVENT, &subscription);
+}
+
+static bool ready(int node, short events, int milliseconds)
+{
+    struct pollfd wait = {.fd = node, .events = events};
+    return poll(&wait, 1, milliseconds) == 1 && wait.revents & events;
+}
+
+static struct v4l2_event await_event(int node, uint32_t type, const char *name)
+{
+    struct v4l2_event event = {0};
+    agent_expect(ready(node, POLLPRI, 1000 * agent_timeout()), "no %s event came", name);
+    agent_ioctl(node, VIDIOC_DQEVENT, &event);
+    agent_expect(event.type == type, "an event of type %u came instead of %s", event.type, name);
+    return event;
+}
+
+/* Writes to a non-blocking node until it is full or the clip ends. Returns the new position. */
+static size_t fill(int node, const struct vpvr_buffer *clip, size_t at)
+{
+    while (at < clip->length) {
+        const ssize_t count = write(node, clip->data + at, clip->length - at);
+        if (count < 0 && errno == EAGAIN)
+            break;
+        agent_expect(count > 0, "write() stopped after %zu bytes: %s", at, strerror(errno));
+        at += (size_t)count;
+    }
+    return at;
+}
+
+/* Pauses the decoder and writes until neither it nor the driver takes more. */
+static size_t fill_paused(int node, const struct vpvr_buffer *clip)
+{
+    start(node, NORMAL_SPEED);
+    command(node, V4L2_DEC_CMD_PAUSE, 0);
+    size_t at = 0;
+    do {
+        at = fill(node, clip, at);
+        agent_expect(at < clip->length, "a paused decoder took %zu bytes without EAGAIN", at);
+        tv_await_frames(STILL_FRAMES);
+    } while (ready(node, POLLOUT, 0));
+    return at;
+}
+
+static void expect_long_clip(void)
+{
+    const struct vpvr_tv_verdict *tv = tv_await_number(LONG_FRAMES - 1);
+    tv_expect_sequence(tv, 0, LONG_FRAMES - 1);
+    tv_expect_tone(tv);
+    tv_await_signal(TV_NTSC_SCREEN);
+}
+
+/* Fails unless the TV settles on one frame, in silence. Returns it, and starts the watch afresh. */
+static int32_t expect_still(const char *when)
+{
+    tv_await_frames(STILL_FRAMES / 2);
+    agent_watch_tv();
+    const struct vpvr_tv_verdict *tv = tv_await_frames(STILL_FRAMES);
+    const int32_t first = tv->numbers[0], last = tv->numbers[tv->frames - 1];
+    agent_expect(first >= 0, "%s, the picture is gone", when);
+    agent_expect(first == last, "%s, the TV went on from frame %d to %d", when, first, last);
+    agent_expect(!tv->audio_peak, "%s, the audio goes on", when);
+    return first;
+}
+
+void check_play_blocking(void)
+{
+    const struct vpvr_buffer clip = make_long_clip();
+    const int node = open_decoder(0);
+    agent_write(node, clip.data, clip.length);
+    expect_long_clip();
+    close(node);
+    tv_await_black("black after close()");
+}
+
+void check_play_polled(void)
+{
+    const struct vpvr_buffer clip = make_long_clip();
+    const int node = open_decoder(O_NONBLOCK);
+    size_t at = fill_paused(node, &clip);
+    command(node, V4L2_DEC_CMD_RESUME, 0);
+    while (at < clip.length) {
+        agent_expect(ready(node, POLLOUT, 1000 * agent_timeout()), "no POLLOUT after %zu bytes",
+                     at);
+        const size_t before = at;
+        at = fill(node, &clip, at);
+        agent_expect(at > before, "write() gave EAGAIN straight after POLLOUT");
+    }
+    expect_long_clip();
+}
+
+/* epoll asks the driver again only when it is woken, so a lost wake-up shows without a timer. */
+void check_play_poll_wakes(void)
+{
+    const int waiter = epoll_create1(EPOLL_CLOEXEC);
+    if (waiter < 0 && errno == ENOSYS)
+        agent_skip("this kernel has no epoll");
+    const struct vpvr_buffer clip = make_long_clip();
+    const int node = open_decoder(O_NONBLOCK);
+    subscribe(node, V4L2_EVENT_EOS);
+    fill_paused(node, &clip);
+
+    struct epoll_event event = {.events = EPOLLOUT};
+    agent_expect(epoll_ctl(waiter, EPOLL_CTL_ADD, node, &event) == 0, "cannot use epoll: %s",
+                 strerror(errno));
+    command(node, V4L2_DEC_CMD_RESUME, 0);
+    for (const double since = agent_time(); !ready(node, POLLOUT, 0);)
+        agent_expect(tv_keep_waiting(since), "no buffer became free as the decoder played");
+    tv_await_frames(STILL_FRAMES);
+    if (epoll_wait(waiter, &event, 1, 0) == 0)
+        agent_known_fault("with an event subscribed, a wait for POLLOUT is not woken by room");
+}
+
+void check_play_pause(void)
+{
+    /* The second half is held back, so that the clip cannot end before a slow guest pauses it. */
+    const struct vpvr_buffer clip = agent_make_stream(FRAMES);
+    const size_t half = clip.length / 2;
+    const int node = open_decoder(0);
+    agent_write(node, clip.data, half);
+    tv_await_number(1);
+    command(node, V4L2_DEC_CMD_PAUSE, 0);
+    agent_write(node, clip.data + half, clip.length - half);
+    const int32_t paused = expect_still("in a pause");
+    agent_expect(paused < LAST_FRAME, "the decoder played to the end in a pause");
+    const int64_t count = agent_get_control(node, V4L2_CID_MPEG_VIDEO_DEC_FRAME);
+    const int64_t pts = agent_get_control(node, V4L2_CID_MPEG_VIDEO_DEC_PTS);
+
+    start(node, SINGLE_STEP);
+    tv_await_number(paused + 1);
+    const int32_t stepped = expect_still("after a step");
+    agent_expect(stepped == paused + 1, "a step went from frame %d to %d", paused, stepped);
+    const int64_t frames = agent_get_control(node, V4L2_CID_MPEG_VIDEO_DEC_FRAME) - count;
+    const int64_t ticks = agent_get_control(node, V4L2_CID_MPEG_VIDEO_DEC_PTS) - pts;
+    agent_expect(frames == 1 && ticks == PTS_PER_FRAME,
+                 "a step added %" PRId64 " to the frame count and %" PRId64 " to the PTS", frames,
+                 ticks);
+
+    start(node, NORMAL_SPEED);
+    const struct vpvr_tv_verdict *tv = tv_await_number(LAST_FRAME);
+    tv_expect_sequence(tv, stepped, LAST_FRAME);
+    tv_expect_tone(tv);
+}
+
+/* Plays up to that frame. Returns the commonest advance over two TV frames. */
+static int32_t advance_at(const struct vpvr_buffer *clip, int32_t speed, int32_t last)
+{
+    const int node = open_decoder(0);
+    start(node, speed);
+    command(node, V4L2_DEC_CMD_PAUSE, 0);
+    agent_write(node, clip->data, clip->length);
+    tv_await_frames(STILL_FRAMES);
+    command(node, V4L2_DEC_CMD_RESUME, 0);
+    const struct vpvr_tv_verdict *tv = tv_await_number(last);
+
+    uint32_t votes[FRAMES] = {0};
+    int32_t commonest = 0;
+    for (uint32_t i = 2; i < tv->frames; i++) {
+        const int32_t advance = tv->numbers[i] - tv->numbers[i - 2];
+        if (tv->numbers[i - 2] >= 0 && advance > 0 && advance < FRAMES &&
+            ++votes[advance] > votes[commonest])
+            commonest = advance;
+    }
+    close(node);
+    tv_await_black("black after close()");
+    return commonest;
+}
+
+void check_play_speed(void)
+{
+    const struct vpvr_buffer clip = agent_make_stream(FRAMES);
+    const int32_t fast = advance_at(&clip, 2 * NORMAL_SPEED, LAST_FRAME - 1);
+    agent_expect(fast == 4, "at double speed, two TV frames take %d of the clip's, not 4", fast);
+    const int32_t slow = advance_at(&clip, NORMAL_SPEED / 2, FRAMES / 3);
+    agent_expect(slow == 1, "at half speed, two TV frames take %d of the clip's, not 1", slow);
+}
+
+void check_play_stop(void)
+{
+    const struct vpvr_buffer clip = agent_make_stream(FRAMES);
+    const int node = open_decoder(0);
+    subscribe(node, V4L2_EVENT_EOS);
+    agent_write(node, clip.data, clip.length);
+    tv_await_number(0);
+    agent_expect(!ready(node, POLLPRI, 0), "an event came before the decoder stopped");
+    command(node, V4L2_DEC_CMD_STOP, 0);
+    await_event(node, V4L2_EVENT_EOS, "end-of-stream");
+    expect_still("after a stop");
+
+    agent_write(node, clip.data, clip.length);
+    command(node, V4L2_DEC_CMD_STOP, V4L2_DEC_CMD_STOP_IMMEDIATELY | V4L2_DEC_CMD_STOP_TO_BLACK);
+    await_event(node, V4L2_EVENT_EOS, "end-of-stream");
+    tv_await_black("black after a stop to black");
+}
+
+void check_play_vsync(void)
+{
+    const int node = open_decoder(0);
+    subscribe(node, V4L2_EVENT_VSYNC);
+    start(node, NORMAL_SPEED);
+    /* A slow guest misses some, so they need not alternate. */
+    uint32_t top = 0, bottom = 0;
+    for (const double since = agent_time(); top < STILL_FRAMES || bottom < STILL_FRAMES;) {
+        const uint8_t field = await_event(node, V4L2_EVENT_VSYNC, "vsync").u.vsync.field;
+        agent_expect(field == V4L2_FIELD_TOP || field == V4L2_FIELD_BOTTOM,
+                     "a vsync event has the field %u", field);
+        ++*(field == V4L2_FIELD_TOP ? &top : &bottom);
+        agent_expect(tv_keep_waiting(since), "%u top and %u bottom fields came", top, bottom);
+    }
+}
+
+void check_play_window(void)
+{
+    static const struct v4l2_rect windows[] = {{300, 40, 360, 240}, {20, 100, 600, 360}};
+    const struct vpvr_buffer clip = agent_make_stream(FRAMES);
+    const int node = open_decoder(0);
+    agent_write(node, clip.data, clip.length);
+    for (size_t i = 0; i < VPVR_COUNT(windows); i++) {
+        tv_set_window(node, windows[i]);
+        tv_await_signal(windows[i]);
+    }
+    tv_set_window(node, TV_NTSC_SCREEN);
+    tv_await_signal(TV_NTSC_SCREEN);
+}
+
+/* Fails unless it is a caption of the signal. Returns its place among them, two to a frame. */
+static int32_t caption_index(const struct v4l2_sliced_vbi_data *got)
+{
+    agent_expect(got->id == V4L2_SLICED_CAPTION_525 && got->field < 2,
+                 "a line has the service 0x%x and the field %u", got->id, got->field);
+    const uint32_t frame =
+        vpvr_check_vbi_frame(&(struct vpvr_vbi_line){.data = {got->data[0], got->data[1]}});
+    struct vpvr_vbi_line lines[VPVR_CHECK_VBI_LINES];
+    vpvr_check_vbi_lines(VPVR_STANDARD_NTSC, frame, lines);
+    const struct vpvr_vbi_line *wanted = &lines[got->field];
+    agent_expect(
+        frame < 2 * FRAMES && got->line == wanted->line && memcmp(got->data, wanted->data, 2) == 0,
+        "line %u has %02x %02x, which the stream has not", got->line, got->data[0], got->data[1]);
+    return (int32_t)(2 * frame + got->field);
+}
+
+void check_play_vbi(void)
+{
+    const struct vpvr_buffer clip = agent_make_stream(FRAMES);
+    const int node = open_decoder(0);
+    const int vbi = agent_open(NODE_VBI_PLAYED, O_RDONLY | O_NONBLOCK);
+    struct v4l2_sliced_vbi_data line;
+    /* The first read makes the driver keep the data. */
+    agent_expect(read(vbi, &line, sizeof line) < 0 && errno == EAGAIN,
+                 "read() did not give EAGAIN before playback");
+    agent_write(node, clip.data, clip.length);
+
+    int32_t count = 0, latest = -1;
+    for (int32_t frame = 0; frame < FRAMES; frame++) {
+        tv_await_number(frame);
+        while (read(vbi, &line, sizeof line) == sizeof line) {
+            if (!line.id)
+                continue;
+            const int32_t index = caption_index(&line);
+            agent_expect(index >= latest - 1, "frame %d's caption came after frame %d's", index / 2,
+                         latest / 2);
+            count += index > latest;
+            latest = VPVR_MAX(latest, index);
+        }
+    }
+    /* The card announces each frame's lines once, and a slow guest misses some. */
+    agent_expect(count >= FRAMES / 2, "only %d of %d captions came", count, 2 * FRAMES);
+}
+
+void check_passthrough(void)
+{
+    const int node = open_decoder(0);
+    agent_ioctl(node, IVTV_IOC_PASSTHROUGH_MODE, &(int){true});
+    const struct vpvr_tv_verdict *tv = tv_await_number(FRAMES / 2);
+    tv_expect_sequence(tv, 0, FRAMES / 2);
+    tv_expect_tone(tv);
+    tv_await_signal(TV_NTSC_SCREEN);
+    agent_ioctl(node, IVTV_IOC_PASSTHROUGH_MODE, &(int){false});
+    tv_await_black("black after passthrough");
+}

@@ -1,0 +1,41 @@
+/* V4L2 calls that fail the check, naming the call and the cause, when they do not succeed. */
+#ifndef VPVR_CHECK_AGENT_V4L2_H
+#define VPVR_CHECK_AGENT_V4L2_H
+
+#include <fcntl.h>
+#include <linux/videodev2.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "check/agent/agent.h"
+
+#define NODE_MPEG "/dev/video0"
+#define NODE_PCM "/dev/video24"
+#define NODE_YUV "/dev/video32"
+#define NODE_VBI "/dev/vbi0"
+#define NODE_RADIO "/dev/radio0"
+#define NODE_MPEG_OUT "/dev/video16"
+#define NODE_YUV_OUT "/dev/video48"
+#define NODE_VBI_PLAYED "/dev/vbi8"
+#define NODE_VBI_OUT "/dev/vbi16"
+
+int agent_open(const char *path, int flags);
+
+#define agent_ioctl(node, request, argument) agent_named_ioctl(node, request, #request, argument)
+void agent_named_ioctl(int node, unsigned long request, const char *name, void *argument);
+
+void agent_set_control(int node, uint32_t id, int32_t value);
+int64_t agent_get_control(int node, uint32_t id);
+void agent_set_standard(int node, enum vpvr_standard standard);
+
+/* Appends exactly so many bytes, by blocking reads. */
+void agent_read(int node, size_t size, struct vpvr_buffer *data);
+void agent_write(int node, const void *data, size_t size);
+
+/* Opens a node, reads so many bytes and closes it. */
+struct vpvr_buffer agent_capture(const char *path, size_t size);
+
+/* Fails unless this is a whole MPEG capture of the test signal from its start, with audio. */
+struct vpvr_mpeg_verdict agent_expect_intact(const struct vpvr_buffer *capture);
+
+#endif

@@ -1,0 +1,265 @@
+/* VBI capture: raw, sliced and embedded in MPEG. */
+#include <errno.h>
+
+#include "base/bytes.h"
+#include "check/agent/capturing.h"
+#include "chip/standard.h"
+
+#define FRAMES 10
+#define MOST_LINES 36
+#define SLICING_LEVEL 95
+#define CAPTION_BIT_RATE 503497.0
+#define CAPTION_RUN_IN_END 25e-6 /* seconds after the sync edge; the start bit is still to come */
+#define CAPTION_BITS 16
+#define EMBEDDED_PICTURES 20
+#define ITV0_AFTER_LENGTH 10 /* bytes of a PES header between its length and the magic word */
+
+static const struct service {
+    const char *name;
+    uint32_t id;
+    size_t size;
+} services[] = {
+    [VPVR_VBI_TELETEXT] = {"teletext", V4L2_SLICED_TELETEXT_B, 42},
+    [VPVR_VBI_CAPTION] = {"caption", V4L2_SLICED_CAPTION_525, 2},
+    [VPVR_VBI_WSS] = {"WSS", V4L2_SLICED_WSS_625, 2},
+    [VPVR_VBI_VPS] = {"VPS", V4L2_SLICED_VPS, 13},
+};
+
+void capture_choose_sliced_vbi(int node, enum vpvr_standard standard)
+{
+    const uint16_t wanted =
+        standard == VPVR_STANDARD_PAL ? V4L2_SLICED_VBI_625 : V4L2_SLICED_VBI_525;
+    struct v4l2_format format = {.type = V4L2_BUF_TYPE_SLICED_VBI_CAPTURE};
+    format.fmt.sliced.service_set = wanted;
+    agent_ioctl(node, VIDIOC_S_FMT, &format);
+    agent_expect(format.fmt.sliced.service_set == wanted, "the services 0x%x became 0x%x", wanted,
+                 format.fmt.sliced.service_set);
+}
+
+struct v4l2_vbi_format capture_choose_raw_vbi(int node)
+{
+    struct v4l2_format format = {.type = V4L2_BUF_TYPE_VBI_CAPTURE};
+    agent_ioctl(node, VIDIOC_S_FMT, &format);
+    return format.fmt.vbi;
+}
+
+static void expect_data(const struct vpvr_vbi_line *line, const uint8_t *data, uint32_t frame)
+{
+    const struct service *service = &services[line->service];
+    for (size_t i = 0; i < service->size; i++)
+        agent_expect(data[i] == line->data[i],
+                     "in frame %u, byte %zu of the %s on line %u of field %u is 0x%02x, not 0x%02x",
+                     frame, i, service->name, line->line, line->field, data[i], line->data[i]);
+}
+
+/* A busy host may cost a frame here and there, but not most. */
+static void expect_sequence(const uint32_t numbers[FRAMES])
+{
+    uint32_t gaps = 0;
+    for (size_t i = 1; i < FRAMES; i++) {
+        agent_expect(numbers[i] > numbers[i - 1], "VBI frame %u comes after frame %u", numbers[i],
+                     numbers[i - 1]);
+        gaps += numbers[i] != numbers[i - 1] + 1;
+    }
+    agent_expect(gaps < FRAMES / 2, "%d VBI frames have %u gaps", FRAMES, gaps);
+}
+
+static uint32_t expect_sliced_frame(int node, enum vpvr_standard standard)
+{
+    struct v4l2_sliced_vbi_data found[MOST_LINES];
+    const ssize_t size = read(node, found, sizeof found);
+    agent_expect(size > 0, "cannot read sliced VBI: %s", size ? strerror(errno) : "end of file");
+
+    struct vpvr_vbi_line lines[VPVR_CHECK_VBI_LINES];
+    memcpy(lines[0].data, found[0].data, sizeof lines[0].data);
+    const uint32_t frame = vpvr_check_vbi_frame(&lines[0]);
+    const size_t count = vpvr_check_vbi_lines(standard, frame, lines);
+    agent_expect((size_t)size == count * sizeof *found,
+                 "a sliced frame has %zd bytes, not the signal's %zu lines of %zu", size, count,
+                 sizeof *found);
+    for (size_t i = 0; i < count; i++) {
+        const struct service *service = &services[lines[i].service];
+        agent_expect(found[i].id == service->id && found[i].field == lines[i].field &&
+                         found[i].line == lines[i].line,
+                     "the %s on line %u of field %u came as service 0x%x on line %u of field %u",
+                     service->name, lines[i].line, lines[i].field, found[i].id, found[i].line,
+                     found[i].field);
+        expect_data(&lines[i], found[i].data, frame);
+    }
+    return frame;
+}
+
+void capture_expect_sliced_vbi(int node, enum vpvr_standard standard)
+{
+    uint32_t numbers[FRAMES];
+    for (size_t i = 0; i < FRAMES; i++)
+        numbers[i] = expect_sliced_frame(node, standard);
+    expect_sequence(numbers);
+}
+
+static void in_both_standards(void (*check)(enum vpvr_standard standard))
+{
+    const int node = capture_open(NODE_VBI);
+    check(VPVR_STANDARD_NTSC);
+    capture_switch_standard(node, VPVR_STANDARD_PAL);
+    check(VPVR_STANDARD_PAL);
+    capture_switch_standard(node, VPVR_STANDARD_NTSC);
+    capture_choose_raw_vbi(node);
+}
+
+static void check_sliced_in(enum vpvr_standard standard)
+{
+    const int node = capture_open(NODE_VBI);
+    capture_choose_sliced_vbi(node, standard);
+    capture_expect_sliced_vbi(node, standard);
+    close(node);
+}
+
+void check_vbi_sliced(void)
+{
+    in_both_standards(check_sliced_in);
+}
+
+static bool slice_caption(const uint8_t *samples, const struct v4l2_vbi_format *format,
+                          uint8_t data[2])
+{
+    const double step = format->sampling_rate / CAPTION_BIT_RATE;
+    const double end = format->samples_per_line - (CAPTION_BITS + 1) * step;
+    int32_t edge =
+        VPVR_MAX((int32_t)(CAPTION_RUN_IN_END * format->sampling_rate - format->offset), 0);
+    while (edge < end && samples[edge] <= SLICING_LEVEL)
+        edge++;
+    if (edge >= end)
+        return false;
+    data[0] = data[1] = 0;
+    for (int32_t bit = 0; bit < CAPTION_BITS; bit++)
+        data[bit / 8] |= (samples[edge + (int32_t)((bit + 1.5) * step)] > SLICING_LEVEL) << bit % 8;
+    return true;
+}
+
+static struct vpvr_vbi_line slice_line(const uint8_t *frame, const struct v4l2_vbi_format *format,
+                                       struct vpvr_vbi_line line)
+{
+    const uint32_t number = line.line + line.field * (vpvr_tv_lines(VPVR_STANDARD_NTSC) + 1) / 2;
+    const uint32_t row = number - (uint32_t)format->start[line.field];
+    agent_expect(row < format->count[line.field], "the raw format leaves out line %u", number);
+    const size_t at = (size_t)(row + line.field * format->count[0]) * format->samples_per_line;
+    agent_expect(slice_caption(frame + at, format, line.data),
+                 "raw line %u has no caption waveform", number);
+    return line;
+}
+
+static uint32_t expect_raw_frame(const uint8_t *samples, const struct v4l2_vbi_format *format)
+{
+    struct vpvr_vbi_line lines[VPVR_CHECK_VBI_LINES];
+    vpvr_check_vbi_lines(VPVR_STANDARD_NTSC, 0, lines);
+    struct vpvr_vbi_line found = slice_line(samples, format, lines[0]);
+    const uint32_t frame = vpvr_check_vbi_frame(&found);
+    const size_t count = vpvr_check_vbi_lines(VPVR_STANDARD_NTSC, frame, lines);
+    for (size_t i = 0; i < count; i++) {
+        found = slice_line(samples, format, lines[i]);
+        expect_data(&lines[i], found.data, frame);
+    }
+    return frame;
+}
+
+/* Only in NTSC: ivtv sizes its raw VBI buffers once, for the standard that the board starts in. */
+void check_vbi_raw(void)
+{
+    const int node = capture_open(NODE_VBI);
+    const struct v4l2_vbi_format format = capture_choose_raw_vbi(node);
+    const size_t size = (size_t)(format.count[0] + format.count[1]) * format.samples_per_line;
+    struct vpvr_buffer samples = {0};
+    agent_read(node, FRAMES * size, &samples);
+    uint32_t numbers[FRAMES];
+    for (size_t i = 0; i < FRAMES; i++)
+        numbers[i] = expect_raw_frame(samples.data + i * size, &format);
+    expect_sequence(numbers);
+}
+
+static int start_embedding(enum vpvr_standard standard)
+{
+    const int vbi = capture_open(NODE_VBI);
+    capture_choose_sliced_vbi(vbi, standard);
+    agent_set_control(vbi, V4L2_CID_MPEG_STREAM_VBI_FMT, V4L2_MPEG_STREAM_VBI_FMT_IVTV);
+    close(vbi);
+    return capture_open(NODE_MPEG);
+}
+
+static void end_embedding(int node)
+{
+    close(node);
+    const int vbi = capture_open(NODE_VBI);
+    agent_set_control(vbi, V4L2_CID_MPEG_STREAM_VBI_FMT, V4L2_MPEG_STREAM_VBI_FMT_NONE);
+    capture_choose_raw_vbi(vbi);
+    close(vbi);
+}
+
+static void check_embedded_in(enum vpvr_standard standard)
+{
+    struct vpvr_buffer stream = {0}, rest = {0};
+    const int node = start_embedding(standard);
+    capture_read_mpeg(node, EMBEDDED_PICTURES, &stream);
+    /* Reading to the end leaves no part of a VBI pack in the driver: see check_vbi_leftover(). */
+    capture_finish_mpeg(node, &rest);
+    end_embedding(node);
+
+    struct vpvr_vbi_line lines[VPVR_CHECK_VBI_LINES];
+    const size_t count = vpvr_check_vbi_lines(standard, 0, lines);
+    const struct vpvr_mpeg_verdict verdict = agent_expect_intact(&stream);
+    agent_expect(4 * verdict.vbi_frames >= 3 * verdict.pictures, "%u pictures have %u VBI packs",
+                 verdict.pictures, verdict.vbi_frames);
+    agent_expect(verdict.vbi_lines == count * verdict.vbi_frames && !verdict.wrong_vbi_lines,
+                 "%u VBI packs, which should have %zu lines each, have %u, and %u are wrong",
+                 verdict.vbi_frames, count, verdict.vbi_lines, verdict.wrong_vbi_lines);
+    vpvr_buffer_free(&stream);
+    vpvr_buffer_free(&rest);
+}
+
+void check_vbi_embedded(void)
+{
+    in_both_standards(check_embedded_in);
+}
+
+/* Reads into a VBI pack, and returns how many of its bytes are left. */
+static size_t read_into_vbi_pack(int node)
+{
+    enum {
+        STEP = 61,
+        LIMIT = 300000
+    }; /* less than the pack has from its magic word on */
+    static const char magic[] = V4L2_MPEG_VBI_IVTV_MAGIC0;
+    struct vpvr_buffer stream = {0};
+    agent_read(node, STEP, &stream);
+    while (stream.length < LIMIT) {
+        const size_t from = stream.length - strlen(magic);
+        agent_read(node, STEP, &stream);
+        const uint8_t *found =
+            memmem(stream.data + from, stream.length - from, magic, strlen(magic));
+        if (found) {
+            const uint8_t *counted = found - ITV0_AFTER_LENGTH;
+            return (size_t)(counted - stream.data) + vpvr_get_be16(counted - 2) - stream.length;
+        }
+    }
+    agent_fail("%zu bytes of the stream have no VBI pack", stream.length);
+}
+
+void check_vbi_leftover(void)
+{
+    int node = start_embedding(VPVR_STANDARD_NTSC);
+    const size_t left = read_into_vbi_pack(node);
+    end_embedding(node);
+
+    struct vpvr_buffer stream = {0};
+    node = capture_open(NODE_MPEG);
+    capture_read_mpeg(node, 7, &stream);
+    close(node);
+    const size_t stale = capture_find_code(&stream, 0, CODE_PACK);
+    agent_expect(!stale || stale == left, "the capture has %zu bytes before its first pack", stale);
+    vpvr_buffer_consume(&stream, stale);
+    agent_expect_intact(&stream);
+    if (stale)
+        agent_known_fault("the capture starts with the %zu bytes of a VBI pack that the one before "
+                          "left unread",
+                          stale);
+}

@@ -1,0 +1,150 @@
+/* Checks of raw pictures sent to the TV. */
+#include <linux/ivtv.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "check/agent/tv.h"
+#include "dsp/hm12.h"
+
+#define ROW_STEP 32 /* the driver's frames have a multiple of so many rows */
+#define DARKEST 48
+#define SWING 160
+
+/* Chroma is always scaled, from 4:2:0. */
+static const struct tv_tolerance unscaled = {.luma = 0, .chroma = 4};
+static const struct tv_tolerance scaled = {.luma = 6, .chroma = 6, .strays = 2};
+
+struct frame {
+    struct vpvr_picture picture;
+    struct vpvr_buffer tiles;
+    size_t luma_size;
+};
+
+static int32_t triangle(int32_t phase)
+{
+    return abs(phase % SWING - SWING / 2);
+}
+
+/* Ridges both ways, so that a shift shows and a scaler's filter does not. `seed` moves them. */
+static struct frame make_frame(int32_t width, int32_t height, int32_t seed)
+{
+    struct frame frame = {.luma_size = VPVR_HM12_WIDTH * vpvr_round_up(height, ROW_STEP)};
+    vpvr_picture_alloc(&frame.picture, width, height, VPVR_CHROMA_420);
+    for (int32_t plane = 0; plane < 3; plane++) {
+        const int32_t phase = 37 * seed + 53 * plane;
+        for (int32_t y = 0; y < vpvr_plane_height(&frame.picture, plane); y++) {
+            uint8_t *row = vpvr_picture_row(&frame.picture, plane, y);
+            for (int32_t x = 0; x < vpvr_plane_width(&frame.picture, plane); x++)
+                row[x] = (uint8_t)(DARKEST + triangle(2 * x + phase) + triangle(y + phase));
+        }
+    }
+    vpvr_buffer_fill(&frame.tiles, 0, frame.luma_size * 3 / 2);
+    vpvr_hm12_tile(frame.tiles.data, frame.tiles.data + frame.luma_size, &frame.picture);
+    return frame;
+}
+
+static struct v4l2_rect whole(const struct frame *frame)
+{
+    return (struct v4l2_rect){0, 0, frame->picture.width, frame->picture.height};
+}
+
+static void set_format(int node, struct v4l2_rect size, enum v4l2_field field)
+{
+    struct v4l2_format format = {
+        .type = V4L2_BUF_TYPE_VIDEO_OUTPUT,
+        .fmt.pix = {.width = size.width,
+                    .height = size.height,
+                    .pixelformat = V4L2_PIX_FMT_HM12,
+                    .field = field},
+    };
+    agent_ioctl(node, VIDIOC_S_FMT, &format);
+}
+
+static void await_frame(const struct frame *frame, struct v4l2_rect part, struct v4l2_rect window,
+                        int32_t lines)
+{
+    char what[96];
+    snprintf(what, sizeof what, "%ux%u from %d,%d, shown as %ux%u at %d,%d", part.width,
+             part.height, part.left, part.top, window.width, window.height, window.left,
+             window.top);
+    struct vpvr_picture wanted = {0};
+    tv_clear(&wanted, lines);
+    tv_draw(&wanted, window, &frame->picture, part);
+    tv_await_picture(&wanted, memcmp(&part, &window, sizeof part) == 0 ? unscaled : scaled, what);
+    vpvr_picture_free(&wanted);
+}
+
+static void show_by_write(int node, const struct frame *frame, struct v4l2_rect window)
+{
+    tv_set_window(node, window);
+    agent_write(node, frame->tiles.data, frame->tiles.length);
+    await_frame(frame, whole(frame), window, TV_NTSC_HEIGHT);
+}
+
+static void show_by_dma(int node, const struct frame *frame, struct v4l2_rect part,
+                        struct v4l2_rect window, int32_t lines)
+{
+    struct ivtv_dma_frame request = {
+        .type = V4L2_BUF_TYPE_VIDEO_OUTPUT,
+        .y_source = frame->tiles.data,
+        .uv_source = frame->tiles.data + frame->luma_size,
+        .src = part,
+        .dst = window,
+        .src_width = frame->picture.width,
+        .src_height = frame->picture.height,
+    };
+    agent_ioctl(node, IVTV_IOC_DMA_FRAME, &request);
+    await_frame(frame, part, window, lines);
+}
+
+int tv_show_video(void)
+{
+    const struct frame frame = make_frame(TV_WIDTH, TV_NTSC_HEIGHT, 0);
+    const int node = tv_open(NODE_YUV_OUT, O_WRONLY);
+    show_by_dma(node, &frame, TV_NTSC_SCREEN, TV_NTSC_SCREEN, TV_NTSC_HEIGHT);
+    return node;
+}
+
+void check_yuv_out_write(void)
+{
+    const struct v4l2_rect windows[] = {TV_NTSC_SCREEN, {100, 60, 360, 240}, TV_NTSC_SCREEN};
+    const int node = tv_open(NODE_YUV_OUT, O_WRONLY);
+    set_format(node, TV_NTSC_SCREEN, V4L2_FIELD_INTERLACED);
+    for (size_t i = 0; i < VPVR_COUNT(windows); i++) {
+        const struct frame frame = make_frame(TV_WIDTH, TV_NTSC_HEIGHT, (int32_t)i + 1);
+        show_by_write(node, &frame, windows[i]);
+    }
+    close(node);
+    tv_await_black("black after close()");
+}
+
+void check_yuv_out_dma(void)
+{
+    static const struct {
+        int32_t width, height;
+        struct v4l2_rect part, window;
+    } cases[] = {
+        {720, 480, {100, 50, 400, 300}, {60, 40, 400, 300}},
+        {720, 480, {6, 30, 700, 440}, {300, 200, 400, 260}},
+        {720, 576, {200, 122, 320, 200}, {40, 30, 640, 420}},
+        {352, 240, {0, 0, 352, 240}, {0, 0, 720, 480}},
+    };
+    const int node = tv_show_video();
+    for (size_t i = 0; i < VPVR_COUNT(cases); i++) {
+        const struct frame frame = make_frame(cases[i].width, cases[i].height, (int32_t)i + 1);
+        show_by_dma(node, &frame, cases[i].part, cases[i].window, TV_NTSC_HEIGHT);
+    }
+}
+
+void check_yuv_out_pal(void)
+{
+    const struct frame frame = make_frame(TV_WIDTH, TV_PAL_HEIGHT, 1);
+    int node = tv_open(NODE_YUV_OUT, O_WRONLY);
+    agent_set_standard(node, VPVR_STANDARD_PAL);
+    show_by_dma(node, &frame, whole(&frame), whole(&frame), TV_PAL_HEIGHT);
+    close(node);
+
+    node = tv_open(NODE_YUV_OUT, O_WRONLY);
+    agent_set_standard(node, VPVR_STANDARD_NTSC);
+    tv_await_black("black in NTSC again");
+}

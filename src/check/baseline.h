@@ -1,0 +1,31 @@
+/* An earlier run, read back from its TAP. */
+#ifndef VPVR_CHECK_BASELINE_H
+#define VPVR_CHECK_BASELINE_H
+
+#include "base/string_list.h"
+#include "check/protocol.h"
+
+struct vpvr_baseline_check {
+    char *name;
+    enum vpvr_check_result own; /* its own verdict, whatever was reported meanwhile */
+    char *why;                  /* NULL if the TAP does not say; `own` is then at best a guess */
+    struct vpvr_string_list signatures; /* of the reports that it was the first to meet */
+};
+
+/* Start from all zeros, and free it even after a failure. */
+struct vpvr_baseline {
+    char *board; /* NULL if the TAP does not say */
+    size_t planned;
+    struct vpvr_baseline_check *checks;
+    size_t count;
+};
+
+bool vpvr_baseline_read(struct vpvr_baseline *baseline, const char *path, struct vpvr_error *error);
+void vpvr_baseline_free(struct vpvr_baseline *baseline);
+
+/* NULL if the run did not have it. */
+const struct vpvr_baseline_check *vpvr_baseline_check(const struct vpvr_baseline *baseline,
+                                                      const char *name);
+bool vpvr_baseline_has_signature(const struct vpvr_baseline *baseline, const char *signature);
+
+#endif

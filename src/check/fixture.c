@@ -1,0 +1,182 @@
+#include "check/fixture.h"
+
+#include <stdlib.h>
+
+#include <vpvr/capture.h>
+#include <vpvr/slot.h>
+
+#include "base/error.h"
+#include "base/files.h"
+#include "base/output_file.h"
+#include "base/picture.h"
+#include "check/judge.h"
+#include "media/input/test_signal.h"
+
+#define MAX_STREAM_FRAMES 3000
+#define STREAM_BIT_RATE 3000000
+#define READ_TIMEOUT (10 * VPVR_MS)
+/* Linux passes on only whole buffers of this size. */
+#define DECODER_BUFFER 0x10000
+
+static bool read_signal(void *opaque, struct vpvr_signal_frame *frame)
+{
+    struct vpvr_fixture *fixture = opaque;
+    const struct vpvr_signal *signal = vpvr_input_signal(fixture->input);
+    const uint32_t number = (uint32_t)vpvr_input_frames(fixture->input);
+    const bool present = signal->read(signal->opaque, frame);
+    frame->vbi = fixture->lines;
+    frame->vbi_count = vpvr_check_vbi_lines(frame->standard, number, fixture->lines);
+    return present;
+}
+
+static void rewind_signal(void *opaque)
+{
+    const struct vpvr_signal *signal = vpvr_input_signal(((struct vpvr_fixture *)opaque)->input);
+    signal->rewind(signal->opaque);
+}
+
+bool vpvr_fixture_open(struct vpvr_fixture *fixture, const struct vpvr_card_settings *settings,
+                       struct vpvr_error *error)
+{
+    fixture->input = vpvr_input_open(NULL, error);
+    fixture->card = fixture->input ? vpvr_card_new(settings, error) : NULL;
+    if (!fixture->card) {
+        vpvr_input_close(fixture->input);
+        return false;
+    }
+    const struct vpvr_signal signal = {sizeof signal, fixture, read_signal, rewind_signal, NULL};
+    vpvr_card_set_signal(fixture->card, &signal);
+    return true;
+}
+
+void vpvr_fixture_close(struct vpvr_fixture *fixture)
+{
+    vpvr_card_free(fixture->card);
+    vpvr_input_close(fixture->input);
+}
+
+void vpvr_fixture_tidy(struct vpvr_fixture *fixture)
+{
+    vpvr_card_clear_faults(fixture->card);
+    vpvr_card_set_tv(fixture->card, NULL);
+}
+
+static void note_frame(void *opaque, const struct vpvr_tv_frame *frame)
+{
+    struct vpvr_tv_verdict *tv = opaque;
+    const struct vpvr_picture *picture = &frame->picture;
+    if (tv->frames < VPVR_WATCHED_FRAMES)
+        tv->numbers[tv->frames++] = vpvr_test_signal_number(picture->plane[0], picture->stride[0],
+                                                            picture->width, picture->height);
+    for (size_t i = 0; i < 2 * frame->sound_count; i++)
+        tv->audio_peak = VPVR_MAX(tv->audio_peak, (uint32_t)abs(frame->sound[i]));
+}
+
+static void watch_tv(struct vpvr_fixture *fixture, bool afresh)
+{
+    const struct vpvr_tv tv = {sizeof tv, &fixture->tv, note_frame, NULL};
+    if (afresh)
+        fixture->tv = (struct vpvr_tv_verdict){0};
+    vpvr_card_set_tv(fixture->card, &tv);
+}
+
+static bool screenshot(struct vpvr_card *card, const char *path, struct vpvr_check_answer *answer)
+{
+    const struct vpvr_tv_frame *frame = vpvr_card_snapshot(card);
+    if (!frame)
+        return vpvr_fail(&answer->error, "this board has no TV output");
+    const struct vpvr_picture *picture = &frame->picture;
+    struct vpvr_buffer planes = {0};
+    for (int32_t p = 0; p < 3; p++)
+        for (int32_t row = 0; row < picture->height; row++)
+            vpvr_buffer_append(&planes, vpvr_picture_row(picture, p, row),
+                               vpvr_plane_width(picture, p));
+    answer->number = (uint32_t)picture->height;
+    const bool written = vpvr_write_file(path, planes.data, planes.length, &answer->error);
+    vpvr_buffer_free(&planes);
+    return written;
+}
+
+static bool record(const struct vpvr_fixture *fixture, struct vpvr_driver *driver, uint32_t frames,
+                   struct vpvr_buffer *stream, struct vpvr_error *error)
+{
+    struct vpvr_capture *capture = vpvr_capture_new(driver, VPVR_STANDARD_NTSC);
+    vpvr_capture_set(capture, VPVR_CAPTURE_BIT_RATE, STREAM_BIT_RATE);
+    vpvr_capture_set(capture, VPVR_CAPTURE_VBI, true);
+    bool ok = vpvr_capture_start(capture, error);
+    for (bool finishing = false; ok && !vpvr_capture_ended(capture);) {
+        const uint8_t *data;
+        size_t size;
+        ok = vpvr_capture_read(capture, READ_TIMEOUT, &data, &size, error);
+        vpvr_buffer_append(stream, data, size);
+        if (ok && !finishing && vpvr_input_frames(fixture->input) >= frames)
+            ok = finishing = vpvr_capture_finish(capture, error);
+    }
+    vpvr_capture_free(capture);
+    return ok;
+}
+
+/* On a second card, so that the stream owes nothing to the driver under test. */
+static bool make_stream(const char *path, uint32_t frames, struct vpvr_error *error)
+{
+    struct vpvr_fixture second = {0};
+    if (!vpvr_fixture_open(&second, NULL, error))
+        return false;
+    struct vpvr_slot *slot = vpvr_slot_new(second.card);
+    struct vpvr_driver *driver = vpvr_driver_open(vpvr_slot_bus(slot), NULL, error);
+    struct vpvr_buffer stream = {0};
+    bool made =
+        driver && record(&second, driver, VPVR_MIN(frames, MAX_STREAM_FRAMES), &stream, error);
+    vpvr_buffer_fill(&stream, 0, vpvr_round_up(stream.length, DECODER_BUFFER) - stream.length);
+    made = made && vpvr_write_file(path, stream.data, stream.length, error);
+    vpvr_buffer_free(&stream);
+    vpvr_driver_close(driver);
+    vpvr_slot_free(slot);
+    vpvr_fixture_close(&second);
+    return made;
+}
+
+static bool judge(const char *path, struct vpvr_check_answer *answer)
+{
+    struct vpvr_buffer capture = {0};
+    const bool read = vpvr_read_file(path, &capture, &answer->error);
+    answer->mpeg = vpvr_judge_mpeg(capture.data, capture.length);
+    vpvr_buffer_free(&capture);
+    return read;
+}
+
+static bool serve(struct vpvr_fixture *fixture, const char *path,
+                  const struct vpvr_check_message *message, struct vpvr_check_answer *answer)
+{
+    switch (message->kind) {
+    case VPVR_CHECK_ADD_FAULT:
+        return vpvr_card_add_fault(fixture->card, message->text, &answer->error);
+    case VPVR_CHECK_END_FAULTS:
+        answer->number = vpvr_card_clear_faults(fixture->card);
+        return true;
+    case VPVR_CHECK_PRESS_KEY:
+        return vpvr_card_press_key(fixture->card, message->number) ||
+               vpvr_fail(&answer->error, "the receiver did not take the key");
+    case VPVR_CHECK_JUDGE_MPEG:
+        return judge(path, answer);
+    case VPVR_CHECK_MAKE_STREAM:
+        return make_stream(path, message->number, &answer->error);
+    case VPVR_CHECK_SCREENSHOT:
+        return screenshot(fixture->card, path, answer);
+    case VPVR_CHECK_WATCH_TV:
+        watch_tv(fixture, message->number);
+        answer->tv = fixture->tv;
+        return true;
+    default:
+        return vpvr_fail(&answer->error, "the agent sent the unknown message %u", message->kind);
+    }
+}
+
+void vpvr_fixture_serve(struct vpvr_fixture *fixture, const char *directory,
+                        const struct vpvr_check_message *message, struct vpvr_check_answer *answer)
+{
+    /* The guest names no path: each file has a number in our directory. */
+    char *path = vpvr_format("%s/" VPVR_CHECK_FILE, directory, message->file);
+    answer->failed = !serve(fixture, path, message, answer);
+    free(path);
+}

@@ -1,0 +1,99 @@
+#include "check/stack_trace.h"
+
+#include <ctype.h>
+
+#include "base/error.h"
+
+#define OFFSET "+0x"
+
+/* The starts of their modules' names, of their messages and, if built in, of their functions. */
+static const char *const drivers[] = {
+    "ivtv",  "snd_ivtv", "cx2341x", "cx2584", "saa711", "saa7127",    "msp",
+    "tuner", "tda9887",  "tda829",  "wm8775", "ir_kbd", "ir-kbd-i2c", "tveeprom",
+};
+
+static const char *const reporting[] = {
+    "dump_stack", "__dump_stack", "show_stack",     "print_",       "kasan_",   "__kasan_",
+    "__asan_",    "ubsan_",       "__ubsan_",       "__warn",       "warn_",    "report_bug",
+    "handle_bug", "exc_",         "asm_exc_",       "__might_",     "panic",    "vpanic",
+    "__die",      "die",          "__schedule_bug", "__report_bad", "lockdep_",
+};
+
+/* Inline functions of the kernel's headers, of which a module may hold copies of its own. */
+static const char *const from_headers[] = {
+    "_", "dma_map_", "dma_unmap_", "dma_sync_", "list_", "copy_", "kmalloc", "kzalloc", "spin_",
+};
+
+static bool starts_with_any(const char *text, const char *const *starts, size_t count)
+{
+    while (count--)
+        if (vpvr_after(text, starts[count]))
+            return true;
+    return false;
+}
+
+bool vpvr_starts_with_driver(const char *text)
+{
+    return starts_with_any(text, drivers, VPVR_COUNT(drivers));
+}
+
+bool vpvr_is_frame(const char *line)
+{
+    return strstr(line, OFFSET) != NULL;
+}
+
+bool vpvr_is_guessed_frame(const char *line)
+{
+    return vpvr_is_frame(line) && vpvr_after(line + strspn(line, " "), "? ");
+}
+
+/* The symbol before the offset. It ends at the '+', or at a suffix such as ".isra.0". */
+static const char *symbol_of(const char *frame)
+{
+    const char *start = strstr(frame, OFFSET);
+    while (start > frame && (isalnum((uint8_t)start[-1]) || strchr("_.", start[-1])))
+        start--;
+    return start;
+}
+
+static bool is_in_driver(const char *frame)
+{
+    const char *after = strstr(frame, OFFSET);
+    const char *module = vpvr_after(after + strcspn(after, " "), " [");
+    return vpvr_starts_with_driver(module ? module : symbol_of(frame)) &&
+           !starts_with_any(symbol_of(frame), from_headers, VPVR_COUNT(from_headers));
+}
+
+/* The frames below an interrupt's belong to whichever task it happened to interrupt. */
+static bool ends_trace(const char *line)
+{
+    return strstr(line, "</IRQ>") || strstr(line, "</TASK>");
+}
+
+char *vpvr_blamed_function(char *const *lines, size_t count)
+{
+    const char *blamed = NULL, *first = NULL, *guessed = NULL;
+    bool only_guesses = true;
+    for (size_t i = 0; i < count && !blamed && !ends_trace(lines[i]); i++) {
+        const char *line = lines[i];
+        /* These name whatever ran last, which is chance. */
+        if (!vpvr_is_frame(line) || strstr(line, "irqs last "))
+            continue;
+        if (vpvr_is_guessed_frame(line)) {
+            guessed = guessed || !is_in_driver(line) ? guessed : line;
+            continue;
+        }
+        only_guesses &= symbol_of(line) != line + strspn(line, " ");
+        if (is_in_driver(line))
+            blamed = line;
+        else if (!first && !starts_with_any(symbol_of(line), reporting, VPVR_COUNT(reporting)))
+            first = line;
+    }
+    /* With CONFIG_UNWINDER_GUESS, which tinyconfig sets, every frame of a trace is a guess. */
+    if (!blamed)
+        blamed = only_guesses && guessed ? guessed : first;
+    if (!blamed)
+        return NULL;
+    const char *symbol = symbol_of(blamed);
+    return vpvr_format("%.*s", (int)strcspn(symbol, ".+"), symbol);
+}

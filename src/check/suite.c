@@ -1,0 +1,364 @@
+#include "check/suite.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/pci_regs.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/epoll.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/timerfd.h>
+#include <unistd.h>
+
+#include "attach/pacer.h"
+#include "base/error.h"
+#include "base/files.h"
+#include "base/output_file.h"
+#include "base/string_list.h"
+#include "check/fixture.h"
+#include "check/kernel_reports.h"
+
+#define AGENT "agent"
+/* For the agent to report a hung check itself, before we take the whole kernel for hung. */
+#define GRACE_SECONDS 10
+#define MAX_NOTES 0x4000
+#define MAX_LOG 0x400000
+/* A boot that takes longer shows a debug kernel or a busy host, and stretches every timeout. */
+#define USUAL_BOOT_SECONDS 8
+#define MAX_SLOWNESS 8
+
+extern const uint8_t vpvr_check_agent[];
+extern const uint32_t vpvr_check_agent_size;
+
+/* One boot. */
+struct session {
+    const struct vpvr_suite *suite;
+    const char *directory;
+    struct vpvr_fixture fixture;
+    size_t next; /* the check that runs, or is to run */
+    bool probed; /* ivtv began to probe, as it shows by enabling bus mastering */
+    bool booted;
+    bool running;
+    bool hung;
+    bool cancelled;
+    uint64_t began; /* the wall time of the boot, and then of the check */
+    uint32_t slowness;
+    uint32_t explained_taints;
+    bool lockdep_off;
+
+    int agent[2]; /* our end and its end */
+    int stop[2];  /* a pipe, for the job's `cancel` */
+    int timer;
+    int events;
+    struct vpvr_buffer inbox;
+
+    /* Of the current check, and of the boot if it is the first. */
+    struct vpvr_buffer notes;
+    struct vpvr_buffer log;     /* from the agent */
+    struct vpvr_buffer console; /* stands in for `log` if the agent does not live to send it */
+    struct vpvr_string_list allowed;
+    struct vpvr_reports reports;
+    struct vpvr_check_answer answer;
+};
+
+static void add_line(struct vpvr_buffer *lines, size_t limit, const char *text)
+{
+    if (lines->length < limit)
+        vpvr_buffer_printf(lines, "%s\n", text);
+}
+
+static void hear_card(void *opaque, const char *text)
+{
+    struct session *session = opaque;
+    for (size_t i = 0; i < session->allowed.count; i++)
+        if (strstr(text, session->allowed.items[i]))
+            return;
+    vpvr_reports_add_card(&session->reports, text, !session->booted);
+}
+
+static void hear_console(void *opaque, const char *text, size_t length)
+{
+    struct vpvr_buffer *console = &((struct session *)opaque)->console;
+    if (console->length < MAX_LOG)
+        vpvr_buffer_append(console, text, length);
+}
+
+static void set_timer(const struct session *session, uint32_t seconds)
+{
+    timerfd_settime(session->timer, 0, &(struct itimerspec){.it_value.tv_sec = seconds}, NULL);
+}
+
+static void judge_log(struct session *session, struct vpvr_buffer *log, uint32_t taints)
+{
+    struct vpvr_reports *reports = &session->reports;
+    vpvr_reports_add_kernel(reports, vpvr_buffer_text(log), &session->allowed, !session->booted);
+    log->length = 0;
+    for (size_t i = 0; i < reports->count; i++)
+        session->explained_taints |= reports->items[i].taints;
+    vpvr_reports_add_taints(reports, taints & ~session->explained_taints, !session->booted);
+    session->explained_taints |= taints;
+}
+
+/* Passes on the current check's outcome. False if the kernel is not fit for the next one. */
+static bool finish_check(struct session *session, enum vpvr_check_result result, const char *why,
+                         bool crashed)
+{
+    const struct vpvr_suite *suite = session->suite;
+    const struct vpvr_check_outcome outcome = {
+        .check = suite->checks[session->next++],
+        .result = result,
+        .why = why,
+        .notes = vpvr_buffer_text(&session->notes),
+        .reports = &session->reports,
+        .crashed = crashed,
+        .lockdep_off = session->lockdep_off,
+        .seconds = session->running ? (double)(vpvr_wall_time() - session->began) / VPVR_SECOND : 0,
+    };
+    suite->finished(suite->opaque, &outcome);
+
+    /* A check that fails has not put back what it changed. */
+    bool fit = result != VPVR_CHECK_FAILED;
+    for (size_t i = 0; i < session->reports.count; i++) {
+        const struct vpvr_report *report = &session->reports.items[i];
+        fit &= !report->corrupts || report->at_boot; /* a new boot would only repeat it */
+        session->lockdep_off |= report->stops_lockdep;
+    }
+    session->running = false;
+    session->notes.length = 0;
+    vpvr_list_free(&session->allowed);
+    vpvr_reports_free(&session->reports);
+    return fit;
+}
+
+static void skip_the_rest(struct session *session, const char *why)
+{
+    while (session->next < session->suite->count)
+        finish_check(session, VPVR_CHECK_SKIPPED, why, false);
+}
+
+static uint32_t begin_check(struct session *session)
+{
+    const struct vpvr_suite *suite = session->suite;
+    const uint32_t timeout =
+        suite->timeout ? suite->timeout : VPVR_USUAL_CHECK_TIMEOUT * session->slowness;
+    session->running = session->next < suite->count;
+    session->began = vpvr_wall_time();
+    set_timer(session, timeout + GRACE_SECONDS * session->slowness);
+    return timeout;
+}
+
+static bool end_check(struct session *session, enum vpvr_check_result result, const char *why)
+{
+    vpvr_fixture_tidy(&session->fixture);
+    if (!session->running)
+        return false;
+    const bool is_boot = strcmp(session->suite->checks[session->next]->name, VPVR_BOOT_CHECK) == 0;
+    const bool fit = finish_check(session, result, why, false);
+    if (is_boot && result == VPVR_CHECK_FAILED)
+        skip_the_rest(session, why);
+    return fit;
+}
+
+static void take_message(struct session *session, const struct vpvr_check_message *message)
+{
+    struct vpvr_check_answer *answer = &session->answer;
+    memset(answer, 0, VPVR_CHECK_ANSWER_SIZE(0));
+    switch (message->kind) {
+    case VPVR_CHECK_NOTE:
+        add_line(&session->notes, MAX_NOTES, message->text);
+        return;
+    case VPVR_CHECK_LOG:
+        add_line(&session->log, MAX_LOG, message->text);
+        return;
+    case VPVR_CHECK_TAINTS:
+        judge_log(session, &session->log, message->number);
+        session->console.length = 0;
+        return;
+    case VPVR_CHECK_BOOTED:
+        session->booted = true;
+        answer->number = session->slowness = (uint32_t)VPVR_MIN(
+            1 + (vpvr_wall_time() - session->began) / (USUAL_BOOT_SECONDS * VPVR_SECOND),
+            MAX_SLOWNESS);
+        break;
+    case VPVR_CHECK_BEGIN:
+        answer->number = begin_check(session);
+        break;
+    case VPVR_CHECK_END:
+        answer->number =
+            end_check(session, VPVR_MIN(message->number, VPVR_CHECK_SKIPPED), message->text);
+        break;
+    case VPVR_CHECK_ALLOW:
+        vpvr_list_add(&session->allowed, "%s", message->text);
+        break;
+    default:
+        vpvr_fixture_serve(&session->fixture, session->directory, message, answer);
+    }
+    send(session->agent[0], answer, VPVR_CHECK_ANSWER_SIZE(answer->tv.frames), MSG_NOSIGNAL);
+}
+
+/* The second signal ends the run at once. */
+static void stop_guest(const struct session *session)
+{
+    const uint8_t signals[] = {SIGKILL, SIGKILL};
+    vpvr_write_all(session->stop[1], signals, sizeof signals);
+}
+
+static void attend(void *opaque)
+{
+    struct session *session = opaque;
+    uint64_t expiries;
+    struct epoll_event event;
+    while (epoll_wait(session->events, &event, 1, 0) == 1) {
+        if (event.data.fd == session->agent[0]) {
+            vpvr_read_some(session->agent[0], &session->inbox);
+            continue;
+        }
+        session->hung |= read(session->timer, &expiries, sizeof expiries) > 0;
+        session->cancelled |= event.data.fd != session->timer;
+        epoll_ctl(session->events, EPOLL_CTL_DEL, event.data.fd, NULL);
+        stop_guest(session);
+    }
+    for (struct vpvr_check_message message; session->inbox.length >= sizeof message;) {
+        memcpy(&message, session->inbox.data, sizeof message);
+        vpvr_buffer_consume(&session->inbox, sizeof message);
+        message.text[sizeof message.text - 1] = '\0';
+        take_message(session, &message);
+    }
+}
+
+static bool watch(const struct session *session, int descriptor)
+{
+    struct epoll_event event = {.events = EPOLLIN, .data.fd = descriptor};
+    return epoll_ctl(session->events, EPOLL_CTL_ADD, descriptor, &event) == 0;
+}
+
+static bool connect_session(struct session *session, struct vpvr_error *error)
+{
+    session->timer = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK);
+    session->events = epoll_create1(EPOLL_CLOEXEC);
+    return (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, session->agent) == 0 &&
+            pipe2(session->stop, O_CLOEXEC) == 0 && watch(session, session->agent[0]) &&
+            watch(session, session->timer) && watch(session, session->suite->cancel)) ||
+           vpvr_fail(error, "cannot connect to the guest: %s", strerror(errno));
+}
+
+static void run_guest(struct session *session, struct vpvr_vm_outcome *outcome)
+{
+    const struct vpvr_suite *suite = session->suite;
+    struct vpvr_string_list command = {0};
+    vpvr_list_add(&command, "./" AGENT);
+    vpvr_list_add(&command, "%u", suite->board);
+    bool fbcon = false;
+    for (size_t i = session->next; i < suite->count; i++) {
+        vpvr_list_add(&command, "%s", suite->checks[i]->name);
+        fbcon |= suite->checks[i]->needs_fbcon;
+    }
+    struct vpvr_card_memory *memory = vpvr_card_memory_share(session->fixture.card);
+    const struct vpvr_vm_job job = {
+        .card = session->fixture.card,
+        .memory = memory,
+        .machine = suite->machine,
+        .fbcon = fbcon,
+        .quiet_console = true,
+        .command = command.items,
+        .directory = session->directory,
+        .stdio = {session->agent[1], session->agent[1], STDERR_FILENO},
+        .cancel = session->stop[0],
+        .kernel_log = hear_console,
+        .attend = attend,
+        .attention = &session->events,
+        .opaque = session,
+    };
+    session->began = vpvr_wall_time();
+    vpvr_vm_run(&job, outcome);
+    attend(session);
+    session->probed = vpvr_card_config_read(job.card, PCI_COMMAND, 2) & PCI_COMMAND_MASTER;
+    vpvr_fixture_close(&session->fixture);
+    vpvr_card_memory_free(memory);
+    vpvr_list_free(&command);
+}
+
+/* Blames the check that was running, or the next one, for the end of its guest. */
+static bool conclude(struct session *session, size_t first, struct vpvr_vm_outcome *outcome,
+                     struct vpvr_error *error)
+{
+    const bool crashed = outcome->end == VPVR_VM_CRASHED;
+    if (session->cancelled)
+        return vpvr_fail(error, "interrupted");
+    if (session->next == session->suite->count ||
+        (session->next > first && !session->running && !crashed))
+        return true;
+    /* A kernel that dies before it gets to the driver cannot be tested. */
+    const bool in_driver =
+        session->booted || session->probed || (crashed && strstr(outcome->crash_report, "ivtv"));
+    const bool hung = session->hung || outcome->end == VPVR_VM_BOOT_HUNG;
+    if (!in_driver || !(crashed || hung))
+        return outcome->end == VPVR_VM_EXITED
+                   ? vpvr_fail(error, "the agent in the guest ended with status %d",
+                               outcome->status)
+                   : vpvr_fail(error, "%s", outcome->error.text);
+
+    judge_log(session, &session->console, 0);
+    const size_t reports = session->reports.count;
+    finish_check(session, VPVR_CHECK_FAILED,
+                 crashed ? outcome->error.text : "the guest's kernel hung", crashed && reports);
+    if (!session->booted)
+        skip_the_rest(session, crashed ? "the driver crashes the kernel as it loads"
+                                       : "the driver hangs as it loads");
+    return true;
+}
+
+static bool boot(const struct vpvr_suite *suite, const char *directory, size_t *next,
+                 struct vpvr_error *error)
+{
+    struct session *session = vpvr_alloc(sizeof *session);
+    *session =
+        (struct session){suite, directory, .next = *next, .agent = {-1, -1}, .stop = {-1, -1}};
+    const struct vpvr_card_settings settings = {sizeof settings, suite->board, VPVR_STANDARD_NTSC,
+                                                hear_card, session};
+    bool ok =
+        connect_session(session, error) && vpvr_fixture_open(&session->fixture, &settings, error);
+    if (ok) {
+        struct vpvr_vm_outcome outcome;
+        run_guest(session, &outcome);
+        ok = conclude(session, *next, &outcome, error);
+    }
+    *next = session->next;
+    int *const descriptors[] = {&session->agent[0], &session->agent[1], &session->stop[0],
+                                &session->stop[1],  &session->timer,    &session->events};
+    for (size_t i = 0; i < VPVR_COUNT(descriptors); i++)
+        vpvr_close(descriptors[i]);
+    vpvr_buffer_free(&session->inbox);
+    vpvr_buffer_free(&session->notes);
+    vpvr_buffer_free(&session->log);
+    vpvr_reports_free(&session->reports);
+    vpvr_buffer_free(&session->console);
+    vpvr_list_free(&session->allowed);
+    free(session);
+    return ok;
+}
+
+static bool install_agent(const char *directory, struct vpvr_error *error)
+{
+    char *path = vpvr_format("%s/" AGENT, directory);
+    const bool written = vpvr_write_file(path, vpvr_check_agent, vpvr_check_agent_size, error);
+    chmod(path, 0700);
+    free(path);
+    return written;
+}
+
+bool vpvr_suite_run(const struct vpvr_suite *suite, struct vpvr_error *error)
+{
+    const char *parent = getenv("TMPDIR");
+    char *directory = vpvr_format("%s/vpvr-check-XXXXXX", parent && *parent ? parent : "/tmp");
+    const bool made = mkdtemp(directory) != NULL;
+    bool ok = made ? install_agent(directory, error)
+                   : vpvr_fail(error, "cannot make %s: %s", directory, strerror(errno));
+    for (size_t next = 0; ok && next < suite->count;)
+        ok = boot(suite, directory, &next, error);
+    if (made)
+        vpvr_remove_tree(directory);
+    free(directory);
+    return ok;
+}

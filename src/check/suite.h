@@ -1,0 +1,26 @@
+/* Runs checks against a kernel's driver, in as few boots as their failures allow. */
+#ifndef VPVR_CHECK_SUITE_H
+#define VPVR_CHECK_SUITE_H
+
+#include "check/results.h"
+#include "vm/vm.h"
+
+#define VPVR_USUAL_CHECK_TIMEOUT 90 /* seconds */
+
+struct vpvr_suite {
+    enum vpvr_board board;
+    const struct vpvr_vm_machine *machine;
+    int cancel;       /* as in struct vpvr_vm_job */
+    uint32_t timeout; /* for each check, in seconds; 0 for the usual, stretched on a slow guest */
+
+    const struct vpvr_check *const *checks; /* in the catalogue's order */
+    size_t count;
+    /* Hears of each check once, in that order. */
+    void (*finished)(void *opaque, const struct vpvr_check_outcome *outcome);
+    void *opaque;
+};
+
+/* False if it could not test them all, which says nothing about the driver. */
+bool vpvr_suite_run(const struct vpvr_suite *suite, struct vpvr_error *error);
+
+#endif

@@ -1,0 +1,137 @@
+#include "cli/common/guest.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "base/error.h"
+#include "base/files.h"
+#include "base/output_file.h"
+
+#define MAX_CPUS 64
+
+static int signal_pipe[2];
+static volatile sig_atomic_t caught_signal;
+
+static void note_signal(int number)
+{
+    const int saved = errno;
+    const uint8_t byte = (uint8_t)number;
+    if (write(signal_pipe[1], &byte, 1) == 1 && !caught_signal)
+        caught_signal = number;
+    errno = saved;
+}
+
+/* A signal that our caller ignores, as nohup does, stays ignored. */
+static bool catch_signals(struct vpvr_error *error)
+{
+    static const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
+    if (pipe2(signal_pipe, O_CLOEXEC | O_NONBLOCK) != 0)
+        return vpvr_fail(error, "cannot make a pipe: %s", strerror(errno));
+    for (size_t i = 0; i < VPVR_COUNT(numbers); i++) {
+        struct sigaction action;
+        if (sigaction(numbers[i], NULL, &action) == 0 && action.sa_handler != SIG_IGN)
+            sigaction(numbers[i], &(struct sigaction){.sa_handler = note_signal}, NULL);
+    }
+    signal(SIGCHLD, SIG_DFL); /* if ignored, no child's status could be read */
+    return true;
+}
+
+void cli_fill_closed_streams(void)
+{
+    int spare;
+    do
+        spare = open("/dev/null", O_RDWR);
+    while (spare >= 0 && spare <= STDERR_FILENO);
+    vpvr_close(&spare);
+}
+
+/* Standard error is the command's, so only a person at a terminal hears from us. */
+static void announce(const char *text)
+{
+    if (isatty(STDERR_FILENO))
+        cli_say("%s", text);
+}
+
+static void warn(const char *text)
+{
+    cli_say("warning: %s", text);
+}
+
+const struct cli_option *cli_guest_options(struct cli_guest *guest)
+{
+    const struct cli_option options[VPVR_COUNT(guest->options)] = {
+        {"kernel", "PATH", "a build tree, kernel packages, or / (default: the distribution's)",
+         &guest->given.kernel, 0},
+        {"module", "FILE.ko...", "use this module in place of the kernel's own; may be repeated",
+         guest->given.modules, 0},
+        {"qemu", "PATH", "the QEMU to run (default: qemu-system-x86_64)", &guest->given.qemu, 0},
+        {"append", "TEXT", "more kernel options, such as ivtv.debug=3", &guest->machine.append, 0},
+        {"cpus", "N", "the guest's processors (default: 1)", &guest->given.cpus, 0},
+        {"accel", "auto|kvm|tcg", "use KVM if possible; kvm says why not (default: tcg)",
+         &guest->given.accel, 0},
+    };
+    return memcpy(guest->options, options, sizeof options);
+}
+
+void cli_guest_parse(struct cli_guest *guest)
+{
+    guest->machine.cpus =
+        guest->given.cpus ? cli_number("--cpus", guest->given.cpus, 1, MAX_CPUS) : 1;
+    if (guest->given.accel)
+        guest->accel = cli_choice("--accel", guest->given.accel, "tcg|auto|kvm");
+}
+
+bool cli_guest_spare_inputs(const struct cli_guest *guest, const char *path,
+                            struct vpvr_error *error)
+{
+    for (const char *const *module = guest->given.modules; *module; module++)
+        if (!vpvr_check_distinct(*module, path, error))
+            return false;
+    return vpvr_check_distinct(guest->given.kernel, path, error);
+}
+
+static bool choose_kvm(const struct cli_guest *guest)
+{
+    struct vpvr_error cause;
+    const bool kvm = guest->accel != CLI_ACCEL_TCG && vpvr_vm_kvm_usable(guest->qemu, &cause);
+    if (!kvm && guest->accel == CLI_ACCEL_KVM)
+        cli_say("warning: running without KVM: %s", cause.text);
+    return kvm;
+}
+
+bool cli_guest_open(struct cli_guest *guest, struct vpvr_error *error)
+{
+    if (!vpvr_kernel_check_host(error) || !catch_signals(error))
+        return false;
+    guest->cancel = signal_pipe[0];
+    const struct vpvr_kernel_request request = {
+        .path = guest->given.kernel,
+        .modules = guest->given.modules,
+        .cancel = guest->cancel,
+        .announce = announce,
+        .warn = warn,
+    };
+    guest->qemu = vpvr_vm_find_qemu(guest->given.qemu, error);
+    guest->kernel = guest->qemu ? vpvr_kernel_open(&request, error) : NULL;
+    guest->machine.qemu = guest->qemu;
+    guest->machine.kernel = guest->kernel;
+    guest->machine.kvm = guest->kernel && choose_kvm(guest);
+    return guest->kernel != NULL;
+}
+
+void cli_guest_close(struct cli_guest *guest)
+{
+    vpvr_kernel_free(guest->kernel);
+    free(guest->qemu);
+}
+
+int cli_guest_fail(const struct vpvr_error *error)
+{
+    if (caught_signal)
+        return CLI_STATUS_SIGNAL + caught_signal;
+    cli_report(error);
+    return CLI_STATUS_CANNOT_RUN;
+}

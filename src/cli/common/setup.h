@@ -1,0 +1,99 @@
+/* A card with everything that the CARD options plug into it. */
+#ifndef VPVR_CLI_COMMON_SETUP_H
+#define VPVR_CLI_COMMON_SETUP_H
+
+#include <stdio.h>
+#include <vpvr/card.h>
+
+#include "cli/common/keys.h"
+#include "cli/common/options.h"
+
+#define CLI_BOARDS "pvr350|pvr250|pvr150"
+
+/* Start from all zeros. */
+struct cli_setup {
+    struct {
+        const char *board;
+        const char *standard;
+        const char *input;
+        const char *captions;
+        const char *teletext;
+        const char *keys;
+        const char *tv_out;
+        const char *screenshot;
+        const char *faults[CLI_MAX_REPEATS + 1];
+        const char *trace;
+        const char *trace_kinds;
+    } given;
+    struct cli_option options[16];
+
+    enum vpvr_board board;
+    enum vpvr_standard standard; /* a command may set its own default before opening */
+    struct vpvr_input *input;
+    struct vpvr_card *card;
+
+    bool sends_keys;       /* the command sets it before opening, and calls cli_keys_send() */
+    struct cli_keys *keys; /* NULL without --keys */
+
+    bool tv_held;   /* while true, --tv-out skips frames */
+    bool abandoned; /* the command failed: unless frames were recorded, write no outputs */
+    struct {
+        struct vpvr_writer *writer;
+        struct vpvr_writer *screenshot;
+        uint64_t recorded; /* frames */
+        bool failed;
+        bool screenshot_taken;
+        void (*watcher)(void *opaque, const struct vpvr_tv_frame *frame);
+        void *watcher_opaque;
+    } tv;
+    struct {
+        FILE *file;
+        int failure; /* an errno */
+    } trace;
+};
+
+/* For cli_syntax.card_options. */
+const struct cli_option *cli_setup_options(struct cli_setup *setup);
+
+/* Exits on wrong usage. After a failure there is nothing to close. */
+bool cli_setup_open(struct cli_setup *setup, struct vpvr_error *error);
+
+/*
+ * Fail if --tv-out, --screenshot or --trace names a file that the command itself reads, or writes.
+ * Check inputs before opening the setup, which empties the trace.
+ */
+bool cli_setup_check_input(const struct cli_setup *setup, const char *path,
+                           struct vpvr_error *error);
+bool cli_setup_check_output(const struct cli_setup *setup, const char *path,
+                            struct vpvr_error *error);
+
+/* Fails if --tv-out or --screenshot is this file. */
+bool cli_setup_check_tv(const struct cli_setup *setup, const char *path, struct vpvr_error *error);
+
+/* NULL unless --trace names a file. */
+static inline const char *cli_setup_trace_path(const struct cli_setup *setup)
+{
+    return setup->given.trace && strcmp(setup->given.trace, "-") != 0 ? setup->given.trace : NULL;
+}
+
+/* Fails if an output at `path` would replace --input, --captions or --teletext. */
+bool cli_setup_spare_inputs(const struct cli_setup *setup, const char *path,
+                            struct vpvr_error *error);
+
+/* Passes on every TV frame, held or not. NULL stops. Unwatched and unrecorded, none is drawn. */
+void cli_setup_watch(struct cli_setup *setup, void (*show)(void *, const struct vpvr_tv_frame *),
+                     void *opaque);
+
+/* Takes --screenshot now rather than at the close, for a command that then clears the screen. */
+void cli_setup_take_screenshot(struct cli_setup *setup);
+
+/* Whether --tv-out has failed, so that the command may as well end. Closing tells the cause. */
+static inline bool cli_setup_failed(const struct cli_setup *setup)
+{
+    return setup->tv.failed;
+}
+
+/* Frees the card and finishes its outputs. False if one of them failed. */
+bool cli_setup_close(struct cli_setup *setup, struct vpvr_error *error);
+
+#endif

@@ -1,0 +1,55 @@
+/* Takes an MPEG-1 or MPEG-2 program stream apart, in place, and finds its feet after damage. */
+#ifndef VPVR_FORMAT_MPEG_DEMUX_H
+#define VPVR_FORMAT_MPEG_DEMUX_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "format/mpeg/start_codes.h"
+
+/* With this much in hand there is always an item, and it does not depend on what follows. */
+#define VPVR_DEMUX_WINDOW (6 + 65535 + 4)
+
+enum vpvr_item_kind {
+    VPVR_ITEM_NONE, /* more bytes are needed */
+    VPVR_ITEM_PACK,
+    VPVR_ITEM_PACKET,
+    VPVR_ITEM_END,  /* the program end code */
+    VPVR_ITEM_JUNK, /* bytes that are none of these */
+};
+
+struct vpvr_item {
+    enum vpvr_item_kind kind;
+    size_t length; /* in the stream */
+    bool mpeg1;
+    uint64_t scr; /* of a pack, at 90 kHz */
+
+    uint8_t stream;
+    bool cut;     /* its end is missing */
+    uint64_t pts; /* or VPVR_NO_PTS */
+    const uint8_t *payload;
+    size_t size;
+};
+
+/* The item at the start of `data`. With `at_end`, no more bytes will come. */
+struct vpvr_item vpvr_demux(const uint8_t *data, size_t size, bool at_end);
+
+static inline bool vpvr_is_video_stream(uint8_t stream)
+{
+    return (stream & 0xf0) == VPVR_CODE_VIDEO;
+}
+
+static inline bool vpvr_is_audio_stream(uint8_t stream)
+{
+    return (stream & 0xe0) == VPVR_CODE_AUDIO;
+}
+
+/* From `b` to `a`, the shorter way round a clock of so many bits. */
+static inline int64_t vpvr_time_difference(uint64_t a, uint64_t b, uint32_t bits)
+{
+    const uint64_t half = UINT64_C(1) << (bits - 1);
+    return (int64_t)((a - b + half) & (2 * half - 1)) - (int64_t)half;
+}
+
+#endif

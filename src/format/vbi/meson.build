@@ -1,0 +1,7 @@
+library_sources += files(
+  'digitizer.c',
+  'itv0.c',
+  'scc.c',
+  'scc_writer.c',
+  't42.c',
+)

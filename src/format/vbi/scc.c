@@ -1,0 +1,223 @@
+#include "format/vbi/scc.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <strings.h>
+
+#include "base/buffer.h"
+#include "base/error.h"
+#include "chip/standard.h"
+#include "format/text.h"
+#include "format/vbi/cea608.h"
+
+#define BLANKS " \t"
+#define LONGEST_FILE (16u << 20)
+#define READ_SIZE 65536u
+#define NOWHERE SIZE_MAX
+
+struct parser {
+    const char *path;
+    size_t line;
+    struct vpvr_buffer pairs;
+    int64_t free_frame; /* the first after the pairs placed so far */
+    struct vpvr_error *error;
+};
+
+static size_t find_command(const struct vpvr_scc_pair *pairs, size_t count,
+                           enum vpvr_cc_command command)
+{
+    for (size_t i = 0; i < count; i++)
+        if (vpvr_cc_is_command(pairs[i].data, command))
+            return i;
+    return NOWHERE;
+}
+
+size_t vpvr_scc_lead(const struct vpvr_scc_pair *pairs, size_t count)
+{
+    const size_t swap = find_command(pairs, count, VPVR_CC_END_OF_CAPTION);
+    const size_t erase = find_command(pairs, count, VPVR_CC_ERASE_DISPLAY);
+    if (swap == NOWHERE) {
+        const size_t roll = find_command(pairs, count, VPVR_CC_CARRIAGE_RETURN);
+        return roll != NOWHERE ? roll : erase != NOWHERE ? erase : 0;
+    }
+    /* A line that ends in this way is the exception: FFmpeg gives its text a frame a pair. */
+    for (size_t i = 5; i < swap; i++)
+        if (vpvr_cc_is_command(pairs[i].data, VPVR_CC_RESUME_LOADING) &&
+            vpvr_cc_is_command(pairs[i + 1].data, VPVR_CC_ERASE_DISPLAY))
+            return swap - i - 1;
+    /* The end of one caption and the start of the next share the error. */
+    return erase < swap ? swap - 1 : swap;
+}
+
+static bool is_character(const struct vpvr_scc_pair *pair, size_t index)
+{
+    return !vpvr_cc_is_control(pair->data) &&
+           (pair->data[index] & VPVR_CC_DATA) >= VPVR_CC_FIRST_CHARACTER;
+}
+
+static bool text_has_parity(const struct vpvr_scc_pair *pairs, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        for (size_t j = 0; j < 2; j++)
+            if (is_character(&pairs[i], j) && pairs[i].data[j] & VPVR_CC_PARITY)
+                return true;
+    return false;
+}
+
+/*
+ * Linux drops a pair with bad parity. Some authors write plain ASCII, which only lacks the bit;
+ * among text that has it, a bad character is damage, and is sent as the block a decoder would show.
+ */
+static void mend_parity(struct vpvr_scc_pair *pairs, size_t count)
+{
+    const bool is_damage = text_has_parity(pairs, count);
+    for (size_t i = 0; i < count; i++) {
+        for (size_t j = 0; j < 2; j++) {
+            uint8_t *byte = &pairs[i].data[j];
+            if (!vpvr_cc_has_parity(*byte))
+                *byte = is_damage && is_character(&pairs[i], j) ? VPVR_CC_BLOCK
+                                                                : *byte ^ VPVR_CC_PARITY;
+        }
+    }
+}
+
+static void place(struct parser *parser, struct vpvr_scc_pair *pairs, size_t count, int64_t frame)
+{
+    const int64_t wanted = frame - (int64_t)vpvr_scc_lead(pairs, count);
+    parser->free_frame = VPVR_MAX(parser->free_frame, wanted);
+    for (size_t i = 0; i < count; i++)
+        pairs[i].frame = parser->free_frame++;
+}
+
+static bool parse_time_code(const char *word, int64_t *frame)
+{
+    static const struct {
+        int32_t limit;
+        int32_t ms;
+    } parts[] = {{100, 3600000}, {60, 60000}, {60, 1000}, {30, VPVR_SCC_MS_PER_COUNT}};
+    int64_t ms = 0;
+    for (size_t i = 0; i < VPVR_COUNT(parts); i++) {
+        if (i > 0 && (!*word || !strchr(":;.,", *word++)))
+            return false;
+        const size_t digits = strspn(word, "0123456789");
+        if (digits < 1 || digits > 2)
+            return false;
+        const int64_t value = strtol(word, NULL, 10);
+        if (value >= parts[i].limit)
+            return false;
+        ms += value * parts[i].ms;
+        word += digits;
+    }
+    const int64_t ticks = vpvr_frame_ticks(VPVR_STANDARD_NTSC);
+    *frame = (ms * (VPVR_PTS_RATE / 1000) + ticks / 2) / ticks;
+    return !*word;
+}
+
+static bool refuse(const struct parser *parser, char *word, const char *expected)
+{
+    for (char *at = word; *at; at++)
+        if (!isprint((unsigned char)*at))
+            *at = '?';
+    return vpvr_fail(parser->error, "%s, line %zu: \"%.24s\" is not %s", parser->path, parser->line,
+                     word, expected);
+}
+
+/* The rest of the line comes from strtok_r(). */
+static bool parse_line(struct parser *parser, char *word, char **rest)
+{
+    int64_t frame;
+    if (!parse_time_code(word, &frame))
+        return refuse(parser, word, "a time code such as 00:01:59:29");
+    const size_t offset = parser->pairs.length;
+    while ((word = strtok_r(NULL, BLANKS, rest))) {
+        if (strlen(word) != 4 || strspn(word, "0123456789abcdefABCDEF") != 4)
+            return refuse(parser, word, "a byte pair of four hex digits");
+        const uint32_t value = strtoul(word, NULL, 16);
+        const struct vpvr_scc_pair pair = {.data = {value >> 8, value & 0xff}};
+        vpvr_buffer_append(&parser->pairs, &pair, sizeof pair);
+    }
+    const size_t count = (parser->pairs.length - offset) / sizeof(struct vpvr_scc_pair);
+    if (count) {
+        struct vpvr_scc_pair *pairs = (void *)(parser->pairs.data + offset);
+        mend_parity(pairs, count);
+        place(parser, pairs, count, frame);
+    }
+    return true;
+}
+
+static bool parse(struct parser *parser, char *text)
+{
+    bool has_header = false;
+    for (char *line; (line = vpvr_text_next_line(&text));) {
+        parser->line++;
+        char *rest, *word = strtok_r(line, BLANKS, &rest);
+        if (!word)
+            continue;
+        if (strcasecmp(word, VPVR_SCC_SIGNATURE) == 0)
+            has_header = true; /* and again where two files were joined */
+        else if (!has_header)
+            return refuse(parser, word,
+                          "\"" VPVR_SCC_SIGNATURE " V1.0\", which starts an SCC file");
+        else if (!parse_line(parser, word, &rest))
+            return false;
+    }
+    return has_header || vpvr_fail(parser->error, "%s is empty", parser->path);
+}
+
+static char *read_text(const char *path, struct vpvr_error *error)
+{
+    struct vpvr_buffer bytes = {0};
+    FILE *file = fopen(path, "rbe");
+    for (size_t got = READ_SIZE; file && got == READ_SIZE && bytes.length <= LONGEST_FILE;) {
+        got = fread(vpvr_buffer_extend(&bytes, READ_SIZE), 1, READ_SIZE, file);
+        bytes.length -= READ_SIZE - got;
+    }
+    char *text = NULL;
+    if (!file || ferror(file))
+        vpvr_error_set(error, "cannot read %s: %s", path, strerror(errno));
+    else if (bytes.length > LONGEST_FILE)
+        vpvr_error_set(error, "%s is over %u MiB, too long for SCC", path, LONGEST_FILE >> 20);
+    else if (!(text = vpvr_text_decode(bytes.data, bytes.length)))
+        vpvr_error_set(error, "%s is not text, so it is no SCC file", path);
+    if (file)
+        fclose(file);
+    vpvr_buffer_free(&bytes);
+    return text;
+}
+
+bool vpvr_scc_read(struct vpvr_scc *scc, const char *path, struct vpvr_error *error)
+{
+    struct parser parser = {.path = path, .error = error};
+    char *text = read_text(path, error);
+    const bool parsed = text && parse(&parser, text);
+    free(text);
+    if (!parsed) {
+        vpvr_buffer_free(&parser.pairs);
+        return false;
+    }
+    scc->pairs = (void *)parser.pairs.data;
+    scc->count = parser.pairs.length / sizeof *scc->pairs;
+    return true;
+}
+
+void vpvr_scc_free(struct vpvr_scc *scc)
+{
+    free(scc->pairs);
+    *scc = (struct vpvr_scc){0};
+}
+
+static int compare_frame(const void *key, const void *element)
+{
+    const uint64_t frame = *(const uint64_t *)key;
+    const struct vpvr_scc_pair *pair = element;
+    return (frame > pair->frame) - (frame < pair->frame);
+}
+
+const struct vpvr_scc_pair *vpvr_scc_find(const struct vpvr_scc *scc, uint64_t frame)
+{
+    if (!scc->count)
+        return NULL;
+    return bsearch(&frame, scc->pairs, scc->count, sizeof *scc->pairs, compare_frame);
+}

@@ -1,0 +1,35 @@
+/* Scenarist caption files: time codes, each followed by the byte pairs of line 21. */
+#ifndef VPVR_FORMAT_VBI_SCC_H
+#define VPVR_FORMAT_VBI_SCC_H
+
+#include <vpvr/common.h>
+
+#define VPVR_CAPTION_IDLE 0x80 /* zero, with its parity bit */
+#define VPVR_SCC_SIGNATURE "Scenarist_SCC"
+#define VPVR_SCC_MS_PER_COUNT 33 /* what FFmpeg takes a time code's last number to count */
+
+struct vpvr_scc_pair {
+    uint32_t frame; /* of NTSC, from time code zero */
+    uint8_t data[2];
+};
+
+/* All zeros is an empty one. */
+struct vpvr_scc {
+    struct vpvr_scc_pair *pairs; /* in rising order of frame, at most one to a frame */
+    size_t count;
+};
+
+/* Gives each pair odd parity and a frame, as docs/input.md describes. A failure leaves `scc` be. */
+bool vpvr_scc_read(struct vpvr_scc *scc, const char *path, struct vpvr_error *error);
+void vpvr_scc_free(struct vpvr_scc *scc);
+
+/*
+ * How many of a line's pairs to send ahead of the time code. FFmpeg takes a whole line to happen at
+ * that moment, so the pair that changes the screen belongs there.
+ */
+size_t vpvr_scc_lead(const struct vpvr_scc_pair *pairs, size_t count);
+
+/* NULL if that frame is idle. */
+const struct vpvr_scc_pair *vpvr_scc_find(const struct vpvr_scc *scc, uint64_t frame);
+
+#endif

@@ -1,0 +1,195 @@
+#include "media/input/clip.h"
+
+#include "media/input/fit_audio.h"
+#include "media/input/fit_picture.h"
+
+#define TICK_TIME (VPVR_READER_SECOND / VPVR_PTS_RATE)
+
+struct vpvr_clip {
+    struct vpvr_reader *reader;
+    struct vpvr_picture_fitter picture_fitter;
+    struct vpvr_audio_fitter *audio_fitter;
+    double aspect;
+
+    AVFrame *shown;  /* the source's picture for the present TV frame */
+    AVFrame *coming; /* the one after it; empty at the end */
+    AVFrame *fitted; /* `shown` in TV size; empty until it is needed */
+    uint64_t decoded;
+    struct vpvr_span latest; /* of the last picture decoded */
+    int64_t shift;           /* from the video's timestamps to clip time */
+
+    enum vpvr_standard standard;
+    int64_t number; /* of the next TV frame in this pass */
+    bool over;      /* this pass has no more frames */
+    bool still;     /* one picture and no audio, so later passes need not read the file */
+};
+
+static bool has_video(const struct vpvr_clip *clip)
+{
+    return vpvr_reader_has(clip->reader, VPVR_TRACK_VIDEO);
+}
+
+/* The TV frame nearest to a video timestamp, which is the rule of FFmpeg's fps filter. */
+static int64_t frame_at(const struct vpvr_clip *clip, int64_t time)
+{
+    return av_rescale(time + clip->shift, 1, vpvr_frame_ticks(clip->standard) * TICK_TIME);
+}
+
+static int64_t audio_at(const struct vpvr_clip *clip, int64_t number)
+{
+    return (int64_t)vpvr_ticks_to_audio(number * vpvr_frame_ticks(clip->standard));
+}
+
+static bool is_empty(const AVFrame *frame)
+{
+    return !frame->buf[0];
+}
+
+static void decode_coming(struct vpvr_clip *clip)
+{
+    const struct vpvr_span before = clip->latest;
+    if (vpvr_reader_read(clip->reader, VPVR_TRACK_VIDEO, clip->coming, &clip->latest) !=
+        VPVR_READ_FRAME)
+        return;
+    if (clip->decoded++ == 0)
+        clip->shift = -clip->latest.start;
+    else if (vpvr_reader_is_jump(clip->reader, before, clip->latest.start))
+        clip->shift += before.start + before.length - clip->latest.start;
+}
+
+static void show_coming(struct vpvr_clip *clip)
+{
+    av_frame_unref(clip->fitted);
+    av_frame_unref(clip->shown);
+    av_frame_move_ref(clip->shown, clip->coming);
+    decode_coming(clip);
+}
+
+/* Whether the pass has a frame `number`. It reads no further ahead than it must to know. */
+static bool goes_on(struct vpvr_clip *clip)
+{
+    if (!has_video(clip))
+        return vpvr_audio_reaches(clip->audio_fitter, audio_at(clip, clip->number));
+    while (frame_at(clip, clip->latest.start + clip->latest.length) <= clip->number) {
+        if (is_empty(clip->coming))
+            return false;
+        show_coming(clip);
+    }
+    return true;
+}
+
+/* False if the file yields nothing. */
+static bool begin_pass(struct vpvr_clip *clip)
+{
+    av_frame_unref(clip->shown);
+    av_frame_unref(clip->coming);
+    av_frame_unref(clip->fitted);
+    clip->decoded = 0;
+    decode_coming(clip);
+    vpvr_audio_fitter_free(clip->audio_fitter);
+    clip->audio_fitter = vpvr_audio_fitter_new(clip->reader, clip->shift);
+    return has_video(clip) ? clip->decoded > 0 : vpvr_audio_reaches(clip->audio_fitter, 0);
+}
+
+static bool begin_next_pass(struct vpvr_clip *clip)
+{
+    if (vpvr_reader_is_pipe(clip->reader))
+        return false;
+    clip->number = 0;
+    if (clip->still) {
+        vpvr_audio_fitter_free(clip->audio_fitter);
+        clip->audio_fitter = vpvr_audio_fitter_new(clip->reader, clip->shift);
+        return true;
+    }
+    vpvr_reader_restart(clip->reader);
+    if (begin_pass(clip))
+        return true;
+    vpvr_reader_note(clip->reader, "it no longer has a frame that can be decoded");
+    return false;
+}
+
+struct vpvr_clip *vpvr_clip_new(struct vpvr_reader *reader, struct vpvr_error *error)
+{
+    struct vpvr_clip *clip = vpvr_alloc(sizeof *clip);
+    clip->reader = reader;
+    clip->shown = vpvr_ffmpeg_need(av_frame_alloc());
+    clip->coming = vpvr_ffmpeg_need(av_frame_alloc());
+    clip->fitted = vpvr_ffmpeg_need(av_frame_alloc());
+    if (!begin_pass(clip)) {
+        vpvr_error_set(error, "%s has no %s that can be decoded", vpvr_reader_name(reader),
+                       has_video(clip) ? "frame" : "audio");
+        vpvr_clip_free(clip);
+        return NULL;
+    }
+    clip->aspect = has_video(clip) ? vpvr_shown_aspect(clip->coming) : 4.0 / 3;
+    return clip;
+}
+
+void vpvr_clip_free(struct vpvr_clip *clip)
+{
+    if (!clip)
+        return;
+    av_frame_free(&clip->shown);
+    av_frame_free(&clip->coming);
+    av_frame_free(&clip->fitted);
+    vpvr_picture_fitter_free(&clip->picture_fitter);
+    vpvr_audio_fitter_free(clip->audio_fitter);
+    free(clip);
+}
+
+double vpvr_clip_aspect(const struct vpvr_clip *clip)
+{
+    return clip->aspect;
+}
+
+void vpvr_clip_rewind(struct vpvr_clip *clip)
+{
+    clip->over = true;
+}
+
+static void set_standard(struct vpvr_clip *clip, enum vpvr_standard standard)
+{
+    if (standard == clip->standard)
+        return;
+    clip->number = av_rescale_rnd(clip->number, vpvr_frame_ticks(clip->standard),
+                                  vpvr_frame_ticks(standard), AV_ROUND_UP);
+    clip->standard = standard;
+    av_frame_unref(clip->fitted);
+}
+
+static void fit_shown(struct vpvr_clip *clip)
+{
+    const int32_t height = vpvr_tv_height(clip->standard);
+    if (has_video(clip)) {
+        if (vpvr_fit_picture(&clip->picture_fitter, clip->fitted, clip->shown, VPVR_TV_WIDTH,
+                             height))
+            return;
+        vpvr_reader_note(clip->reader, "a picture that cannot be scaled was replaced by black");
+    }
+    vpvr_black_picture(clip->fitted, VPVR_TV_WIDTH, height);
+}
+
+void vpvr_clip_read(struct vpvr_clip *clip, enum vpvr_standard standard,
+                    struct vpvr_clip_frame *frame)
+{
+    av_frame_unref(frame->picture);
+    frame->last = true;
+    if (clip->over && !begin_next_pass(clip))
+        return;
+    set_standard(clip, standard);
+
+    while (!is_empty(clip->coming) && frame_at(clip, clip->latest.start) <= clip->number)
+        show_coming(clip);
+    if (is_empty(clip->fitted))
+        fit_shown(clip);
+    vpvr_frame_share(frame->picture, clip->fitted);
+
+    const int64_t place = audio_at(clip, clip->number++);
+    vpvr_fit_audio(clip->audio_fitter, clip->shift, place - VPVR_CLIP_MARGIN, frame->audio,
+                   VPVR_CLIP_AUDIO);
+    frame->audio_count = (int32_t)(audio_at(clip, clip->number) - place);
+
+    frame->last = clip->over = !goes_on(clip);
+    clip->still = clip->decoded == 1 && is_empty(clip->coming) &&
+                  !vpvr_reader_has(clip->reader, VPVR_TRACK_AUDIO);
+}

@@ -1,0 +1,16 @@
+/* What the program needs of an input beyond <vpvr/signal.h>. */
+#ifndef VPVR_MEDIA_INPUT_INPUT_H
+#define VPVR_MEDIA_INPUT_INPUT_H
+
+#include <vpvr/signal.h>
+
+/*
+ * Ends a pipe as if its writer had closed it, so that no read waits any more. Other inputs never
+ * stall, and play on. Safe in any thread and in a signal handler.
+ */
+void vpvr_input_cancel(struct vpvr_input *input);
+
+/* The frame of the first caption, if the test signal will not wait that long; otherwise 0. */
+uint64_t vpvr_input_late_captions(const struct vpvr_input *input);
+
+#endif

@@ -1,0 +1,12 @@
+library_sources += files(
+  'alpha_picture.c',
+  'clip.c',
+  'file.c',
+  'fit_audio.c',
+  'fit_picture.c',
+  'frame_source.c',
+  'input.c',
+  'reader.c',
+  'test_signal.c',
+  'vbi.c',
+)

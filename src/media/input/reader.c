@@ -1,0 +1,401 @@
+#include "media/input/reader.h"
+
+#include <libavformat/avformat.h>
+#include <libavutil/fifo.h>
+
+#include "media/input/file.h"
+
+/* Limits on the packets of one track that wait while we look for the other's. */
+#define QUEUE_BYTES ((size_t)24 << 20)
+#define PACKET_OVERHEAD 512
+#define PIPE_QUEUE_PICTURES 128 /* a live source should not be kept waiting for long */
+
+#define MAX_FAILURES 64 /* in a row, with no progress */
+#define MAX_TIME (INT64_C(1) << 61)
+#define MAX_STEP_BACK (VPVR_READER_SECOND / 4)
+#define MAX_BROADCAST_PAUSE (10 * VPVR_READER_SECOND) /* in formats that can be joined with cat */
+#define MAX_PAUSE (600 * VPVR_READER_SECOND)
+#define MAX_DOUBT (VPVR_READER_SECOND * 7 / 10) /* MPEG has a true timestamp this often */
+#define DEFAULT_FRAME_LENGTH (VPVR_READER_SECOND / 25)
+#define DISPLAY_MATRIX_SIZE (9 * sizeof(int32_t))
+
+struct track {
+    AVStream *stream;
+    AVCodecContext *decoder; /* NULL if there is no such track */
+    AVFifo *queue;           /* of AVPacket pointers */
+    size_t queued_bytes;
+    struct vpvr_span last; /* of the last frame */
+    int64_t doubted;       /* for how long its timestamps have been overruled */
+    bool flushed;
+};
+
+struct vpvr_reader {
+    struct vpvr_input_file file;
+    char *name;
+    bool want_audio;
+    AVFormatContext *format;
+    struct track tracks[VPVR_TRACK_COUNT];
+    bool ended;
+    bool audio_dropped;
+    int64_t video_clock; /* the time of the last video packet found */
+    struct vpvr_error problem;
+};
+
+void vpvr_reader_note(struct vpvr_reader *reader, const char *what)
+{
+    if (!reader->problem.text[0] && !reader->file.cancelled)
+        vpvr_error_set(&reader->problem, "%s: %s", reader->name, what);
+}
+
+static void note_damage(struct vpvr_reader *reader)
+{
+    vpvr_reader_note(reader, "a damaged stretch was skipped or patched");
+}
+
+static AVStream *find_stream(AVFormatContext *format, enum AVMediaType type, int related)
+{
+    const int best = av_find_best_stream(format, type, -1, related, NULL, 0);
+    if (best < 0)
+        return NULL;
+    if (!(format->streams[best]->disposition & AV_DISPOSITION_ATTACHED_PIC))
+        return format->streams[best];
+    for (unsigned i = 0; i < format->nb_streams; i++) {
+        AVStream *stream = format->streams[i];
+        if (stream->codecpar->codec_type == type &&
+            !(stream->disposition & AV_DISPOSITION_ATTACHED_PIC))
+            return stream;
+    }
+    return NULL;
+}
+
+static bool open_track(struct track *track, AVStream *stream)
+{
+    const AVCodec *codec = avcodec_find_decoder(stream->codecpar->codec_id);
+    if (!codec)
+        return false;
+    AVCodecContext *decoder = vpvr_ffmpeg_need(avcodec_alloc_context3(codec));
+    decoder->pkt_timebase = stream->time_base;
+    decoder->thread_count = 1; /* with more, damage is patched differently from run to run */
+    if (avcodec_parameters_to_context(decoder, stream->codecpar) < 0 ||
+        avcodec_open2(decoder, codec, NULL) < 0) {
+        avcodec_free_context(&decoder);
+        return false;
+    }
+    stream->discard = AVDISCARD_DEFAULT;
+    track->stream = stream;
+    track->decoder = decoder;
+    track->queue = vpvr_ffmpeg_need(av_fifo_alloc2(1, sizeof(AVPacket *), 0));
+    return true;
+}
+
+static bool open_tracks(struct vpvr_reader *reader, struct vpvr_error *error)
+{
+    AVFormatContext *format = reader->format;
+    AVStream *video = find_stream(format, AVMEDIA_TYPE_VIDEO, -1);
+    AVStream *audio = NULL;
+    if (reader->want_audio)
+        audio = find_stream(format, AVMEDIA_TYPE_AUDIO, video ? video->index : -1);
+    if (!video && !audio)
+        return vpvr_fail(error, "%s has no video%s", reader->name,
+                         reader->want_audio ? " or audio" : "");
+    for (unsigned i = 0; i < format->nb_streams; i++)
+        format->streams[i]->discard = AVDISCARD_ALL;
+
+    if (video && !open_track(&reader->tracks[VPVR_TRACK_VIDEO], video))
+        return vpvr_fail(error, "cannot decode the video of %s (codec: %s)", reader->name,
+                         avcodec_get_name(video->codecpar->codec_id));
+    if (audio && !open_track(&reader->tracks[VPVR_TRACK_AUDIO], audio)) {
+        if (!video)
+            return vpvr_fail(error, "cannot decode the audio of %s (codec: %s)", reader->name,
+                             avcodec_get_name(audio->codecpar->codec_id));
+        vpvr_reader_note(reader, "its audio cannot be decoded, and is left out");
+    }
+    return true;
+}
+
+static bool open_format(struct vpvr_reader *reader, struct vpvr_error *error)
+{
+    reader->format = vpvr_ffmpeg_need(avformat_alloc_context());
+    reader->format->pb = reader->file.io;
+    AVDictionary *options = NULL;
+    av_dict_set(&options, "protocol_whitelist", "file", 0); /* for what a playlist names */
+    av_dict_set(&options, "pattern_type", "none", 0);       /* "%d" in a name is just text */
+    char *url = vpvr_format("file:%s", reader->name);
+    const int result = avformat_open_input(&reader->format, url, NULL, &options);
+    free(url);
+    av_dict_free(&options);
+
+    /* FFmpeg would show any text file as a film of a terminal. */
+    const bool is_media = result >= 0 && strcmp(reader->format->iformat->name, "tty") != 0;
+    if (is_media)
+        avformat_find_stream_info(reader->format, NULL); /* if it fails, decoding may still work */
+    if (reader->file.failure)
+        return vpvr_fail(error, "cannot read %s: %s", reader->name, strerror(reader->file.failure));
+    if (!reader->file.has_data)
+        return vpvr_fail(error, "%s is empty", reader->name);
+    if (!is_media)
+        return vpvr_fail(error, "%s is not a video, audio or picture file that FFmpeg can read",
+                         reader->name);
+    reader->ended = reader->audio_dropped = false;
+    reader->video_clock = 0;
+    return open_tracks(reader, error);
+}
+
+static void close_format(struct vpvr_reader *reader)
+{
+    for (size_t i = 0; i < VPVR_TRACK_COUNT; i++) {
+        struct track *track = &reader->tracks[i];
+        AVPacket *packet;
+        while (track->queue && av_fifo_read(track->queue, &packet, 1) >= 0)
+            av_packet_free(&packet);
+        av_fifo_freep2(&track->queue);
+        avcodec_free_context(&track->decoder);
+        *track = (struct track){0};
+    }
+    avformat_close_input(&reader->format);
+}
+
+struct vpvr_reader *vpvr_reader_open(const char *path, bool want_audio, struct vpvr_error *error)
+{
+    vpvr_ffmpeg_quiet();
+    struct vpvr_reader *reader = vpvr_alloc(sizeof *reader);
+    reader->name = vpvr_format("%s", strcmp(path, "-") == 0 ? "standard input" : path);
+    reader->want_audio = want_audio;
+    if (vpvr_input_file_open(&reader->file, path, error) && open_format(reader, error))
+        return reader;
+    vpvr_reader_close(reader);
+    return NULL;
+}
+
+void vpvr_reader_close(struct vpvr_reader *reader)
+{
+    if (!reader)
+        return;
+    close_format(reader);
+    vpvr_input_file_close(&reader->file);
+    free(reader->name);
+    free(reader);
+}
+
+/* Seeking is inexact or missing in many formats; starting afresh gives the same frames in all. */
+void vpvr_reader_restart(struct vpvr_reader *reader)
+{
+    close_format(reader);
+    vpvr_input_file_restart(&reader->file);
+    if (!open_format(reader, NULL)) {
+        close_format(reader);
+        vpvr_reader_note(reader, "it can no longer be read from the start");
+    }
+}
+
+/* `fallback` stands in for a time that is missing or absurd. */
+static int64_t to_time(int64_t stamp, AVRational unit, int64_t fallback)
+{
+    if (stamp == AV_NOPTS_VALUE)
+        return fallback;
+    const int64_t time = av_rescale_q(stamp, unit, (AVRational){1, VPVR_READER_SECOND});
+    return time > -MAX_TIME && time < MAX_TIME ? time : fallback;
+}
+
+static bool read_packet(struct vpvr_reader *reader, AVPacket *packet)
+{
+    for (int failures = 0; failures < MAX_FAILURES;) {
+        const int64_t place = avio_tell(reader->file.io);
+        const int result = av_read_frame(reader->format, packet);
+        if (result >= 0)
+            return true;
+        if (reader->file.failure)
+            vpvr_reader_note(reader, strerror(reader->file.failure));
+        if (result == AVERROR_EOF)
+            break;
+        if (result != AVERROR(EAGAIN))
+            note_damage(reader);
+        failures += avio_tell(reader->file.io) <= place;
+    }
+    return false;
+}
+
+static void enqueue(struct track *track, AVPacket *packet)
+{
+    if (!av_fifo_can_write(track->queue) &&
+        av_fifo_grow2(track->queue, av_fifo_can_read(track->queue)) < 0)
+        vpvr_out_of_memory();
+    av_fifo_write(track->queue, &packet, 1);
+    track->queued_bytes += (size_t)packet->size + PACKET_OVERHEAD;
+}
+
+/* Moves one packet from the file to its track's queue. */
+static void demultiplex(struct vpvr_reader *reader)
+{
+    struct track *video = &reader->tracks[VPVR_TRACK_VIDEO];
+    struct track *audio = &reader->tracks[VPVR_TRACK_AUDIO];
+    AVPacket *packet = vpvr_ffmpeg_need(av_packet_alloc());
+    reader->ended = !read_packet(reader, packet);
+    /* An empty packet would tell a decoder that its stream is over. */
+    const AVStream *stream = packet->size ? reader->format->streams[packet->stream_index] : NULL;
+
+    if (stream && stream == video->stream) {
+        if (reader->audio_dropped)
+            vpvr_reader_note(reader, "some audio lies too far from its pictures, and is left out");
+        reader->video_clock = to_time(packet->dts, stream->time_base, reader->video_clock);
+        enqueue(video, packet);
+    } else if (stream && stream == audio->stream && audio->queued_bytes < QUEUE_BYTES) {
+        enqueue(audio, packet);
+    } else {
+        reader->audio_dropped |= stream && stream == audio->stream;
+        av_packet_free(&packet);
+    }
+}
+
+static bool video_queue_is_full(const struct vpvr_reader *reader)
+{
+    const struct track *video = &reader->tracks[VPVR_TRACK_VIDEO];
+    if (!video->queue)
+        return false;
+    const size_t count = av_fifo_can_read(video->queue);
+    return video->queued_bytes >= QUEUE_BYTES ||
+           (reader->file.is_pipe && count >= PIPE_QUEUE_PICTURES);
+}
+
+/* Gives the decoder a packet or the end of its stream. False if too much video is in the way. */
+static bool feed(struct vpvr_reader *reader, struct track *track)
+{
+    while (!av_fifo_can_read(track->queue) && !reader->ended) {
+        if (video_queue_is_full(reader))
+            return false;
+        demultiplex(reader);
+    }
+    AVPacket *packet = NULL;
+    track->flushed = av_fifo_read(track->queue, &packet, 1) < 0;
+    if (packet)
+        track->queued_bytes -= (size_t)packet->size + PACKET_OVERHEAD;
+    if (avcodec_send_packet(track->decoder, packet) < 0 ||
+        (packet && (packet->flags & AV_PKT_FLAG_CORRUPT)))
+        note_damage(reader);
+    av_packet_free(&packet);
+    return true;
+}
+
+static const uint8_t *display_matrix(const AVStream *stream)
+{
+#if LIBAVCODEC_VERSION_INT >= AV_VERSION_INT(60, 31, 102)
+    const AVPacketSideData *side =
+        av_packet_side_data_get(stream->codecpar->coded_side_data,
+                                stream->codecpar->nb_coded_side_data, AV_PKT_DATA_DISPLAYMATRIX);
+    return side && side->size >= DISPLAY_MATRIX_SIZE ? side->data : NULL;
+#else
+    size_t size;
+    const uint8_t *data = av_stream_get_side_data(stream, AV_PKT_DATA_DISPLAYMATRIX, &size);
+    return data && size >= DISPLAY_MATRIX_SIZE ? data : NULL;
+#endif
+}
+
+/* Adds what only the container knows, and returns how long the picture lasts. */
+static int64_t describe_picture(AVFormatContext *format, AVStream *stream, AVFrame *frame)
+{
+    frame->sample_aspect_ratio = av_guess_sample_aspect_ratio(format, stream, frame);
+    const uint8_t *matrix = display_matrix(stream);
+    if (matrix && !av_frame_get_side_data(frame, AV_FRAME_DATA_DISPLAYMATRIX)) {
+        AVFrameSideData *side = vpvr_ffmpeg_need(
+            av_frame_new_side_data(frame, AV_FRAME_DATA_DISPLAYMATRIX, DISPLAY_MATRIX_SIZE));
+        memcpy(side->data, matrix, DISPLAY_MATRIX_SIZE);
+    }
+
+    const AVRational rate = av_guess_frame_rate(format, stream, frame);
+    const int64_t usual = rate.num > 0 && rate.den > 0 ? to_time(1, av_inv_q(rate), 0) : 0;
+    const int64_t own = to_time(vpvr_frame_duration(frame), stream->time_base, 0);
+    /* Where the two differ only by the time base's rounding, the rate is the more exact. */
+    const bool agree = usual > 0 && llabs(own - usual) < to_time(1, stream->time_base, 0);
+    const int64_t length = own > 0 && !agree ? own : usual;
+    return length > 0 ? VPVR_MIN(length, MAX_PAUSE) : DEFAULT_FRAME_LENGTH;
+}
+
+static bool is_joinable(const struct vpvr_reader *reader)
+{
+    return reader->format->iformat->flags & AVFMT_TS_DISCONT;
+}
+
+static int64_t find_start(const struct vpvr_reader *reader, struct track *track,
+                          const AVFrame *frame)
+{
+    const struct vpvr_span last = track->last;
+    const int64_t expected = last.start + last.length;
+    const int64_t start = to_time(frame->best_effort_timestamp, track->stream->time_base, expected);
+    /* Between an MPEG stream's true stamps FFmpeg guesses, and at times a few frames too early. */
+    const bool doubtful = is_joinable(reader) && last.length && start <= last.start &&
+                          start >= last.start - MAX_STEP_BACK;
+    track->doubted = doubtful ? track->doubted + last.length : 0;
+    return doubtful && track->doubted <= MAX_DOUBT ? expected : start;
+}
+
+enum vpvr_read_result vpvr_reader_read(struct vpvr_reader *reader, enum vpvr_track which,
+                                       AVFrame *frame, struct vpvr_span *span)
+{
+    struct track *track = &reader->tracks[which];
+    if (!track->decoder)
+        return VPVR_READ_END;
+    for (int failures = 0;;) {
+        const int result = avcodec_receive_frame(track->decoder, frame);
+        if (result >= 0)
+            break;
+        if (result == AVERROR_EOF)
+            return VPVR_READ_END;
+        if (result != AVERROR(EAGAIN)) {
+            note_damage(reader);
+            if (++failures < MAX_FAILURES)
+                continue;
+        }
+        failures = 0;
+        if (track->flushed)
+            return VPVR_READ_END;
+        if (!feed(reader, track))
+            return VPVR_READ_LATER;
+    }
+    if (frame->decode_error_flags || (frame->flags & AV_FRAME_FLAG_CORRUPT))
+        note_damage(reader);
+
+    span->start = find_start(reader, track, frame);
+    if (which == VPVR_TRACK_VIDEO)
+        span->length = describe_picture(reader->format, track->stream, frame);
+    else
+        span->length = frame->nb_samples * VPVR_READER_SECOND / VPVR_MAX(frame->sample_rate, 1);
+    track->last = *span;
+    return VPVR_READ_FRAME;
+}
+
+bool vpvr_reader_is_jump(const struct vpvr_reader *reader, struct vpvr_span before, int64_t start)
+{
+    const int64_t max_pause = is_joinable(reader) ? MAX_BROADCAST_PAUSE : MAX_PAUSE;
+    return start < before.start - MAX_STEP_BACK || start > before.start + before.length + max_pause;
+}
+
+bool vpvr_reader_video_is_near(const struct vpvr_reader *reader, int64_t time)
+{
+    return vpvr_reader_has(reader, VPVR_TRACK_VIDEO) &&
+           llabs(time - reader->video_clock) < MAX_BROADCAST_PAUSE;
+}
+
+const char *vpvr_reader_name(const struct vpvr_reader *reader)
+{
+    return reader->name;
+}
+
+bool vpvr_reader_has(const struct vpvr_reader *reader, enum vpvr_track track)
+{
+    return reader->tracks[track].decoder != NULL;
+}
+
+bool vpvr_reader_is_pipe(const struct vpvr_reader *reader)
+{
+    return reader->file.is_pipe;
+}
+
+void vpvr_reader_cancel(struct vpvr_reader *reader)
+{
+    vpvr_input_file_cancel(&reader->file);
+}
+
+const char *vpvr_reader_problem(const struct vpvr_reader *reader)
+{
+    return reader->problem.text[0] ? reader->problem.text : NULL;
+}

@@ -1,0 +1,294 @@
+/* Video and audio in one of FFmpeg's containers. */
+#include <errno.h>
+#include <libavformat/avformat.h>
+#include <libswresample/swresample.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "media/output/writer_codec.h"
+#include "media/output/writer_convert.h"
+
+#define IO_BUFFER_SIZE (256 * 1024)
+
+#if LIBAVFORMAT_VERSION_MAJOR >= 61
+typedef const uint8_t io_byte;
+#else
+typedef uint8_t io_byte;
+#endif
+
+/* Where FFmpeg's own choice is slow, or lossy for no reason. */
+static const struct preference {
+    const char *container;
+    enum AVCodecID video;
+    enum AVCodecID audio;
+} preferences[] = {
+    {"matroska", AV_CODEC_ID_NONE, AV_CODEC_ID_FLAC},
+    {"avi", AV_CODEC_ID_NONE, AV_CODEC_ID_PCM_S16LE},
+    {"nut", AV_CODEC_ID_NONE, AV_CODEC_ID_PCM_S16LE},
+    {"mpeg", AV_CODEC_ID_MPEG2VIDEO, AV_CODEC_ID_NONE},
+};
+
+struct track {
+    struct vpvr_writer_codec codec;
+    AVStream *stream; /* NULL if the file has no such track */
+    int64_t time;     /* of the next frame, in the encoder's units */
+};
+
+struct coded_writer {
+    const struct vpvr_writer_target *target;
+    AVFormatContext *muxer;
+    struct track video, audio;
+    struct vpvr_converter converter;
+    SwrContext *sample_converter;
+    struct vpvr_buffer samples; /* fewer than the encoder takes at once */
+};
+
+static enum AVCodecID video_codec(const AVOutputFormat *container)
+{
+    /* The "video" of an .mp3 or .flac is its cover picture. */
+    const bool for_audio = container->mime_type && strncmp(container->mime_type, "audio/", 6) == 0;
+    if (for_audio || container->video_codec == AV_CODEC_ID_NONE)
+        return AV_CODEC_ID_NONE;
+    for (size_t i = 0; i < VPVR_COUNT(preferences); i++)
+        if (strcmp(container->name, preferences[i].container) == 0 && preferences[i].video)
+            return preferences[i].video;
+    return container->video_codec;
+}
+
+static enum AVCodecID audio_codec(const AVOutputFormat *container)
+{
+    for (size_t i = 0; i < VPVR_COUNT(preferences); i++)
+        if (strcmp(container->name, preferences[i].container) == 0 && preferences[i].audio)
+            return preferences[i].audio;
+    return container->audio_codec;
+}
+
+/* Containers that open files of their own, as playlists do, are not for us. */
+static bool claims(const char *sample)
+{
+    const AVOutputFormat *container = av_guess_format(NULL, sample, NULL);
+    return container && !(container->flags & AVFMT_NOFILE) &&
+           (video_codec(container) || audio_codec(container));
+}
+
+static int write_bytes(void *opaque, io_byte *data, int size)
+{
+    struct vpvr_output_file *file = opaque;
+    return vpvr_output_file_write(file, data, size, NULL) ? size : AVERROR(EIO);
+}
+
+static int64_t seek(void *opaque, int64_t offset, int whence)
+{
+    if (whence & AVSEEK_SIZE)
+        return AVERROR(ENOSYS);
+    const off_t place = lseek(vpvr_output_file_descriptor(opaque), offset, whence & ~AVSEEK_FORCE);
+    return place < 0 ? AVERROR(errno) : place;
+}
+
+/* If the file has failed, it knows the cause better than FFmpeg does. */
+static bool check_status(const struct coded_writer *writer, int status, struct vpvr_error *error)
+{
+    return vpvr_output_file_write(writer->target->file, "", 0, error) &&
+           vpvr_writer_check(status, writer->target, error);
+}
+
+static bool add_track(struct coded_writer *writer, struct track *track, enum AVCodecID id,
+                      struct vpvr_error *error)
+{
+    const bool apart = writer->muxer->oformat->flags & AVFMT_GLOBALHEADER;
+    if (!vpvr_writer_codec_open(&track->codec, id,
+                                apart ? VPVR_CODEC_FOR_GLOBAL_HEADER : VPVR_CODEC_FOR_STREAM,
+                                writer->target, error))
+        return false;
+    const AVCodecContext *context = track->codec.context;
+    track->stream = vpvr_ffmpeg_need(avformat_new_stream(writer->muxer, NULL));
+    track->stream->time_base = context->time_base;
+    track->stream->avg_frame_rate = context->framerate;
+    track->stream->sample_aspect_ratio = context->sample_aspect_ratio;
+    return vpvr_writer_check(avcodec_parameters_from_context(track->stream->codecpar, context),
+                             writer->target, error);
+}
+
+static bool add_audio(struct coded_writer *writer, enum AVCodecID id, struct vpvr_error *error)
+{
+    if (!add_track(writer, &writer->audio, id, error))
+        return false;
+    AVChannelLayout stereo = AV_CHANNEL_LAYOUT_STEREO;
+    if (swr_alloc_set_opts2(&writer->sample_converter, &stereo,
+                            writer->audio.codec.context->sample_fmt, VPVR_SOUND_RATE, &stereo,
+                            AV_SAMPLE_FMT_S16, VPVR_SOUND_RATE, 0, NULL) < 0 ||
+        swr_init(writer->sample_converter) < 0)
+        vpvr_out_of_memory();
+    return true;
+}
+
+static bool add_tracks(struct coded_writer *writer, struct vpvr_error *error)
+{
+    const struct vpvr_writer_target *target = writer->target;
+    vpvr_ffmpeg_quiet();
+    const AVOutputFormat *container = av_guess_format(NULL, target->sample, NULL);
+    if (avformat_alloc_output_context2(&writer->muxer, container, NULL, NULL) < 0)
+        vpvr_out_of_memory();
+    writer->muxer->flags |= AVFMT_FLAG_BITEXACT | AVFMT_FLAG_CUSTOM_IO;
+
+    /* .m4a shares its container with video. */
+    const bool audio_alone = strcmp(target->sample, "x.m4a") == 0;
+    const enum AVCodecID video = audio_alone ? AV_CODEC_ID_NONE : video_codec(container);
+    const enum AVCodecID audio =
+        target->format.has_audio ? audio_codec(container) : AV_CODEC_ID_NONE;
+    if (!video && !audio)
+        return vpvr_fail(error, "cannot write %s: it holds only audio, and there is none",
+                         target->path);
+    return (!video || add_track(writer, &writer->video, video, error)) &&
+           (!audio || add_audio(writer, audio, error));
+}
+
+static bool write_header(struct coded_writer *writer, struct vpvr_error *error)
+{
+    struct vpvr_output_file *file = writer->target->file;
+    const bool seekable = seek(file, 0, SEEK_CUR) >= 0;
+    writer->muxer->pb = vpvr_ffmpeg_need(
+        avio_alloc_context(vpvr_ffmpeg_need(av_malloc(IO_BUFFER_SIZE)), IO_BUFFER_SIZE, true, file,
+                           NULL, write_bytes, seekable ? seek : NULL));
+    return check_status(writer, avformat_write_header(writer->muxer, NULL), error);
+}
+
+static void release(void *opaque)
+{
+    struct coded_writer *writer = opaque;
+    AVIOContext *io = writer->muxer->pb;
+    avformat_free_context(writer->muxer);
+    if (io)
+        av_freep(&io->buffer);
+    avio_context_free(&io);
+    vpvr_writer_codec_close(&writer->video.codec);
+    vpvr_writer_codec_close(&writer->audio.codec);
+    vpvr_converter_free(&writer->converter);
+    swr_free(&writer->sample_converter);
+    vpvr_buffer_free(&writer->samples);
+    free(writer);
+}
+
+static struct coded_writer *new_writer(const struct vpvr_writer_target *target)
+{
+    struct coded_writer *writer = vpvr_alloc(sizeof *writer);
+    writer->target = target;
+    return writer;
+}
+
+static bool check(const struct vpvr_writer_target *target, struct vpvr_error *error)
+{
+    struct coded_writer *writer = new_writer(target);
+    const bool possible = add_tracks(writer, error);
+    release(writer);
+    return possible;
+}
+
+static void *start(const struct vpvr_writer_target *target, struct vpvr_error *error)
+{
+    struct coded_writer *writer = new_writer(target);
+    if (add_tracks(writer, error) && write_header(writer, error))
+        return writer;
+    release(writer);
+    return NULL;
+}
+
+/* A NULL frame drains the encoder. These return FFmpeg's status. */
+static int encode(struct coded_writer *writer, struct track *track, const AVFrame *frame)
+{
+    AVCodecContext *context = track->codec.context;
+    AVPacket *packet = track->codec.packet;
+    int status = avcodec_send_frame(context, frame);
+    while (status >= 0) {
+        status = avcodec_receive_packet(context, packet);
+        if (status == AVERROR(EAGAIN) || status == AVERROR_EOF)
+            return 0;
+        if (status < 0)
+            break;
+        if (track == &writer->video)
+            packet->duration = 1;
+        packet->stream_index = track->stream->index;
+        av_packet_rescale_ts(packet, context->time_base, track->stream->time_base);
+        status = av_interleaved_write_frame(writer->muxer, packet);
+    }
+    return status;
+}
+
+/* Encodes the waiting samples up to a time in audio pairs; a short frame only at the end. */
+static int encode_audio(struct coded_writer *writer, int64_t until, bool ending)
+{
+    struct track *track = &writer->audio;
+    AVFrame *frame = track->codec.frame;
+    size_t used = 0;
+    int status = 0;
+    while (status >= 0 && used < writer->samples.length && track->time < until) {
+        const size_t waiting = (writer->samples.length - used) / VPVR_PAIR_SIZE;
+        if (waiting < (size_t)frame->nb_samples && !ending)
+            break;
+        if (av_frame_make_writable(frame) < 0)
+            vpvr_out_of_memory();
+        frame->nb_samples = (int)VPVR_MIN(waiting, (size_t)frame->nb_samples);
+        const uint8_t *from = writer->samples.data + used;
+        swr_convert(writer->sample_converter, frame->data, frame->nb_samples, &from,
+                    frame->nb_samples);
+        used += frame->nb_samples * VPVR_PAIR_SIZE;
+        frame->pts = track->time;
+        track->time += frame->nb_samples;
+        status = encode(writer, track, frame);
+    }
+    if (used)
+        vpvr_buffer_consume(&writer->samples, used);
+    return status;
+}
+
+static int encode_pictures(struct coded_writer *writer, const struct vpvr_writer_span *span)
+{
+    struct track *track = &writer->video;
+    AVFrame *frame = track->codec.frame;
+    if (av_frame_make_writable(frame) < 0)
+        vpvr_out_of_memory();
+    if (!vpvr_convert_to_frame(&writer->converter, frame, &span->picture))
+        return AVERROR(ENOTSUP);
+    int status = 0;
+    for (uint32_t i = 0; i < span->repeats && status >= 0; i++) {
+        frame->pts = track->time++;
+        status = encode(writer, track, frame);
+        /* Audio keeps step through a long span, or the muxer would stop waiting for it. */
+        const uint64_t ticks = track->time * vpvr_frame_ticks(writer->target->format.standard);
+        if (status >= 0)
+            status = encode_audio(writer, (int64_t)vpvr_ticks_to_audio(ticks), false);
+    }
+    return status;
+}
+
+static bool write_span(void *opaque, const struct vpvr_writer_span *span, struct vpvr_error *error)
+{
+    struct coded_writer *writer = opaque;
+    if (writer->audio.stream && span->audio.length)
+        vpvr_buffer_append(&writer->samples, span->audio.data, span->audio.length);
+    const int status = writer->video.stream ? encode_pictures(writer, span)
+                                            : encode_audio(writer, INT64_MAX, false);
+    return check_status(writer, status, error);
+}
+
+static bool finish(void *opaque, struct vpvr_error *error)
+{
+    struct coded_writer *writer = opaque;
+    int status = encode_audio(writer, INT64_MAX, true);
+    if (status >= 0 && writer->video.stream)
+        status = encode(writer, &writer->video, NULL);
+    if (status >= 0 && writer->audio.stream)
+        status = encode(writer, &writer->audio, NULL);
+    if (status >= 0)
+        status = av_write_trailer(writer->muxer);
+    return check_status(writer, status, error);
+}
+
+const struct vpvr_writer_kind vpvr_writer_container = {
+    .claims = claims,
+    .check = check,
+    .start = start,
+    .write = write_span,
+    .finish = finish,
+    .release = release,
+};

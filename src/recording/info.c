@@ -1,0 +1,245 @@
+#include <vpvr/firmware.h>
+#include <vpvr/info.h>
+
+#include "base/bytes.h"
+#include "chip/memory_map.h"
+#include "dsp/hm12.h"
+#include "format/firmware.h"
+#include "format/hm12.h"
+#include "format/mpeg/demux.h"
+#include "format/mpeg/probe.h"
+#include "recording/scan.h"
+
+#define WINDOW VPVR_MAX(VPVR_PROBE_SIZE, VPVR_HM12_GUESS_BYTES)
+#define MAX_IMAGES 100
+#define TRANSPORT_PACKET 188
+#define TRANSPORT_SYNC 0x47
+#define PACKETS_TO_BE_SURE 8
+#define CHROMA_COLUMNS 64
+#define LOWEST_CHROMA 16
+#define STRAY_SAMPLES 16
+
+struct image {
+    enum vpvr_firmware_kind unit;
+    uint64_t offset, size;
+    bool cut, stand_in;
+};
+
+struct findings {
+    const char *multiplex;         /* one that is only named */
+    enum vpvr_hm12_guess pictures; /* by the content alone */
+    struct image images[MAX_IMAGES];
+    size_t image_count;
+    bool at_recording;
+};
+
+static bool is_transport_stream(const uint8_t *data, size_t size)
+{
+    for (size_t start = 0; start < TRANSPORT_PACKET; start++) {
+        size_t packets = 0, at = start;
+        for (; at + TRANSPORT_PACKET <= size && data[at] == TRANSPORT_SYNC; at += TRANSPORT_PACKET)
+            if (data[at + 1] != TRANSPORT_SYNC && ++packets == 4 * PACKETS_TO_BE_SURE)
+                return true;
+        if (!start && packets > 1 && at + TRANSPORT_PACKET > size)
+            return true;
+    }
+    return false;
+}
+
+/* Packets back to back: many of them, or nothing else. */
+static bool is_bare_pes(const uint8_t *data, size_t size)
+{
+    size_t run = 0;
+    bool only_packets = size > 0;
+    for (struct vpvr_item item; size; data += item.length, size -= item.length) {
+        item = vpvr_demux(data, size, true);
+        const bool media = item.kind == VPVR_ITEM_PACKET &&
+                           (vpvr_is_video_stream(item.stream) || vpvr_is_audio_stream(item.stream));
+        only_packets &= media || (run && item.kind == VPVR_ITEM_END);
+        run = media ? run + 1 : 0;
+        if (run == PACKETS_TO_BE_SURE)
+            return true;
+    }
+    return only_packets;
+}
+
+static bool is_stand_in(enum vpvr_firmware_kind unit, const uint8_t *data, size_t size)
+{
+    struct vpvr_buffer ours = {0};
+    vpvr_firmware_build(unit, &ours);
+    const bool same = size == ours.length && memcmp(data, ours.data, size) == 0;
+    vpvr_buffer_free(&ours);
+    return same;
+}
+
+/* These two have no signature, so they are known only as files of their own. */
+static void find_small_firmware(struct findings *findings, const uint8_t *data, size_t size)
+{
+    const bool audio = is_stand_in(VPVR_FIRMWARE_AUDIO, data, size);
+    const bool swapped_pack = size >= 4 && vpvr_get_le32(data) == (0x100 | VPVR_CODE_PACK);
+    if (!audio && !swapped_pack)
+        return;
+    const enum vpvr_firmware_kind unit = audio ? VPVR_FIRMWARE_AUDIO : VPVR_FIRMWARE_FIRST_PICTURE;
+    findings->images[findings->image_count++] = (struct image){
+        .unit = unit,
+        .size = size,
+        .cut = !audio && size < VPVR_FIRST_PICTURE_SIZE,
+        .stand_in = is_stand_in(unit, data, size),
+    };
+}
+
+/*
+ * Tables and zeros can be as smooth as a picture, but they and text are full of bytes below any
+ * colour. This looks at the left of the lines that hold chroma at either height.
+ */
+static bool has_legal_chroma(const uint8_t *data, size_t size)
+{
+    const size_t end = VPVR_HM12_480 * 3 / 2;
+    if (size < end * VPVR_HM12_WIDTH)
+        return false;
+    size_t illegal = 0;
+    for (size_t line = VPVR_HM12_576; line < end; line++)
+        for (size_t x = 0; x < CHROMA_COLUMNS; x++)
+            illegal += data[vpvr_hm12_offset(x, line)] < LOWEST_CHROMA;
+    return illegal <= STRAY_SAMPLES;
+}
+
+static void look_at_start(struct findings *findings, const struct vpvr_input_stream *stream)
+{
+    const uint8_t *data = stream->data;
+    const size_t size = stream->size;
+    if (!size)
+        return;
+    if (stream->at_end)
+        find_small_firmware(findings, data, size);
+    if (is_transport_stream(data, size))
+        findings->multiplex = "transport-stream";
+    else if (is_bare_pes(data, size))
+        findings->multiplex = "pes";
+    if (has_legal_chroma(data, size))
+        findings->pictures = vpvr_hm12_guess_height(data, size, -1);
+}
+
+/* Returns how much of the window is done with. */
+static size_t find_images(struct findings *findings, const struct vpvr_input_stream *stream)
+{
+    const size_t limit = stream->at_end ? stream->size : stream->size - VPVR_FIRMWARE_REACH;
+    size_t from = 0;
+    struct vpvr_firmware_image found;
+    while (findings->image_count < MAX_IMAGES &&
+           vpvr_firmware_find(stream->data, stream->size, from, &found) && found.offset < limit) {
+        const enum vpvr_firmware_kind unit =
+            found.is_decoder ? VPVR_FIRMWARE_DECODER : VPVR_FIRMWARE_ENCODER;
+        findings->images[findings->image_count++] = (struct image){
+            .unit = unit,
+            .offset = stream->offset + found.offset,
+            .size = found.length,
+            .cut = !found.is_whole,
+            .stand_in = is_stand_in(unit, stream->data + found.offset, found.length),
+        };
+        from = found.offset + found.length;
+    }
+    return VPVR_MAX(from, limit);
+}
+
+/* Reads to the end, or to the window in which a recording starts. */
+static bool search(struct findings *findings, struct vpvr_input_stream *stream,
+                   struct vpvr_error *error)
+{
+    do {
+        if (!vpvr_input_stream_fill(stream, WINDOW, error))
+            return false;
+        if (!stream->offset)
+            look_at_start(findings, stream);
+        const size_t done = find_images(findings, stream);
+        findings->at_recording =
+            !findings->image_count && vpvr_probe_stream(stream->data, stream->size).has_packs;
+        if (findings->at_recording)
+            return true;
+        vpvr_input_stream_skip(stream, done);
+    } while (!stream->at_end);
+    return true;
+}
+
+static void describe_images(const struct findings *findings, uint64_t length, json_object *to)
+{
+    static const char *const units[VPVR_FIRMWARE_KINDS] = {
+        [VPVR_FIRMWARE_ENCODER] = "encoder",
+        [VPVR_FIRMWARE_DECODER] = "decoder",
+        [VPVR_FIRMWARE_FIRST_PICTURE] = "first-picture",
+        [VPVR_FIRMWARE_AUDIO] = "sound",
+    };
+    vpvr_json_text(to, "kind", findings->images[0].size == length ? "firmware" : "driver");
+    json_object *images = vpvr_json_array(to, "images");
+    for (size_t i = 0; i < findings->image_count; i++) {
+        const struct image *image = &findings->images[i];
+        json_object *entry = vpvr_json_object(images, NULL);
+        vpvr_json_text(entry, "unit", units[image->unit]);
+        vpvr_json_count(entry, "offset", image->offset);
+        vpvr_json_count(entry, "bytes", image->size);
+        vpvr_json_flag(entry, "cut", image->cut);
+        vpvr_json_flag(entry, "stand_in", image->stand_in);
+    }
+}
+
+static bool is_height(enum vpvr_hm12_guess guess)
+{
+    return guess == VPVR_HM12_480 || guess == VPVR_HM12_576;
+}
+
+/* A pipe's length is known only at its end, when its start is gone: hence two guesses. */
+static bool describe_hm12(enum vpvr_hm12_guess by_content, uint64_t length, json_object *to)
+{
+    const enum vpvr_hm12_guess by_length = vpvr_hm12_guess_height(NULL, 0, (int64_t)length);
+    if (by_content == VPVR_HM12_NOT && by_length == VPVR_HM12_NOT)
+        return false;
+    const enum vpvr_hm12_guess guess = is_height(by_length) ? by_length : by_content;
+    const int32_t height = is_height(guess) ? (int32_t)guess : VPVR_HM12_480;
+    const size_t frame = vpvr_hm12_frame_size(VPVR_HM12_WIDTH, height);
+    const uint64_t rest = length % frame;
+    vpvr_json_text(to, "kind", "hm12");
+    vpvr_json_count(to, "width", VPVR_HM12_WIDTH);
+    vpvr_json_count(to, "height", (uint64_t)height);
+    vpvr_json_flag(to, "ambiguous",
+                   !is_height(guess) || (by_content != guess && by_content != VPVR_HM12_AMBIGUOUS));
+    vpvr_json_count(to, "frames", length / frame);
+    vpvr_json_count(to, "damage_count", rest != 0);
+    json_object *damage = vpvr_json_array(to, "damage");
+    if (rest) {
+        json_object *entry = vpvr_json_object(damage, NULL);
+        vpvr_json_count(entry, "offset", length - rest);
+        vpvr_json_text(entry, "text", "the last frame is cut short");
+    }
+    return true;
+}
+
+static bool describe(struct vpvr_input_stream *stream, json_object *to, struct vpvr_error *error)
+{
+    struct findings findings = {0};
+    if (!search(&findings, stream, error))
+        return false;
+    if (findings.at_recording) {
+        vpvr_json_text(to, "kind", "recording");
+        return vpvr_scan_recording(stream, to, error);
+    }
+    if (findings.image_count)
+        describe_images(&findings, stream->offset, to);
+    else if (findings.multiplex)
+        vpvr_json_text(to, "kind", findings.multiplex);
+    else if (!describe_hm12(findings.pictures, stream->offset, to))
+        vpvr_json_text(to, "kind", "unknown");
+    vpvr_json_count(to, "bytes", stream->offset);
+    return true;
+}
+
+char *vpvr_describe_file(const char *path, struct vpvr_error *error)
+{
+    struct vpvr_input_stream stream;
+    if (!vpvr_input_stream_open(&stream, path, error))
+        return NULL;
+    json_object *description = vpvr_json_new();
+    char *text = describe(&stream, description, error) ? vpvr_json_print(description) : NULL;
+    json_object_put(description);
+    vpvr_input_stream_close(&stream);
+    return text;
+}

@@ -1,0 +1,201 @@
+#include "recording/scan.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "base/bytes.h"
+#include "base/error.h"
+#include "chip/standard.h"
+#include "format/vbi/itv0.h"
+#include "recording/reader.h"
+#include "recording/scan_audio.h"
+#include "recording/scan_vbi.h"
+#include "recording/scan_video.h"
+
+#define MAX_LISTED_DAMAGE 100
+/* A slot for each stream id, then one for each sub-id of private stream 1. */
+#define SUB_IDS 256
+#define SLOTS 512
+/* A sub-id, a count of frames and a pointer to the first. */
+#define DVD_AUDIO_PREFIX 4
+/* The first packet of a DVD's navigation pack. */
+#define PCI_SIZE 980
+
+enum content {
+    OTHER,
+    VIDEO,
+    MPEG_AUDIO,
+    AC3,
+    BARE_AC3,
+    DTS,
+    LPCM,
+    SUBTITLES
+};
+
+struct track {
+    enum content content;
+    uint64_t bytes;
+    struct vpvr_video_scan video;
+    struct vpvr_audio_scan audio;
+};
+
+struct scan {
+    struct track *tracks[SLOTS];
+    struct vpvr_vbi_scan vbi;
+    bool mpeg1; /* any pack, since those that Linux adds for VBI data are always MPEG-2 */
+    uint64_t navigation_packs;
+    uint64_t damage_count;
+    json_object *damage;
+};
+
+static void note_damage(void *opaque, uint64_t offset, const char *text)
+{
+    struct scan *scan = opaque;
+    if (scan->damage_count++ >= MAX_LISTED_DAMAGE)
+        return;
+    json_object *entry = vpvr_json_object(scan->damage, NULL);
+    vpvr_json_count(entry, "offset", offset);
+    vpvr_json_text(entry, "text", text);
+}
+
+static void feed(struct track **slot, enum content content, const uint8_t *data, size_t size)
+{
+    if (!*slot)
+        *slot = vpvr_alloc(sizeof **slot);
+    struct track *track = *slot;
+    track->content = content;
+    track->bytes += size;
+    if (content == VIDEO)
+        vpvr_video_scan_put(&track->video, data, size);
+    else if (content == MPEG_AUDIO)
+        vpvr_audio_scan_put_mpeg(&track->audio, data, size);
+    else if (content == AC3 || content == BARE_AC3)
+        vpvr_audio_scan_put_ac3(&track->audio, data, size);
+    else if (content == DTS)
+        vpvr_audio_scan_put_dts(&track->audio, data, size);
+    else if (content == LPCM)
+        vpvr_audio_scan_put_lpcm(&track->audio, data, size);
+}
+
+static enum content content_of(uint8_t sub_id)
+{
+    if (sub_id >= 0x20 && sub_id <= 0x3f)
+        return SUBTITLES;
+    if (sub_id >= 0x80 && sub_id <= 0x8f)
+        return sub_id < 0x88 ? AC3 : DTS;
+    return sub_id >= 0xa0 && sub_id <= 0xa7 ? LPCM : OTHER;
+}
+
+static void take_private(struct scan *scan, const uint8_t *data, size_t size)
+{
+    if (size < DVD_AUDIO_PREFIX || vpvr_is_itv0(data, size))
+        return;
+    /* Broadcast recorders store AC-3 with no sub-id, so that later packets start with anything. */
+    struct track **bare = &scan->tracks[VPVR_CODE_PRIVATE_1];
+    if (*bare || vpvr_get_be16(data) == VPVR_AC3_SYNC) {
+        feed(bare, BARE_AC3, data, size);
+        return;
+    }
+    const enum content content = content_of(data[0]);
+    const size_t prefix = content == SUBTITLES || content == OTHER ? 1 : DVD_AUDIO_PREFIX;
+    feed(&scan->tracks[SUB_IDS + data[0]], content, data + prefix, size - prefix);
+}
+
+static void see_item(void *opaque, const struct vpvr_item *item, uint64_t offset)
+{
+    (void)offset;
+    struct scan *scan = opaque;
+    scan->mpeg1 |= item->kind == VPVR_ITEM_PACK && item->mpeg1;
+    if (item->kind != VPVR_ITEM_PACKET)
+        return;
+    if (vpvr_is_video_stream(item->stream))
+        feed(&scan->tracks[item->stream], VIDEO, item->payload, item->size);
+    else if (vpvr_is_audio_stream(item->stream))
+        feed(&scan->tracks[item->stream], MPEG_AUDIO, item->payload, item->size);
+    else if (item->stream == VPVR_CODE_PRIVATE_1)
+        take_private(scan, item->payload, item->size);
+    else if (item->stream == VPVR_CODE_PRIVATE_2)
+        scan->navigation_packs += item->size == PCI_SIZE && item->payload[0] == 0;
+}
+
+static void describe_track(struct track *track, json_object *to)
+{
+    static const char *const names[][2] = {
+        [OTHER] = {"data"},
+        [VIDEO] = {"video"},
+        [MPEG_AUDIO] = {"audio", "mpeg"},
+        [AC3] = {"audio", "ac3"},
+        [BARE_AC3] = {"audio", "ac3"},
+        [DTS] = {"audio", "dts"},
+        [LPCM] = {"audio", "lpcm"},
+        [SUBTITLES] = {"subtitles", "dvd"},
+    };
+    vpvr_json_text(to, "type", names[track->content][0]);
+    vpvr_json_text(to, "codec", names[track->content][1]);
+    vpvr_json_count(to, "bytes", track->bytes);
+    vpvr_video_scan_finish(&track->video, to);
+    vpvr_audio_scan_finish(&track->audio, to);
+}
+
+/* Also frees the tracks. */
+static void finish_tracks(struct scan *scan, uint32_t first, uint32_t end, json_object *streams)
+{
+    for (uint32_t slot = first; slot < end; slot++) {
+        if (!scan->tracks[slot])
+            continue;
+        json_object *stream = vpvr_json_object(streams, NULL);
+        vpvr_json_count(stream, "id", slot < SUB_IDS ? slot : VPVR_CODE_PRIVATE_1);
+        if (slot >= SUB_IDS)
+            vpvr_json_count(stream, "sub_id", slot - SUB_IDS);
+        describe_track(scan->tracks[slot], stream);
+        free(scan->tracks[slot]);
+    }
+}
+
+/* Audio alone has no pictures to be timed by. */
+static uint64_t longest_audio(const struct scan *scan)
+{
+    double seconds = 0;
+    for (size_t slot = 0; slot < SLOTS; slot++)
+        if (scan->tracks[slot])
+            seconds = VPVR_MAX(seconds, scan->tracks[slot]->audio.seconds);
+    return (uint64_t)(seconds * VPVR_PTS_RATE);
+}
+
+static void finish(struct scan *scan, const struct vpvr_recording *recording, json_object *to)
+{
+    const uint32_t parts = vpvr_recording_parts(recording);
+    vpvr_json_count(to, "bytes", vpvr_recording_offset(recording));
+    vpvr_json_text(to, "packs", scan->mpeg1 ? "mpeg1" : "mpeg2");
+    vpvr_json_count(to, "navigation_packs", scan->navigation_packs);
+    vpvr_json_ratio(to, "seconds",
+                    VPVR_MAX(vpvr_recording_time(recording), parts ? 0 : longest_audio(scan)),
+                    VPVR_PTS_RATE);
+    vpvr_json_count(to, "parts", VPVR_MAX(parts, 1));
+    json_object *streams = vpvr_json_array(to, "streams");
+    finish_tracks(scan, VPVR_CODE_VIDEO, SUB_IDS, streams);
+    finish_tracks(scan, 0, VPVR_CODE_VIDEO, streams);
+    finish_tracks(scan, SUB_IDS, SLOTS, streams);
+    vpvr_vbi_scan_finish(&scan->vbi, to);
+    vpvr_json_count(to, "damage_count", scan->damage_count);
+}
+
+bool vpvr_scan_recording(struct vpvr_input_stream *stream, json_object *to,
+                         struct vpvr_error *error)
+{
+    struct scan scan = {.damage = vpvr_json_array(to, "damage")};
+    if (stream->offset) {
+        char *text = vpvr_format("skipped %" PRIu64 " bytes that hold no pack", stream->offset);
+        note_damage(&scan, 0, text);
+        free(text);
+    }
+    struct vpvr_recording *recording = vpvr_recording_adopt(stream, note_damage, &scan);
+    vpvr_recording_watch(recording, see_item, &scan);
+    const struct vpvr_recorded_vbi *frame;
+    bool ok;
+    while ((ok = vpvr_recording_next_vbi(recording, &frame, error)) && frame)
+        vpvr_vbi_scan_put(&scan.vbi, frame->lines, frame->count);
+    finish(&scan, recording, to);
+    vpvr_recording_close(recording);
+    return ok;
+}

@@ -1,0 +1,51 @@
+#include "vbi/caption_screen.h"
+
+#include <libzvbi.h>
+#include <string.h>
+
+#include "base/util.h"
+#include "format/text.h"
+
+uint16_t vpvr_caption_unicode(uint16_t code)
+{
+    /* CEA-608 gives only shapes. Where libzvbi and FFmpeg read one differently, follow FFmpeg. */
+    static const struct {
+        uint16_t code, unicode;
+    } choices[] = {
+        {0x27, 0x2019}, {0x7f, 0x2588}, {0x1226, 0xb4}, {0x1229, 0x2018},
+        {0x122a, 0x2d}, {0x122d, 0xb7}, {0x1337, 0xa6},
+    };
+    for (size_t i = 0; i < VPVR_COUNT(choices); i++)
+        if (choices[i].code == code)
+            return choices[i].unicode;
+    return vbi_caption_unicode(code, false);
+}
+
+void vpvr_caption_screen_keep(struct vpvr_caption_screen *screen, int count, int from, int to)
+{
+    struct vpvr_caption_screen kept = {0};
+    for (int i = 0; i < count && i <= from && i <= to; i++)
+        memcpy(kept.cells[to - i], screen->cells[from - i], sizeof *kept.cells);
+    *screen = kept;
+}
+
+void vpvr_caption_screen_text(const struct vpvr_caption_screen *screen,
+                              char text[VPVR_CAPTION_TEXT_SIZE])
+{
+    char *at = text;
+    for (int row = 0; row < VPVR_CAPTION_ROWS; row++) {
+        char gap = '\n';
+        for (int column = 0; column < VPVR_CAPTION_COLUMNS; column++) {
+            const uint16_t cell = screen->cells[row][column];
+            if (cell > ' ') {
+                if (gap && at > text)
+                    *at++ = gap;
+                gap = 0;
+                at = vpvr_put_utf8(at, cell);
+            } else if (!gap) {
+                gap = ' ';
+            }
+        }
+    }
+    *at = '\0';
+}

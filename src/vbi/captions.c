@@ -1,0 +1,321 @@
+/*
+ * Decodes one channel of CEA-608 captions into cues. libzvbi's decoder serves a live display: it
+ * wants steady timestamps and shows a row only once it is typed, whereas a cue must start with
+ * the row's first character. So only the character set comes from there.
+ */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "chip/standard.h"
+#include "format/vbi/cea608.h"
+#include "vbi/caption_screen.h"
+#include "vbi/subtitles.h"
+
+#define CHANNELS 4
+#define PAUSE (VPVR_PTS_RATE / 2) /* a silence this long separates two bursts of pairs */
+#define LAST_ROW (VPVR_CAPTION_ROWS - 1)
+
+/* A control pair's first byte in the first channel, where the second is no address. */
+enum group {
+    MID_ROW_OR_SPECIAL = 0x11,
+    EXTENDED_SPANISH_FRENCH = 0x12,
+    EXTENDED_PORTUGUESE_GERMAN = 0x13,
+    COMMAND_FIELD_1 = VPVR_CC_COMMAND,
+    COMMAND_FIELD_2 = 0x15,
+    TAB_OR_ATTRIBUTE = 0x17,
+};
+
+/* Its second byte. */
+#define FIRST_TAB 0x21
+#define LAST_TAB 0x23
+#define FIRST_SPECIAL 0x30
+#define FIRST_ADDRESS 0x40
+#define ADDRESS_LOWER_ROW 0x20
+#define ADDRESS_INDENTS 0x10
+#define ADDRESS_INDENT 0x0e /* half the column */
+
+enum style {
+    POP_ON,
+    PAINT_ON,
+    ROLL_UP
+};
+
+struct captions {
+    struct vpvr_subtitles subtitles;
+    vpvr_cue_handler *handler;
+    void *opaque;
+    uint8_t field;
+    uint8_t channel_bit;
+
+    uint64_t now;          /* of the latest pair that was not idle */
+    uint16_t last_control; /* if it was that pair, and may yet be repeated */
+    bool is_selected;      /* characters belong to our channel, not the other or XDS */
+    bool in_text_mode;
+
+    enum style style;
+    int depth; /* of the roll-up window, which ends at `row` */
+    int row, column;
+    struct vpvr_caption_screen shown, hidden;
+
+    bool has_cue; /* false from an erase until something is shown */
+    uint64_t cue_start;
+    bool has_burst; /* one began at `burst_start`, and has not yet touched the screen */
+    uint64_t burst_start;
+};
+
+/* Ends a cue, whose text is the screen as it stands, and starts the next. */
+static void cut(struct captions *cc, uint64_t time)
+{
+    char text[VPVR_CAPTION_TEXT_SIZE];
+    vpvr_caption_screen_text(&cc->shown, text);
+    if (*text && time > cc->cue_start)
+        cc->handler(cc->opaque, &(struct vpvr_cue){cc->cue_start, time, text});
+    cc->cue_start = time;
+    cc->has_cue = true;
+    cc->has_burst = false;
+}
+
+static void start_burst(struct captions *cc)
+{
+    cc->has_burst = true;
+    cc->burst_start = cc->now;
+}
+
+/* The cursor's row, about to be changed. Each burst of painting is a cue of its own. */
+static uint16_t *edit_row(struct captions *cc)
+{
+    if (cc->style == POP_ON)
+        return cc->hidden.cells[cc->row];
+    if (!cc->has_cue || (cc->has_burst && cc->style == PAINT_ON))
+        cut(cc, cc->has_burst ? cc->burst_start : cc->now);
+    return cc->shown.cells[cc->row];
+}
+
+/* Like FFmpeg, drops what overflows the row; a television would overwrite the last column. */
+static void put(struct captions *cc, uint16_t code)
+{
+    if (cc->column < VPVR_CAPTION_COLUMNS)
+        edit_row(cc)[cc->column++] = vpvr_caption_unicode(code);
+}
+
+static void backspace(struct captions *cc)
+{
+    if (cc->column > 0)
+        edit_row(cc)[--cc->column] = 0;
+}
+
+static void erase_display(struct captions *cc)
+{
+    cut(cc, cc->now);
+    cc->shown = (struct vpvr_caption_screen){0};
+    cc->has_cue = false;
+}
+
+static void set_style(struct captions *cc, enum style style)
+{
+    cc->style = style;
+    cc->in_text_mode = false;
+}
+
+static void start_roll_up(struct captions *cc, int depth)
+{
+    if (cc->style != ROLL_UP) {
+        erase_display(cc);
+        cc->hidden = cc->shown;
+        cc->row = LAST_ROW;
+        cc->column = 0;
+        start_burst(cc);
+    }
+    set_style(cc, ROLL_UP);
+    cc->depth = depth;
+}
+
+static void carriage_return(struct captions *cc)
+{
+    if (cc->style != ROLL_UP)
+        return;
+    cut(cc, cc->now);
+    vpvr_caption_screen_keep(&cc->shown, cc->depth - 1, cc->row, cc->row - 1);
+    cc->column = 0;
+}
+
+/* Like FFmpeg, forgets the old caption, so that it cannot show through a later one. */
+static void end_caption(struct captions *cc)
+{
+    cut(cc, cc->now);
+    cc->shown = cc->hidden;
+    cc->hidden = (struct vpvr_caption_screen){0};
+    cc->column = 0;
+    set_style(cc, POP_ON);
+}
+
+/* These act on the captions even while the channel carries the text service. */
+static bool run_mode_command(struct captions *cc, uint8_t command)
+{
+    switch (command) {
+    case VPVR_CC_RESUME_LOADING:
+        set_style(cc, POP_ON);
+        return true;
+    case VPVR_CC_RESUME_PAINTING:
+        set_style(cc, PAINT_ON);
+        start_burst(cc);
+        return true;
+    case VPVR_CC_ROLL_UP_2:
+    case VPVR_CC_ROLL_UP_3:
+    case VPVR_CC_ROLL_UP_4:
+        start_roll_up(cc, 2 + command - VPVR_CC_ROLL_UP_2);
+        return true;
+    case VPVR_CC_RESTART_TEXT:
+    case VPVR_CC_RESUME_TEXT:
+        cc->in_text_mode = true;
+        return true;
+    case VPVR_CC_ERASE_DISPLAY:
+        erase_display(cc);
+        return true;
+    case VPVR_CC_ERASE_HIDDEN:
+        cc->hidden = (struct vpvr_caption_screen){0};
+        return true;
+    case VPVR_CC_END_OF_CAPTION:
+        end_caption(cc);
+        return true;
+    default:
+        return false;
+    }
+}
+
+static void run_command(struct captions *cc, uint8_t command)
+{
+    if (run_mode_command(cc, command) || cc->in_text_mode)
+        return;
+    if (command == VPVR_CC_BACKSPACE)
+        backspace(cc);
+    else if (command == VPVR_CC_CARRIAGE_RETURN)
+        carriage_return(cc);
+    else if (command == VPVR_CC_DELETE_TO_END)
+        memset(edit_row(cc) + cc->column, 0,
+               (VPVR_CAPTION_COLUMNS - cc->column) * sizeof(uint16_t));
+}
+
+static void go_to_address(struct captions *cc, uint8_t first, uint8_t second)
+{
+    static const uint8_t upper_rows[] = {10, 0, 2, 11, 13, 4, 6, 8};
+    const bool is_lower = second & ADDRESS_LOWER_ROW;
+    if (first == VPVR_CC_FIRST_CODE && is_lower)
+        return; /* there are fifteen rows, so one has no partner */
+    int row = upper_rows[first - VPVR_CC_FIRST_CODE] + is_lower;
+    if (cc->style == ROLL_UP) {
+        row = VPVR_MAX(row, cc->depth - 1);
+        if (row != cc->row)
+            vpvr_caption_screen_keep(&cc->shown, cc->depth, cc->row, row);
+    }
+    cc->row = row;
+    cc->column = second & ADDRESS_INDENTS ? (second & ADDRESS_INDENT) * 2 : 0;
+}
+
+static void run_editing_code(struct captions *cc, uint8_t first, uint8_t second)
+{
+    if (second >= FIRST_ADDRESS) {
+        go_to_address(cc, first, second);
+    } else if (first == MID_ROW_OR_SPECIAL) {
+        /* A change of colour or slant takes up a column. */
+        put(cc, second < FIRST_SPECIAL ? ' ' : first << 8 | second);
+    } else if (first == EXTENDED_SPANISH_FRENCH || first == EXTENDED_PORTUGUESE_GERMAN) {
+        /* It replaces a stand-in that was sent for older decoders. */
+        backspace(cc);
+        put(cc, first << 8 | second);
+    } else if (first == TAB_OR_ATTRIBUTE && second >= FIRST_TAB && second <= LAST_TAB) {
+        cc->column = VPVR_MIN(cc->column + 1 + second - FIRST_TAB, VPVR_CAPTION_COLUMNS);
+    }
+}
+
+static void take_control(struct captions *cc, const uint8_t pair[2])
+{
+    /* Each is usually sent twice, in case one is damaged. */
+    const uint16_t control = pair[0] << 8 | pair[1];
+    if (control == cc->last_control || !vpvr_cc_has_parity(pair[0]) ||
+        !vpvr_cc_has_parity(pair[1])) {
+        cc->last_control = 0;
+        return;
+    }
+    cc->last_control = control;
+
+    const uint8_t first = pair[0] & VPVR_CC_DATA & ~VPVR_CC_SECOND_CHANNEL;
+    const uint8_t second = pair[1] & VPVR_CC_DATA;
+    cc->is_selected = (pair[0] & VPVR_CC_SECOND_CHANNEL) == cc->channel_bit;
+    if (!cc->is_selected || second < VPVR_CC_FIRST_CHARACTER)
+        return;
+    if ((first == COMMAND_FIELD_1 || first == COMMAND_FIELD_2) && second < FIRST_ADDRESS)
+        run_command(cc, second);
+    else if (!cc->in_text_mode)
+        run_editing_code(cc, first, second);
+}
+
+static void take_characters(struct captions *cc, const uint8_t pair[2])
+{
+    cc->last_control = 0;
+    /* In the second field, the codes below the controls start, resume and end XDS packets. */
+    const uint8_t first = pair[0] & VPVR_CC_DATA;
+    if (cc->field && first && first < VPVR_CC_FIRST_CODE)
+        cc->is_selected = false;
+    if (!cc->is_selected || cc->in_text_mode)
+        return;
+    for (size_t i = 0; i < 2; i++)
+        if ((pair[i] & VPVR_CC_DATA) >= VPVR_CC_FIRST_CHARACTER)
+            put(cc, vpvr_cc_has_parity(pair[i]) ? pair[i] & VPVR_CC_DATA : VPVR_CC_BLOCK);
+}
+
+static void take_pair(struct captions *cc, uint64_t time, const uint8_t pair[2])
+{
+    const bool has_paused = time - cc->now >= PAUSE;
+    cc->now = time;
+    if (has_paused) {
+        cc->last_control = 0;
+        start_burst(cc);
+    }
+    if (vpvr_cc_is_control(pair))
+        take_control(cc, pair);
+    else
+        take_characters(cc, pair);
+}
+
+static void feed(struct vpvr_subtitles *subtitles, uint64_t time, const struct vpvr_vbi_line *lines,
+                 size_t count)
+{
+    struct captions *cc = (struct captions *)subtitles;
+    for (size_t i = 0; i < count; i++) {
+        const struct vpvr_vbi_line *line = &lines[i];
+        if (line->service == VPVR_VBI_CAPTION && line->field == cc->field &&
+            !vpvr_cc_is_idle(line->data))
+            take_pair(cc, time, line->data);
+    }
+}
+
+static void finish(struct vpvr_subtitles *subtitles, uint64_t time)
+{
+    struct captions *cc = (struct captions *)subtitles;
+    cc->now = time;
+    erase_display(cc);
+}
+
+static void destroy(struct vpvr_subtitles *subtitles)
+{
+    free(subtitles);
+}
+
+struct vpvr_subtitles *vpvr_subtitles_for_captions(uint32_t channel, vpvr_cue_handler *handler,
+                                                   void *opaque, struct vpvr_error *error)
+{
+    if (channel < 1 || channel > CHANNELS) {
+        vpvr_error_set(error, "there is no caption channel %u: they are CC1 to CC4", channel);
+        return NULL;
+    }
+    struct captions *cc = vpvr_alloc(sizeof *cc);
+    cc->subtitles = (struct vpvr_subtitles){feed, finish, destroy};
+    cc->handler = handler;
+    cc->opaque = opaque;
+    cc->field = (channel - 1) / 2;
+    cc->channel_bit = (channel - 1) % 2 ? VPVR_CC_SECOND_CHANNEL : 0;
+    cc->row = LAST_ROW;
+    return &cc->subtitles;
+}

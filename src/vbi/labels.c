@@ -1,0 +1,68 @@
+#include "vbi/labels.h"
+
+#include <libzvbi.h>
+#include <stdio.h>
+
+#include "base/util.h"
+
+bool vpvr_wss_read(struct vpvr_wss *wss, const uint8_t data[2])
+{
+    static const struct {
+        const char *aspect, *framing;
+    } formats[] = {
+        {"4:3", "full"},       {"14:9", "letterbox"},     {"14:9", "letterbox top"},
+        {"16:9", "letterbox"}, {"16:9", "letterbox top"}, {">16:9", "letterbox"},
+        {"14:9", "full"},      {"16:9", "anamorphic"},
+    };
+    static const char *const places[] = {"none", "inside", "outside", "reserved"};
+    const uint32_t bits = data[0] | data[1] << 8;
+    *wss = (struct vpvr_wss){
+        .aspect = formats[vpvr_bits(bits, 0, 3)].aspect,
+        .framing = formats[vpvr_bits(bits, 0, 3)].framing,
+        .film = bits & VPVR_BIT(4),
+        .teletext_subtitles = bits & VPVR_BIT(8),
+        .open_subtitles = places[vpvr_bits(bits, 9, 2)],
+        .surround = bits & VPVR_BIT(11),
+        .copyright = bits & VPVR_BIT(12),
+        .copy_restricted = bits & VPVR_BIT(13),
+    };
+    return __builtin_parity(vpvr_bits(bits, 0, 4));
+}
+
+static const char *service_code(vbi_pil label)
+{
+    switch (label) {
+    case VBI_PIL_TIMER_CONTROL:
+        return "timer control";
+    case VBI_PIL_INHIBIT_TERMINATE:
+        return "inhibit";
+    case VBI_PIL_INTERRUPTION:
+        return "interruption";
+    case VBI_PIL_CONTINUE:
+        return "continue";
+    case VBI_PIL_NSPV:
+        return "no time";
+    default:
+        return NULL;
+    }
+}
+
+bool vpvr_vps_read(struct vpvr_vps *vps, const uint8_t data[13])
+{
+    static const char *const sounds[] = {"unknown", "mono", "stereo", "bilingual"};
+    vbi_program_id id;
+    if (!vbi_decode_vps_pdc(&id, data))
+        return false;
+    *vps = (struct vpvr_vps){
+        .network = id.cni,
+        .audio = sounds[id.pcs_audio % VPVR_COUNT(sounds)],
+        .programme_type = id.pty,
+    };
+    const char *code = service_code(id.pil);
+    if (code)
+        snprintf(vps->label, sizeof vps->label, "%s", code);
+    else
+        snprintf(vps->label, sizeof vps->label, "%02u-%02u %02u:%02u", VBI_PIL_MONTH(id.pil),
+                 VBI_PIL_DAY(id.pil), VBI_PIL_HOUR(id.pil), VBI_PIL_MINUTE(id.pil));
+    return true;
+}

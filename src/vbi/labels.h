@@ -1,0 +1,29 @@
+/* What wide-screen signalling (WSS) and the video programming system (VPS) say of a programme. */
+#ifndef VPVR_VBI_LABELS_H
+#define VPVR_VBI_LABELS_H
+
+#include <vpvr/common.h>
+
+struct vpvr_wss {
+    const char *aspect;         /* such as "16:9" */
+    const char *framing;        /* such as "letterbox" */
+    const char *open_subtitles; /* "none", or where they are */
+    bool film;
+    bool teletext_subtitles;
+    bool surround;
+    bool copyright;
+    bool copy_restricted;
+};
+
+struct vpvr_vps {
+    uint32_t network; /* the country and network identifier, CNI */
+    char label[16];   /* the announced start as "MM-DD HH:MM", or a service code's name */
+    const char *audio;
+    uint32_t programme_type;
+};
+
+/* False if the parity is wrong. */
+bool vpvr_wss_read(struct vpvr_wss *wss, const uint8_t data[2]);
+bool vpvr_vps_read(struct vpvr_vps *vps, const uint8_t data[13]);
+
+#endif

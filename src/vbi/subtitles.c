@@ -1,0 +1,18 @@
+#include "vbi/subtitles.h"
+
+void vpvr_subtitles_feed(struct vpvr_subtitles *subtitles, uint64_t time,
+                         const struct vpvr_vbi_line *lines, size_t count)
+{
+    subtitles->feed(subtitles, time, lines, count);
+}
+
+void vpvr_subtitles_finish(struct vpvr_subtitles *subtitles, uint64_t time)
+{
+    subtitles->finish(subtitles, time);
+}
+
+void vpvr_subtitles_free(struct vpvr_subtitles *subtitles)
+{
+    if (subtitles)
+        subtitles->free(subtitles);
+}

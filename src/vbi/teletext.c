@@ -1,0 +1,191 @@
+#include "vbi/teletext.h"
+
+#include <libzvbi.h>
+#include <stdlib.h>
+
+#include "base/error.h"
+#include "chip/standard.h"
+#include "vbi/teletext_render.h"
+
+#define MAGAZINES 8
+#define PAGES (VPVR_TELETEXT_LAST_PAGE - VPVR_TELETEXT_FIRST_PAGE + 1)
+#define ADDRESS_SIZE 2
+#define HEADER_NIBBLES 8
+/* The rows after a longer hole belong to a page whose header was lost. */
+#define LONGEST_GAP (VPVR_PTS_RATE / 2)
+
+/* A page's last version, to which a transmission that does not erase it adds. */
+struct known_page {
+    uint32_t subcode;
+    struct vpvr_teletext_content content;
+};
+
+/* Each sends one page at a time. */
+struct magazine {
+    bool receiving;
+    struct vpvr_teletext_page page;
+    uint8_t title[VPVR_TELETEXT_TITLE];
+    struct vpvr_teletext_content content;
+    uint8_t settings[VPVR_TELETEXT_COLUMNS]; /* for pages that have none of their own */
+};
+
+struct vpvr_teletext {
+    uint32_t wanted;
+    vpvr_teletext_handler *handler;
+    void *opaque;
+    struct vpvr_teletext_renderer *renderer;
+    uint64_t time;
+    struct magazine magazines[MAGAZINES];
+    struct known_page known[PAGES];
+};
+
+/* libzvbi's own function for this shifts its error value, which is undefined. */
+int vpvr_teletext_read_byte(const uint8_t pair[2])
+{
+    const int low = vbi_unham8(pair[0]), high = vbi_unham8(pair[1]);
+    return low < 0 || high < 0 ? -1 : high << 4 | low;
+}
+
+bool vpvr_teletext_read_header(const uint8_t *packet, struct vpvr_teletext_header *header)
+{
+    const int magazine = vpvr_teletext_read_byte(packet);
+    if (magazine < 0 || magazine >= MAGAZINES)
+        return false;
+    uint8_t nibble[HEADER_NIBBLES];
+    for (size_t i = 0; i < HEADER_NIBBLES; i++) {
+        const int value = vbi_unham8(packet[ADDRESS_SIZE + i]);
+        if (value < 0)
+            return false;
+        nibble[i] = (uint8_t)value;
+    }
+    *header = (struct vpvr_teletext_header){
+        .number = (magazine ? magazine : MAGAZINES) * 100 + nibble[1] * 10 + nibble[0],
+        .subcode = nibble[2] | (nibble[3] & 7) << 4 | nibble[4] << 8 | (nibble[5] & 3) << 12,
+        .erases = nibble[3] & 8,
+        .is_subtitle = nibble[5] & 8,
+        .is_serial = nibble[7] & 1,
+        .language = nibble[7] & 0xe,
+    };
+    return nibble[0] <= 9 && nibble[1] <= 9;
+}
+
+struct vpvr_teletext *vpvr_teletext_new(uint32_t page, vpvr_teletext_handler *handler, void *opaque,
+                                        struct vpvr_error *error)
+{
+    struct vpvr_teletext_renderer *renderer = vpvr_teletext_renderer_new(error);
+    if (!renderer)
+        return NULL;
+    struct vpvr_teletext *teletext = vpvr_alloc(sizeof *teletext);
+    teletext->wanted = page;
+    teletext->handler = handler;
+    teletext->opaque = opaque;
+    teletext->renderer = renderer;
+    return teletext;
+}
+
+void vpvr_teletext_free(struct vpvr_teletext *teletext)
+{
+    if (teletext)
+        vpvr_teletext_renderer_free(teletext->renderer);
+    free(teletext);
+}
+
+static void end_page(struct vpvr_teletext *teletext, struct magazine *magazine)
+{
+    if (!magazine->receiving)
+        return;
+    magazine->receiving = false;
+    struct vpvr_teletext_page page = magazine->page;
+    struct vpvr_teletext_content *content = &magazine->content;
+    if (!content->settings[0])
+        memcpy(content->settings, magazine->settings, sizeof content->settings);
+
+    struct known_page *known = &teletext->known[page.header.number - VPVR_TELETEXT_FIRST_PAGE];
+    known->subcode = page.header.subcode;
+    if (memcmp(&known->content, content, sizeof *content) == 0)
+        return;
+    known->content = *content;
+    struct vpvr_teletext_text text;
+    if (!vpvr_teletext_render(teletext->renderer, magazine->title, content, &text))
+        return;
+    page.title = text.title;
+    page.text = text.rows;
+    teletext->handler(teletext->opaque, &page);
+}
+
+void vpvr_teletext_flush(struct vpvr_teletext *teletext)
+{
+    for (size_t i = 1; i <= MAGAZINES; i++)
+        end_page(teletext, &teletext->magazines[i % MAGAZINES]);
+}
+
+static void take_header(struct vpvr_teletext *teletext, struct magazine *magazine,
+                        const uint8_t *packet)
+{
+    for (struct magazine *each = teletext->magazines; each < teletext->magazines + MAGAZINES;
+         each++)
+        if (each == magazine || each->page.header.is_serial)
+            end_page(teletext, each);
+
+    struct vpvr_teletext_header header;
+    if (!vpvr_teletext_read_header(packet, &header) ||
+        (teletext->wanted != VPVR_TELETEXT_ALL_PAGES && header.number != teletext->wanted))
+        return;
+    const struct known_page *known = &teletext->known[header.number - VPVR_TELETEXT_FIRST_PAGE];
+    if (header.erases || header.subcode != known->subcode)
+        memset(&magazine->content, 0, sizeof magazine->content);
+    else
+        magazine->content = known->content;
+    magazine->content.language = header.language;
+    memcpy(magazine->title, packet + ADDRESS_SIZE + HEADER_NIBBLES, sizeof magazine->title);
+    magazine->page = (struct vpvr_teletext_page){
+        .header = header, .begun = teletext->time, .completed = teletext->time};
+    magazine->receiving = true;
+}
+
+static void take_page_part(struct vpvr_teletext *teletext, struct magazine *magazine,
+                           uint32_t number, const uint8_t *data)
+{
+    struct vpvr_teletext_content *content = &magazine->content;
+    const int designation = vbi_unham8(data[0]);
+    if (number <= VPVR_TELETEXT_ROWS) {
+        /* As on a TV set, a damaged character leaves the old one standing. */
+        for (size_t i = 0; i < VPVR_TELETEXT_COLUMNS; i++)
+            if (vbi_unpar8(data[i]) >= 0)
+                content->rows[number - 1][i] = data[i];
+    } else if (number == VPVR_TELETEXT_ENHANCEMENT && designation >= 0) {
+        memcpy(content->enhancements[designation], data, VPVR_TELETEXT_COLUMNS);
+    } else if (number == VPVR_TELETEXT_PAGE_SETTINGS && designation == 0) {
+        memcpy(content->settings, data, VPVR_TELETEXT_COLUMNS);
+    } else {
+        return;
+    }
+    magazine->page.completed = teletext->time;
+}
+
+static void take_packet(struct vpvr_teletext *teletext, const uint8_t *packet)
+{
+    const int address = vpvr_teletext_read_byte(packet);
+    if (address < 0)
+        return;
+    struct magazine *magazine = &teletext->magazines[address % MAGAZINES];
+    const uint32_t number = (uint32_t)address / MAGAZINES;
+    const uint8_t *data = packet + ADDRESS_SIZE;
+    if (number == VPVR_TELETEXT_HEADER)
+        take_header(teletext, magazine, packet);
+    else if (number == VPVR_TELETEXT_MAGAZINE_SETTINGS && vbi_unham8(data[0]) == 0)
+        memcpy(magazine->settings, data, sizeof magazine->settings);
+    else if (magazine->receiving)
+        take_page_part(teletext, magazine, number, data);
+}
+
+void vpvr_teletext_feed(struct vpvr_teletext *teletext, uint64_t time,
+                        const struct vpvr_vbi_line *lines, size_t count)
+{
+    if (time - teletext->time > LONGEST_GAP)
+        vpvr_teletext_flush(teletext);
+    teletext->time = time;
+    for (size_t i = 0; i < count; i++)
+        if (lines[i].service == VPVR_VBI_TELETEXT)
+            take_packet(teletext, lines[i].data);
+}

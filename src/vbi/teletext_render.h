@@ -1,0 +1,42 @@
+/* Has libzvbi turn one page's packets into characters. */
+#ifndef VPVR_VBI_TELETEXT_RENDER_H
+#define VPVR_VBI_TELETEXT_RENDER_H
+
+#include <vpvr/common.h>
+
+#define VPVR_TELETEXT_ROWS 24 /* below the header */
+#define VPVR_TELETEXT_COLUMNS 40
+#define VPVR_TELETEXT_TITLE 32
+#define VPVR_TELETEXT_ENHANCEMENTS 16
+
+enum vpvr_teletext_packet {
+    VPVR_TELETEXT_HEADER = 0,
+    VPVR_TELETEXT_ENHANCEMENT = 26,
+    VPVR_TELETEXT_PAGE_SETTINGS = 28,
+    VPVR_TELETEXT_MAGAZINE_SETTINGS = 29,
+};
+
+/* Packets without their addresses. Zeros, which are no valid byte, stand for what never came. */
+struct vpvr_teletext_content {
+    uint8_t language;
+    uint8_t rows[VPVR_TELETEXT_ROWS][VPVR_TELETEXT_COLUMNS];
+    uint8_t enhancements[VPVR_TELETEXT_ENHANCEMENTS][VPVR_TELETEXT_COLUMNS];
+    uint8_t settings[VPVR_TELETEXT_COLUMNS];
+};
+
+/* A character takes at most three bytes. */
+struct vpvr_teletext_text {
+    char title[3 * VPVR_TELETEXT_TITLE + 1];
+    char rows[VPVR_TELETEXT_ROWS * (3 * VPVR_TELETEXT_COLUMNS + 1) + 1];
+};
+
+struct vpvr_teletext_renderer;
+
+struct vpvr_teletext_renderer *vpvr_teletext_renderer_new(struct vpvr_error *error);
+void vpvr_teletext_renderer_free(struct vpvr_teletext_renderer *renderer);
+
+bool vpvr_teletext_render(struct vpvr_teletext_renderer *renderer, const uint8_t *title,
+                          const struct vpvr_teletext_content *content,
+                          struct vpvr_teletext_text *text);
+
+#endif

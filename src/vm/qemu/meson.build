@@ -1,0 +1,5 @@
+program_sources += files(
+  'command_line.c',
+  'route.c',
+  'version.c',
+)
