@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 # A thin front for Meson. Each target first installs the Debian packages that it lacks.
 BUILD ?= build
 PREFIX ?= /usr/local

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """Usage: bench.py BUILD-DIRECTORY CLIP [ROW...]
 
 Measures each row beside its peer, in turns, and prints a Markdown table. The status is 1 if a row

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Times HM12 and the blitter beside libyuv. Prints lines of NAME OURS_SECONDS PEER_SECONDS. */
 #include <stdio.h>
 #include <stdlib.h>

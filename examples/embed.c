@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * Puts the card into an emulator of your own: pass on its bus accesses, lend it RAM and an
  * interrupt line, and advance its clock. Here the "guest" is a few lines that make one DMA.

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * Records a video file, once through, with the driver library and a virtual card.
  *

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The other files that we look into: firmware, HM12, T42, kernels, modules and the guest's console.
  */
 #include <vpvr/firmware.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A booted card, and a driver that does anything: accesses, calls, DMA lists and clock steps. */
 #include <sanitizer/allocator_interface.h>
 #include <vpvr/capture.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the fuzz targets share. Each defines the function that libFuzzer calls. */
 #ifndef FUZZ_FUZZ_H
 #define FUZZ_FUZZ_H

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 # scripts/fuzz builds these with Clang. Elsewhere they serve only to tell clang-tidy their flags.
 fuzz_targets = {
   'binary': [],

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* QEMU's end of a connection to the card. */
 #ifndef FUZZ_PEER_H
 #define FUZZ_PEER_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The protocols of QEMU's x-pci-proxy-dev and qtest. */
 #include "attach/proxy/proxy.h"
 

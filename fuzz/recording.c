@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Program streams: the demultiplexer, itv0, the clock of pictures, and all that `vpvr info` reads.
  */
 #include <vpvr/info.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What users write: SCC files, scripts, lists of keys, faults and baselines. */
 #include "check/baseline.h"
 #include "cli/common/keys.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What VBI lines carry: captions, teletext, WSS and VPS. */
 #include <vpvr/subtitles.h>
 

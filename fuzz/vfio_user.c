@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A vfio-user client that sends anything. */
 #include <unistd.h>
 

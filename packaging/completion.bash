@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 # shellcheck shell=bash
 # Completes vpvr from its own help, and with file names where that has nothing to offer.
 _vpvr() {

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """Usage: manual.py VPVR. Prints the man page, which is made from the program's own help."""
 
 import re

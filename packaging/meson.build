@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 install_subdir('../include/vpvr', install_dir: get_option('includedir'))
 
 # Named by hand, or users would need the -dev package of every library that ours links.

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 support = static_library('test-support',
   'support/bench.c',
   'support/clips.c',

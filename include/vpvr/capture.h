@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Records through the driver library. */
 #ifndef VPVR_CAPTURE_H
 #define VPVR_CAPTURE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * The virtual PCI card. It knows no host: whoever embeds it passes on bus accesses, supplies
  * DMA and an interrupt line, and advances its clock. The same accesses at the same card times

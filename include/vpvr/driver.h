@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The host's side of the chip. It sees only a bus, behind which is a card of any kind. */
 #ifndef VPVR_DRIVER_H
 #define VPVR_DRIVER_H

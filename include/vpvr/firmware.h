@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Finds the chip's firmware images inside another file, such as a Windows driver. */
 #ifndef VPVR_FIRMWARE_H
 #define VPVR_FIRMWARE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* HM12, the chip's tiled raw picture format. Its lines are 720 wide, whatever the picture's. */
 #ifndef VPVR_HM12_H
 #define VPVR_HM12_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Tells what a file is: a recording, HM12 pictures or firmware. */
 #ifndef VPVR_INFO_H
 #define VPVR_INFO_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Draws on the on-screen display through the driver library. It needs a PVR-350. */
 #ifndef VPVR_OVERLAY_H
 #define VPVR_OVERLAY_H

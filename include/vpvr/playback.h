@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Plays an MPEG program stream through the driver library. It needs a PVR-350. */
 #ifndef VPVR_PLAYBACK_H
 #define VPVR_PLAYBACK_H

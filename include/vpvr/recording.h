@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Reads the VBI lines that Linux embeds in a recording, however long or damaged it is. */
 #ifndef VPVR_RECORDING_H
 #define VPVR_RECORDING_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Shows raw pictures and sets the video scaler through the driver library. It needs a PVR-350. */
 #ifndef VPVR_SCREEN_H
 #define VPVR_SCREEN_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What is plugged into a card: a TV, and as its input any callbacks, a file or the test signal. */
 #ifndef VPVR_SIGNAL_H
 #define VPVR_SIGNAL_H

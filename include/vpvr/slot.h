@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Joins a virtual card to the driver library in one process. Its clock runs flat out. */
 #ifndef VPVR_SLOT_H
 #define VPVR_SLOT_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Turns the closed captions or a teletext page in VBI lines into timed text. */
 #ifndef VPVR_SUBTITLES_H
 #define VPVR_SUBTITLES_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "attach/card_memory.h"
 
 #include <fcntl.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Card memory in a file that another process can map. */
 #ifndef VPVR_ATTACH_CARD_MEMORY_H
 #define VPVR_ATTACH_CARD_MEMORY_H

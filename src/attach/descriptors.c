@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "attach/descriptors.h"
 
 #include <stdint.h>

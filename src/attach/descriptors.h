@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Descriptors that come with a message on a socket. */
 #ifndef VPVR_ATTACH_DESCRIPTORS_H
 #define VPVR_ATTACH_DESCRIPTORS_H

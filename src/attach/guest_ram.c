@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "attach/guest_ram.h"
 
 #include <errno.h>

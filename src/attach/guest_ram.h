@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The parts of a virtual machine's RAM that the card can reach by DMA. All zeros is none. */
 #ifndef VPVR_ATTACH_GUEST_RAM_H
 #define VPVR_ATTACH_GUEST_RAM_H

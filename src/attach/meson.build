@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 subdir('proxy')
 subdir('vfio_user')
 library_sources += files(

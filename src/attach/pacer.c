@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "attach/pacer.h"
 
 #include <time.h>

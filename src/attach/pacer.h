@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * Makes card time follow the wall clock. When the host falls behind, card time slips: the
  * guest sees a slow card, never lost frames or a burst of them.

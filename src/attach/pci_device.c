@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "attach/pci_device.h"
 
 #include <ctype.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A card in this machine, reached through sysfs: accesses, but no DMA and no interrupt. */
 #ifndef VPVR_ATTACH_PCI_DEVICE_H
 #define VPVR_ATTACH_PCI_DEVICE_H

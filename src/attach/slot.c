@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include <vpvr/slot.h>
 
 #include <stdlib.h>

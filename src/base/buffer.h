@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A growing run of bytes. All zeros is an empty one. */
 #ifndef VPVR_BASE_BUFFER_H
 #define VPVR_BASE_BUFFER_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Byte order. */
 #ifndef VPVR_BASE_BYTES_H
 #define VPVR_BASE_BYTES_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #ifndef VPVR_BASE_DURATION_H
 #define VPVR_BASE_DURATION_H
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Whole files and directories. */
 #ifndef VPVR_BASE_FILES_H
 #define VPVR_BASE_FILES_H

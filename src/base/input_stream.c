@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "base/input_stream.h"
 
 #include <errno.h>

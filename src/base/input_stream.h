@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A file or pipe, read once from start to end through a window that can look ahead. */
 #ifndef VPVR_BASE_INPUT_STREAM_H
 #define VPVR_BASE_INPUT_STREAM_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * A file being written for the user. An existing file is replaced only when the new one is
  * whole; "-", pipes and devices are written in place.

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Pictures that own their pixels. */
 #ifndef VPVR_BASE_PICTURE_H
 #define VPVR_BASE_PICTURE_H

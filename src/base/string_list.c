@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "base/string_list.h"
 
 #include <stdarg.h>

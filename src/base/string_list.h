@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A list of strings that it owns, such as a command line. All zeros is an empty one. */
 #ifndef VPVR_BASE_STRING_LIST_H
 #define VPVR_BASE_STRING_LIST_H

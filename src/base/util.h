@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Small tools that every layer uses. */
 #ifndef VPVR_BASE_UTIL_H
 #define VPVR_BASE_UTIL_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include <vpvr/common.h>
 
 const char *vpvr_version(void)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * One background thread that runs numbered jobs in order. The owner keeps the jobs' data,
  * usually in a ring indexed by number, and collects each result at a point of its own

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The card's life, and the host's ways into it. */
 #include <stdlib.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Card time, and the things that wait for it. */
 #ifndef VPVR_CARD_CLOCK_H
 #define VPVR_CARD_CLOCK_H

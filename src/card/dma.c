@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "card/decoder/decoder.h"
 #include "card/encoder/encoder.h"
 #include "card/state.h"

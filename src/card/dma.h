@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The scatter-gather DMA engine. A start only schedules a transfer; the clock runs it. */
 #ifndef VPVR_CARD_DMA_H
 #define VPVR_CARD_DMA_H

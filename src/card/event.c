@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "card/event.h"
 
 #include "card/state.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Event notification, which works alike in both firmwares. */
 #ifndef VPVR_CARD_EVENT_H
 #define VPVR_CARD_EVENT_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Faults on demand. Each part of the card asks, at each occasion, whether it is to fail. */
 #ifndef VPVR_CARD_FAULT_H
 #define VPVR_CARD_FAULT_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The kinds of fault, and their text: KIND[=ARG][@N|@TIME][,times=N][,always][,for=TIME] */
 #include <ctype.h>
 #include <stdio.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The life of each unit's firmware: dead, uploaded, running, halted. */
 #ifndef VPVR_CARD_FIRMWARE_H
 #define VPVR_CARD_FIRMWARE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "card/state.h"
 
 bool vpvr_irq_pending(const struct vpvr_card *card)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The interrupt status and the one line that it drives. */
 #ifndef VPVR_CARD_IRQ_H
 #define VPVR_CARD_IRQ_H

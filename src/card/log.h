@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Tells a driver's author of their mistakes, each once, and never without limit. */
 #ifndef VPVR_CARD_LOG_H
 #define VPVR_CARD_LOG_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The mailboxes: calls from the driver, and notices to it. */
 #ifndef VPVR_CARD_MAILBOX_H
 #define VPVR_CARD_MAILBOX_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "card/state.h"
 
 enum {

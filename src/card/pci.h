@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* PCI configuration space. */
 #ifndef VPVR_CARD_PCI_H
 #define VPVR_CARD_PCI_H

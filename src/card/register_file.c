@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "card/register_file.h"
 
 #include "card/board/board.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Register space as the host sees it. Offsets are aligned and inside it. */
 #ifndef VPVR_CARD_REGISTER_FILE_H
 #define VPVR_CARD_REGISTER_FILE_H

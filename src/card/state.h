@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The card's insides, shared by its parts. */
 #ifndef VPVR_CARD_STATE_H
 #define VPVR_CARD_STATE_H

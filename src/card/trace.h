@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Tells the host what passes between the driver and the card, a line at a time. */
 #ifndef VPVR_CARD_TRACE_H
 #define VPVR_CARD_TRACE_H

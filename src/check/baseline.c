@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * Version 1 of the TAP has no signatures and no "own result". It quotes the kernel's and the
  * card's lines under each failure, so the signatures are worked out from those.

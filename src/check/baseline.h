@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* An earlier run, read back from its TAP. */
 #ifndef VPVR_CHECK_BASELINE_H
 #define VPVR_CHECK_BASELINE_H

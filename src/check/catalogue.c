@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "check/catalogue.h"
 
 #include <string.h>

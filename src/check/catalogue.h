@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The checks, as the host knows them. */
 #ifndef VPVR_CHECK_CATALOGUE_H
 #define VPVR_CHECK_CATALOGUE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "check/fixture.h"
 
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The card under a check, with its signal and its TV, and what the agent may ask of them. */
 #ifndef VPVR_CHECK_FIXTURE_H
 #define VPVR_CHECK_FIXTURE_H

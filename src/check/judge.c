@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "check/judge.h"
 
 #include <math.h>

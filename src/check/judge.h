@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #ifndef VPVR_CHECK_JUDGE_H
 #define VPVR_CHECK_JUDGE_H
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "check/junit.h"
 
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Writes results as JUnit XML. */
 #ifndef VPVR_CHECK_JUNIT_H
 #define VPVR_CHECK_JUNIT_H

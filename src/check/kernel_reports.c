@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "check/kernel_reports.h"
 
 #include <ctype.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Cuts a kernel's log into reports. */
 #ifndef VPVR_CHECK_KERNEL_REPORTS_H
 #define VPVR_CHECK_KERNEL_REPORTS_H

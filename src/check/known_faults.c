@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "check/known_faults.h"
 
 #include <fnmatch.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The faults of Linux that the manual describes. */
 #ifndef VPVR_CHECK_KNOWN_FAULTS_H
 #define VPVR_CHECK_KNOWN_FAULTS_H

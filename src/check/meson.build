@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 subdir('agent')
 program_sources += files(
   'baseline.c',

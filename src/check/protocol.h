@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * What the host and the checking agent in the guest agree on. The agent sends messages on its
  * standard output and reads the answers from its standard input. Bulk data goes through files in

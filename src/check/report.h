@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * Reports: what the kernel or the card logs about a mistake of the driver. Each has a signature,
  * which is the same for the same mistake after a rebuild. Baselines store signatures, so a change

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "check/results.h"
 
 #include <stdlib.h>

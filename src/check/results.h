@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The results of a run. A report that several checks meet fails only the first of them. */
 #ifndef VPVR_CHECK_RESULTS_H
 #define VPVR_CHECK_RESULTS_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "check/stack_trace.h"
 
 #include <ctype.h>

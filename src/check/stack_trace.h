@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Finds the function to blame in the stack traces of a kernel report. */
 #ifndef VPVR_CHECK_STACK_TRACE_H
 #define VPVR_CHECK_STACK_TRACE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "check/suite.h"
 
 #include <errno.h>

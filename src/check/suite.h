@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Runs checks against a kernel's driver, in as few boots as their failures allow. */
 #ifndef VPVR_CHECK_SUITE_H
 #define VPVR_CHECK_SUITE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "check/summary.h"
 
 #include <stdlib.h>

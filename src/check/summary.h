@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The end of a run: its distinct faults, and how they compare with a baseline. */
 #ifndef VPVR_CHECK_SUMMARY_H
 #define VPVR_CHECK_SUMMARY_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "check/tap.h"
 
 #include <stdlib.h>

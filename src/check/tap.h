@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Writes results as TAP. It is a stored format: baseline.c reads it back in later releases. */
 #ifndef VPVR_CHECK_TAP_H
 #define VPVR_CHECK_TAP_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* VBI data that tells which frame it belongs to. Host and agent both use it. */
 #include "base/util.h"
 #include "check/protocol.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #ifndef VPVR_CHIP_BASIS_H
 #define VPVR_CHIP_BASIS_H
 

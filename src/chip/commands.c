@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "chip/commands.h"
 
 #include <strings.h>

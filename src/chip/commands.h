@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The firmware's commands, and the mailboxes that carry them. */
 #ifndef VPVR_CHIP_COMMANDS_H
 #define VPVR_CHIP_COMMANDS_H

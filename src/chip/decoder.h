@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The values and limits of the decoder's parameters. */
 #ifndef VPVR_CHIP_DECODER_H
 #define VPVR_CHIP_DECODER_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The meaning of the display module's register bits. */
 #ifndef VPVR_CHIP_DISPLAY_H
 #define VPVR_CHIP_DISPLAY_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "chip/encoder.h"
 
 #include <inttypes.h>

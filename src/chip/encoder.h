@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The values and limits of the encoder's parameters. */
 #ifndef VPVR_CHIP_ENCODER_H
 #define VPVR_CHIP_ENCODER_H

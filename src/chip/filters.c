@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "chip/filters.h"
 
 #include <assert.h>

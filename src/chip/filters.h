@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * The scaler's four filter banks, our filters, and our way of packing them into the alias
  * registers. Nobody knows the real chip's.

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Where things are in BAR0. */
 #ifndef VPVR_CHIP_MEMORY_MAP_H
 #define VPVR_CHIP_MEMORY_MAP_H

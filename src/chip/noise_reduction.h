@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The settings of the encoder's noise reduction. */
 #ifndef VPVR_CHIP_NOISE_REDUCTION_H
 #define VPVR_CHIP_NOISE_REDUCTION_H

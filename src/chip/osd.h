@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The bits of the OSD's registers, its pixel formats and the blitter's codes. */
 #ifndef VPVR_CHIP_OSD_H
 #define VPVR_CHIP_OSD_H

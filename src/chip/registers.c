@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "chip/registers.h"
 
 #include <strings.h>

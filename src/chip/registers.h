@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The registers, by their offset in register space, and the meaning of the core's bits. */
 #ifndef VPVR_CHIP_REGISTERS_H
 #define VPVR_CHIP_REGISTERS_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "chip/scaler.h"
 
 #define SET(port, name, value) (port)->write((port)->opaque, VPVR_REG_##name, (uint32_t)(value))

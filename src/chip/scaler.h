@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* From two rectangles to the scaler's registers, for our firmware and the driver library. */
 #ifndef VPVR_CHIP_SCALER_H
 #define VPVR_CHIP_SCALER_H

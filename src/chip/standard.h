@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The two TV standards. */
 #ifndef VPVR_CHIP_STANDARD_H
 #define VPVR_CHIP_STANDARD_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* One function for each command, in a file of its name. argv[0] is the command's name. */
 #ifndef VPVR_CLI_COMMANDS_H
 #define VPVR_CLI_COMMANDS_H

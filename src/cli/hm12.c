@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "cli/hm12.h"
 
 #include <vpvr/hm12.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The two halves of `vpvr hm12`. */
 #ifndef VPVR_CLI_HM12_H
 #define VPVR_CLI_HM12_H

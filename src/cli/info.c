@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* vpvr info: prints the library's description of a file, as it is or as text. */
 #include <inttypes.h>
 #include <json.h>

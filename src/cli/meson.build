@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 subdir('common')
 program_sources += files(
   'check.c',

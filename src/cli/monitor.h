@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A window on the desktop that shows the TV output, with its audio, in real time. */
 #ifndef VPVR_CLI_MONITOR_H
 #define VPVR_CLI_MONITOR_H

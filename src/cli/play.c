@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include <vpvr/overlay.h>
 #include <vpvr/playback.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "cli/play_live.h"
 
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* `play` in a window, under the control of its keys. */
 #ifndef VPVR_CLI_PLAY_LIVE_H
 #define VPVR_CLI_PLAY_LIVE_H

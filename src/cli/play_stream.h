@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The file or pipe that `play` reads: its start is examined first, and then played too. */
 #ifndef VPVR_CLI_PLAY_STREAM_H
 #define VPVR_CLI_PLAY_STREAM_H

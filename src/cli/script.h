@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Scripts for `vpvr script`, which are read whole before anything runs. */
 #ifndef VPVR_CLI_SCRIPT_H
 #define VPVR_CLI_SCRIPT_H

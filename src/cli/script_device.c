@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Runs a script on a PCI card in this machine. */
 #include <stdlib.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* From a script's text to its statements. */
 #include <ctype.h>
 #include <errno.h>

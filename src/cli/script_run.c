@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Runs statements. All but `frame` see only the driver library and its bus. */
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* vpvr vbi: takes captions, teletext, WSS and VPS out of a recording. */
 #include "cli/vbi.h"
 

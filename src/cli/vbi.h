@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The parts of `vpvr vbi`: a scan of the recording, and a writer for each format. */
 #ifndef VPVR_CLI_VBI_H
 #define VPVR_CLI_VBI_H

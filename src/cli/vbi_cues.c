@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* SRT and WebVTT, from a caption channel or a teletext page. */
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The formats that keep the lines' own bytes: SCC, T42 and JSON Lines. */
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Notes what a recording has, to tell a user who asks for something else. */
 #include "cli/vbi.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Plain text: teletext pages, a transcript of the captions, and changes of WSS and VPS. */
 #include <stdlib.h>
 #include <vpvr/subtitles.h>

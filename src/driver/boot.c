@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Stops the chip, uploads the firmware and starts it, in the order that Linux has proven. */
 #include "driver/driver.h"
 #include "format/firmware.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Mailbox calls. */
 #include <stdio.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "driver/capture_plan.h"
 
 #include "chip/standard.h"

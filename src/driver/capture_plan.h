@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Turns a capture's settings into the encoder's commands. */
 #ifndef VPVR_DRIVER_CAPTURE_PLAN_H
 #define VPVR_DRIVER_CAPTURE_PLAN_H

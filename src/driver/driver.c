@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The handle, plain accesses and interrupts. */
 #include "driver/driver.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the parts of the driver library share. */
 #ifndef VPVR_DRIVER_DRIVER_H
 #define VPVR_DRIVER_DRIVER_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* OSD drawing. The host keeps the screen in full colour, so that it can choose a new palette. */
 #include <vpvr/overlay.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Starts with all visible pixels in one group, and keeps splitting the one that varies most. */
 #include "driver/palette.h"
 

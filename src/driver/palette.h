@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Chooses a palette with alpha for a picture. */
 #ifndef VPVR_DRIVER_PALETTE_H
 #define VPVR_DRIVER_PALETTE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include <vpvr/playback.h>
 
 #include <math.h>

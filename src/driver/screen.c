@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Raw pictures on the TV output, through the display's registers. */
 #include <vpvr/screen.h>
 

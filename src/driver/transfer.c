@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* DMA, one whole list at a time. */
 #include "base/bytes.h"
 #include "driver/driver.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "driver/vbi.h"
 
 #include "base/bytes.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Captures sliced VBI beside a program stream, and embeds it there as Linux does. */
 #ifndef VPVR_DRIVER_VBI_H
 #define VPVR_DRIVER_VBI_H

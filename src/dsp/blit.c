@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "dsp/blit.h"
 
 static inline uint32_t raster(uint32_t operation, uint32_t source, uint32_t destination)

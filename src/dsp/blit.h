@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Row kernels of the blitter. A source never overlaps its destination. */
 #ifndef VPVR_DSP_BLIT_H
 #define VPVR_DSP_BLIT_H

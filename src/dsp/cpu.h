@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * Which vector instructions the kernels use. Plain C defines each kernel; every other level
  * gives the same bytes.

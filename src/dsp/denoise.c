@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "dsp/denoise.h"
 
 /* Narrow types throughout, so that the compiler picks narrow vector lanes. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Row kernels of the noise reduction. Every value on the way fits in 16 bits. */
 #ifndef VPVR_DSP_DENOISE_H
 #define VPVR_DSP_DENOISE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "dsp/hm12.h"
 
 #include "base/picture.h"

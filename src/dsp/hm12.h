@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * HM12, the chip's raw picture format: a luma plane and a plane of Cb,Cr pairs, each always 720
  * bytes wide and stored as tiles of 16 by 16 bytes.

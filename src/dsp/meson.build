@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 library_sources += files(
   'arm/blit.c',
   'arm/denoise.c',

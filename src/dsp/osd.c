@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Every step of the blend fits in 16 bits, so that vector code can equal it. */
 #include "dsp/osd.h"
 

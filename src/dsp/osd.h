@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * Row kernels that lay the OSD over video. "ARGB32" is the chip's 32-bit pixel: the bytes blue,
  * green, red and straight alpha, or in the other colour space Cb, Cr, Y and alpha.

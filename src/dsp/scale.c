@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "dsp/scale.h"
 
 #include "dsp/hm12.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The rows of the display's scaler: fetch, filter down the columns, then along the row. */
 #ifndef VPVR_DSP_SCALE_H
 #define VPVR_DSP_SCALE_H

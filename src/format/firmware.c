@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "format/firmware.h"
 
 #include "base/bytes.h"

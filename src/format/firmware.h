@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The files that Linux loads into a card, and our stand-ins for them. */
 #ifndef VPVR_FORMAT_FIRMWARE_H
 #define VPVR_FORMAT_FIRMWARE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include <vpvr/firmware.h>
 
 #include "base/bytes.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "format/hm12.h"
 
 #include <stdlib.h>

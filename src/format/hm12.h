@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Files of HM12 frames, which have no header. */
 #ifndef VPVR_FORMAT_HM12_H
 #define VPVR_FORMAT_HM12_H

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 subdir('mpeg')
 subdir('vbi')
 library_sources += files(

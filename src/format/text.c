@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "format/text.h"
 
 #include "base/buffer.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Text files, as any editor saves them. */
 #ifndef VPVR_FORMAT_TEXT_H
 #define VPVR_FORMAT_TEXT_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What every user of FFmpeg's libraries needs, and the differences between their versions. */
 #ifndef VPVR_MEDIA_FFMPEG_H
 #define VPVR_MEDIA_FFMPEG_H

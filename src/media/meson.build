@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 subdir('codec')
 subdir('input')
 subdir('output')

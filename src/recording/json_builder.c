@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "recording/json_builder.h"
 
 #include <inttypes.h>

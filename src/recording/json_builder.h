@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Builds json-c objects. Like vpvr_alloc(), these abort if memory runs out. */
 #ifndef VPVR_RECORDING_JSON_BUILDER_H
 #define VPVR_RECORDING_JSON_BUILDER_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "recording/picture_clock.h"
 
 #include "base/util.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Counts a recording's time from its first picture, across wraps, holes and joins. */
 #ifndef VPVR_RECORDING_PICTURE_CLOCK_H
 #define VPVR_RECORDING_PICTURE_CLOCK_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What `vpvr info` needs of a recording beyond <vpvr/recording.h>. */
 #ifndef VPVR_RECORDING_READER_H
 #define VPVR_RECORDING_READER_H

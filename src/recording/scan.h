@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Goes once through a recording and describes its streams, VBI data and damage. */
 #ifndef VPVR_RECORDING_SCAN_H
 #define VPVR_RECORDING_SCAN_H

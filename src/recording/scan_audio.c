@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "recording/scan_audio.h"
 
 #include "base/bytes.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Learns an audio stream's settings from its frame headers. */
 #ifndef VPVR_RECORDING_SCAN_AUDIO_H
 #define VPVR_RECORDING_SCAN_AUDIO_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "recording/scan_vbi.h"
 
 #include <libzvbi.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Counts a recording's VBI lines, and notes which caption channels and pages are in use. */
 #ifndef VPVR_RECORDING_SCAN_VBI_H
 #define VPVR_RECORDING_SCAN_VBI_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "recording/scan_video.h"
 
 #include "base/util.h"

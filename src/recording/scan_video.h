@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Learns a video stream's settings from its headers. */
 #ifndef VPVR_RECORDING_SCAN_VIDEO_H
 #define VPVR_RECORDING_SCAN_VIDEO_H

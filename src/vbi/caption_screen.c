@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "vbi/caption_screen.h"
 
 #include <libzvbi.h>

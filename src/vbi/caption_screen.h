@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* One of a caption decoder's two memories: a grid of characters. */
 #ifndef VPVR_VBI_CAPTION_SCREEN_H
 #define VPVR_VBI_CAPTION_SCREEN_H

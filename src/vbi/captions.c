@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * Decodes one channel of CEA-608 captions into cues. libzvbi's decoder serves a live display: it
  * wants steady timestamps and shows a row only once it is typed, whereas a cue must start with

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "vbi/labels.h"
 
 #include <libzvbi.h>

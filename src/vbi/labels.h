@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What wide-screen signalling (WSS) and the video programming system (VPS) say of a programme. */
 #ifndef VPVR_VBI_LABELS_H
 #define VPVR_VBI_LABELS_H

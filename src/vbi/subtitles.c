@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "vbi/subtitles.h"
 
 void vpvr_subtitles_feed(struct vpvr_subtitles *subtitles, uint64_t time,

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What each kind of subtitle decoder supplies. */
 #ifndef VPVR_VBI_SUBTITLES_H
 #define VPVR_VBI_SUBTITLES_H

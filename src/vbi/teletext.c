@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "vbi/teletext.h"
 
 #include <libzvbi.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Gathers teletext packets into pages, and gives each as text whenever it changes. */
 #ifndef VPVR_VBI_TELETEXT_H
 #define VPVR_VBI_TELETEXT_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * libzvbi caches every page that it sees, and forgets them when time jumps or the top row changes.
  * So each page goes in whole, under one number, out of sequence and on a steady clock of our own.

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Has libzvbi turn one page's packets into characters. */
 #ifndef VPVR_VBI_TELETEXT_RENDER_H
 #define VPVR_VBI_TELETEXT_RENDER_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Makes cues of the versions of one teletext page. */
 #include <stdlib.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "vbi/waveform.h"
 
 #include <libzvbi.h>

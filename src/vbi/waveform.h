@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The waveform of a VBI line, drawn by libzvbi as the digitizers sample it. */
 #ifndef VPVR_VBI_WAVEFORM_H
 #define VPVR_VBI_WAVEFORM_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "vm/initramfs.h"
 
 #include <errno.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The guest's first file system: init, the modules, the firmware and the job. */
 #ifndef VPVR_VM_INITRAMFS_H
 #define VPVR_VM_INITRAMFS_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "vm/kernel_log.h"
 
 #include <stdio.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The guest's console, and what it tells of a guest that stopped by itself. */
 #ifndef VPVR_VM_KERNEL_LOG_H
 #define VPVR_VM_KERNEL_LOG_H

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 subdir('guest')
 subdir('kernel')
 subdir('qemu')

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "vm/process.h"
 
 #include <errno.h>

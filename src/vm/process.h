@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Child processes that cannot outlive us. */
 #ifndef VPVR_VM_PROCESS_H
 #define VPVR_VM_PROCESS_H

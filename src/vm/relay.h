@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * Carries one standard stream to or from a port of the guest. Each has a thread, because the
  * user's descriptors may block and their flags are shared with other processes.

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The life of one QEMU. A single loop serves the card and watches for the end. */
 #include <errno.h>
 #include <fcntl.h>

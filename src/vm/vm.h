@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Runs a command in a Linux guest that has the card. */
 #ifndef VPVR_VM_VM_H
 #define VPVR_VM_VM_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A session on a stepped clock: interrupts, patience and noise. tests/cli has the whole protocol.
  */
 #include <dirent.h>

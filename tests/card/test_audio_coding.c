@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The audio of an MPEG capture: its formats, changes to them, mute and delay. */
 #include <stdio.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The blitter against a model that follows the chip document's text, a pixel at a time. */
 #include "../support/bench.h"
 

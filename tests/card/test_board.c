@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The board as a driver meets it, on two lines. The questions are those of Linux's probes. */
 #include "../support/i2c_master.h"
 #include "../support/test.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the boards do to the signal, set up through I2C with the values that Linux writes. */
 #include "../support/i2c_master.h"
 #include "../support/test.h"

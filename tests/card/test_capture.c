@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Starting, pausing and stopping MPEG capture, and how its data is offered. */
 #include "../support/bench.h"
 

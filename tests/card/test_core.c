@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* PCI, interrupts, the firmware's life and the mailboxes. Numbers are the specification's. */
 #include "../support/bench.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Each of the display's registers, judged by the pixels of the TV output. */
 #include <vpvr/screen.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "../support/bench.h"
 
 #define LAST 0x80000000u

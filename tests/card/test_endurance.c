@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * One card records across the wrap of its timestamps, FFmpeg decodes that, and a second card plays
  * it. It starts just before the wrap; with VPVR_TEST_HOURS it starts at zero and runs so long.

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The video input module's filters and cropping, seen in raw YUV. */
 #include <math.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A driver that floods the card makes it grow only so far; see docs/limits.md. */
 #include <malloc.h>
 

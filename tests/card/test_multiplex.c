@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The stream types, their clocks, and what the host can add to them. */
 #include <stdio.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The OSD's commands and the driver library's drawing, as the TV shows them over black. */
 #include <vpvr/overlay.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The OSD over random video, with random registers, against a model of one screen pixel. */
 #include <math.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * The decoder's commands, seen on the TV. Each watch() ends as a frame starts that it does not
  * note, so the numbers of two in a row differ by two.

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Raw YUV and PCM requests, alone and beside other streams. */
 #include "../support/bench.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The scaler against FFmpeg's, set by the driver library, the firmware and the document. */
 #include <math.h>
 #include <stdio.h>

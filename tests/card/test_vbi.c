@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* VBI capture and re-insertion, at the registers. Linux and libzvbi judge them in tests/vm. */
 #include "../support/player.h"
 #include "format/mpeg/demux.h"

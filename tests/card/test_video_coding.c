@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The coded video: its rate, its GOPs, its headers, and changes to them during a capture. */
 #include "../support/recording.h"
 #include "base/picture.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Runs are written as TAP, read back as baselines, and compared with other runs. */
 #include "support/test.h"
 

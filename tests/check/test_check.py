@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """vpvr check, on Debian's kernel."""
 
 import os

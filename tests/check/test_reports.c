@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Signatures of kernel reports, in the layouts of Linux 6.1 and 7.3. */
 #include "support/test.h"
 

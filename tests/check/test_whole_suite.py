@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """Every check of vpvr check, on the two kernels of Debian 12."""
 
 import os

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """However a command is cut short, it says so, keeps what it made, and leaves nothing else."""
 
 import os

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """`vpvr firmware extract`, on made-up driver files with the chip document's signatures."""
 
 import pathlib

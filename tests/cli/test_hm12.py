@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """`vpvr hm12`, judged by libyuv, libv4lconvert and FFmpeg."""
 
 import ctypes

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """vpvr info, judged by ffprobe and by what each file was made from."""
 
 import json

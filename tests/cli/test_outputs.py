@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """--tv-out, --screenshot and a script's frames, as FFmpeg reads them."""
 
 import os

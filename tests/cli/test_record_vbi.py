@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """vpvr record embeds captions and teletext."""
 
 import pytest

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """vpvr serve, as a vfio-user client and a user meet it."""
 
 import errno

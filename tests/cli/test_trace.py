@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """--trace and --fault."""
 
 import re

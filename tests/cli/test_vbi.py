@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """vpvr vbi, on the card's own recordings and on copies of them with other lines put in."""
 
 import ctypes

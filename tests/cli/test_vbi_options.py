@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """What --captions and --teletext refuse."""
 
 import pytest

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Usage: kernels [--bench] [FAMILY] */
 #include "harness.h"
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 # scripts/test-neon builds the same program for AArch64.
 test('kernels',
   executable('kernels',

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include <vpvr/hm12.h>
 
 #include "../support/test.h"

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """What `make install` and `make deb` give, used as someone without the checkout would."""
 
 import os

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """Ten minutes of capture and playback under the OSD on a busy host, then 200 starts and stops."""
 
 import concurrent.futures

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Opening, looping, pipes, bad files and the test signal. */
 #include <arpa/inet.h>
 #include <fcntl.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Size, rate and audio, with FFmpeg's own filters as the judge. */
 #include "../support/clips.h"
 #include "../support/test.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Captions, teletext, WSS and VPS on the input signal. */
 #include <stdio.h>
 #include <unistd.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The frames that the card cannot make. tests/cli/test_outputs.py has FFmpeg judge the rest. */
 #include <stdio.h>
 #include <unistd.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The recording reader, on streams whose VBI data says which frame it belongs to. */
 #include "../support/clips.h"
 #include "../support/test.h"

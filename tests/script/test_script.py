@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """vpvr script: its statements, its errors and the ways in which editors save it."""
 
 import pathlib

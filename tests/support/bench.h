@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A booted card on the driver library's bus, with its log, for register-level tests. */
 #ifndef TESTS_SUPPORT_BENCH_H
 #define TESTS_SUPPORT_BENCH_H

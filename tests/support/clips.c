@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "clips.h"
 
 #include <stdio.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Plays inputs as a card would, and runs the ffmpeg program in a directory of the test's own. */
 #ifndef TESTS_SUPPORT_CLIPS_H
 #define TESTS_SUPPORT_CLIPS_H

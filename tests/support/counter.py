@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """Reads the test signal's frame counter, as vpvr_test_signal_number() does."""
 
 BITS = 24

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """Runs shell steps against Linux's driver. A boot takes seconds, so one serves many tests:
 
     @pytest.fixture(scope="module")

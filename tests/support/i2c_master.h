@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A bit-banging I2C master. Like Linux's own, it fails unless each bit sent reads back. */
 #ifndef TESTS_SUPPORT_I2C_MASTER_H
 #define TESTS_SUPPORT_I2C_MASTER_H

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """Small imitations of kernels, modules and packages, and a QEMU that only keeps what it is given."""
 
 import dataclasses

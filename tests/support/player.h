@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Feeds a stream to a bench's decoder as Linux does, and notes what the TV shows. */
 #ifndef TESTS_SUPPORT_PLAYER_H
 #define TESTS_SUPPORT_PLAYER_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Records MPEG from a bench into the scratch directory, and asks FFmpeg's programs about it. */
 #ifndef TESTS_SUPPORT_RECORDING_H
 #define TESTS_SUPPORT_RECORDING_H

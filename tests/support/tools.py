@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """Runs vpvr, and FFmpeg as the judge of what it made."""
 
 import json

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """libv4lconvert, as the judge of raw pictures."""
 
 import ctypes

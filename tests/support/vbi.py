@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """Makes VBI input that differs in every frame, and reads it back from each form that it takes.
 
 A frame is a dictionary from (field, line) to (service, bytes).

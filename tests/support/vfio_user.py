@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """A small vfio-user client, written from the protocol's specification."""
 
 import json

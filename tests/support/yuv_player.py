@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """Runs in the guest: shows HM12 files on ivtv's YUV output, each for a few TV frames.
 
 Its argument is a JSON list of [file, width, height, interlaced, source, window], where a

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The caption decoder and the SCC writer, judged by FFmpeg wherever it knows the answer. */
 #include <stdio.h>
 #include <unistd.h>

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """Runs in the guest: shows grey video, and over it three colour bars at each depth in turn.
 
 The bars take 160 columns each of ivtvfb's 640x400. The rest is 0, which is keyed out.

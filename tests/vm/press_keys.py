@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """Runs in the guest: appends keys to the host's --keys file, and prints the input events."""
 
 import glob

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """The boards under Linux's drivers: controls, inputs, tuner, radio and remote control."""
 
 import pathlib

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """Linux's ivtv driver finds the board and records from it."""
 
 import re

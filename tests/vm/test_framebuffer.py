@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """Pixels written to /dev/fb0 through Linux's ivtvfb appear over the video."""
 
 import pathlib

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """A guest that is cut short keeps what it recorded, and leaves no process or temporary file."""
 
 import os

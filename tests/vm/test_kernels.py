@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """--kernel, --module and the cache. Only the last test boots; the rest look at what QEMU is given."""
 
 import concurrent.futures

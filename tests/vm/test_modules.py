@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """The tested kernel's modules can be loaded and unloaded in the guest."""
 
 import shlex

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """Linux's driver plays to the card. All steps share one TV recording; counters tell them apart."""
 
 import itertools

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """Every stream at once through Linux's driver, on each board and in both standards."""
 
 import re

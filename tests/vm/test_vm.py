@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """`vpvr vm` as a way to run a command: what passes through, and how a run ends."""
 
 import os

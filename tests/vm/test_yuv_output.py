@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """HM12 frames sent to /dev/video48 appear on the TV output where they were asked for."""
 
 import collections

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 library_sources += files(
   'proxy.c',
 )

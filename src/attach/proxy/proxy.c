@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "attach/proxy/proxy.h"
 
 #include <errno.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * Serves a card to QEMU's x-pci-proxy-dev. That device's own interrupt needs KVM, so the line
  * is driven through a qtest connection instead.

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The interrupt line as VFIO shows it: an eventfd that fires once, and is masked until told. */
 #ifndef VPVR_ATTACH_VFIO_USER_INTX_H
 #define VPVR_ATTACH_VFIO_USER_INTX_H

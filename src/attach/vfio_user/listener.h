@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A listening socket in the file system, which only its owner may use. */
 #ifndef VPVR_ATTACH_VFIO_USER_LISTENER_H
 #define VPVR_ATTACH_VFIO_USER_LISTENER_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "attach/vfio_user/regions.h"
 
 #include <errno.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The card's address spaces as VFIO regions. Each handler of a request returns 0 or an errno. */
 #ifndef VPVR_ATTACH_VFIO_USER_REGIONS_H
 #define VPVR_ATTACH_VFIO_USER_REGIONS_H

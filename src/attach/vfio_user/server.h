@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Serves a card to one vfio-user client after another, with card time following the wall clock. */
 #ifndef VPVR_ATTACH_VFIO_USER_SERVER_H
 #define VPVR_ATTACH_VFIO_USER_SERVER_H

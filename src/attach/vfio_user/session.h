@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * One vfio-user client's use of a card. The client is not trusted. A session never waits, reads no
  * clock and leaves card time alone, so a test can drive it over a socket pair, step by step.

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "attach/vfio_user/wire.h"
 
 #include <errno.h>

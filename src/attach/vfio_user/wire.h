@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * vfio-user's messages, and a connection that carries them without ever blocking. Numbers are in
  * the host's byte order, and most payloads are the structs of <linux/vfio.h>.

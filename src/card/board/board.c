@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "card/board/board.h"
 
 #include <stdlib.h>

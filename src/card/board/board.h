@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The board around the MPEG chip: the I2C bus and the chips on it. */
 #ifndef VPVR_CARD_BOARD_BOARD_H
 #define VPVR_CARD_BOARD_BOARD_H

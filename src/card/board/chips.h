@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The chips that a board can carry: the state and the model of each. */
 #ifndef VPVR_CARD_BOARD_CHIPS_H
 #define VPVR_CARD_BOARD_CHIPS_H

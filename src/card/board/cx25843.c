@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Conexant CX25843: the PVR-150's video digitizer and audio processor in one. */
 #include "card/board/chips.h"
 

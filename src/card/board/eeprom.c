@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A write-protected EEPROM of 256 bytes, which holds Hauppauge's description of the board. */
 #include "base/bytes.h"
 #include "card/board/chips.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * A bit is sampled when the clock rises, and a chip changes the data line only when the clock
  * falls. Linux's own routine depends on that, since it reads back every bit that it sends.

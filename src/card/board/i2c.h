@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The I2C bus: turns the edges that a driver makes on two lines into events for chips. */
 #ifndef VPVR_CARD_BOARD_I2C_H
 #define VPVR_CARD_BOARD_I2C_H

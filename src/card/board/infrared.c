@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The remote control's receivers, and the transmitter that shares a Zilog chip with one of them. */
 #include "card/board/chips.h"
 

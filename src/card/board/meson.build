@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 library_sources += files(
   'board.c',
   'cx25843.c',

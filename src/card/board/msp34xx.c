@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Micronas MSP4448G (NTSC boards) and MSP4418G (PAL boards): the audio processor. */
 #include "base/bytes.h"
 #include "card/board/chips.h"

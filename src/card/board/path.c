@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "card/board/path.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the chips do to the signal on its way to the MPEG chip, whichever chips they are. */
 #ifndef VPVR_CARD_BOARD_PATH_H
 #define VPVR_CARD_BOARD_PATH_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Philips SAA7115: the video digitizer. */
 #include "card/board/chips.h"
 #include "chip/standard.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Philips SAA7127: the video encoder of the TV output. */
 #include "base/picture.h"
 #include "card/board/chips.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Philips TDA9887: the tuner's IF demodulator. Its registers cannot be read back. */
 #include "card/board/chips.h"
 

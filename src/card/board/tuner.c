@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The synthesizer of a Philips MK3 tuner, and the stations that it can find. */
 #include <stdlib.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Wolfson WM8775: picks one of the PVR-150's line inputs and digitizes it. It is write-only. */
 #include "card/board/chips.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The decoder's audio: MPEG audio or passed-through samples, kept in step with the pictures. */
 #ifndef VPVR_CARD_DECODER_AUDIO_H
 #define VPVR_CARD_DECODER_AUDIO_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The decoder's firmware, as the rest of the card sees it. */
 #ifndef VPVR_CARD_DECODER_DECODER_H
 #define VPVR_CARD_DECODER_DECODER_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "card/decoder/state.h"
 #include "chip/standard.h"
 #include "format/mpeg/demux.h"

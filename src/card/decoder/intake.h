@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Asks the host for data, and sorts the stream that comes into pictures and audio. */
 #ifndef VPVR_CARD_DECODER_INTAKE_H
 #define VPVR_CARD_DECODER_INTAKE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "card/decoder/pictures.h"
 
 #include <stdlib.h>

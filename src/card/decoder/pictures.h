@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * Coded frames in, pictures in display order out. A second thread decodes a few ahead; what
  * comes out, and when, does not depend on how fast it ran.

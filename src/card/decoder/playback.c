@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The decoder's life, and the commands that start, steer and stop playback. */
 #include <stdlib.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Decides, field by field, which picture is on screen, and puts it in a display buffer. */
 #ifndef VPVR_CARD_DECODER_PRESENTER_H
 #define VPVR_CARD_DECODER_PRESENTER_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The decoder's insides, shared by its parts. */
 #ifndef VPVR_CARD_DECODER_STATE_H
 #define VPVR_CARD_DECODER_STATE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "card/decoder/timeline.h"
 
 #include "base/util.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Lays a stream's timestamps, which wrap and jump, on one line that only goes on. */
 #ifndef VPVR_CARD_DECODER_TIMELINE_H
 #define VPVR_CARD_DECODER_TIMELINE_H

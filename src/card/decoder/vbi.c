@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "card/decoder/state.h"
 #include "format/mpeg/start_codes.h"
 #include "format/vbi/itv0.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* VBI data from the stream, kept until its picture is shown and then announced to the host. */
 #ifndef VPVR_CARD_DECODER_VBI_H
 #define VPVR_CARD_DECODER_VBI_H

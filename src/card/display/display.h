@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The display module of the CX23415, as the rest of the card sees it. */
 #ifndef VPVR_CARD_DISPLAY_DISPLAY_H
 #define VPVR_CARD_DISPLAY_DISPLAY_H

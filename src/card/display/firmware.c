@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the decoder's firmware does to the display, all of it by setting registers. */
 #include "card/display/state.h"
 #include "card/osd/osd.h"

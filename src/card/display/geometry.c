@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "card/display/geometry.h"
 
 #include "card/state.h"

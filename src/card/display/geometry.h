@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the display's registers mean: which source samples go where on the screen. */
 #ifndef VPVR_CARD_DISPLAY_GEOMETRY_H
 #define VPVR_CARD_DISPLAY_GEOMETRY_H

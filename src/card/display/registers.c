@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Writes to the display's registers: the filter banks, and the values that are mistakes. */
 #include "card/decoder/decoder.h"
 #include "card/display/state.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Puts a field together: black, the surround, the window with its video, and the OSD. */
 #include <stdlib.h>
 

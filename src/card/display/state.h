@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the parts of the display module share. Its settings are in the registers. */
 #ifndef VPVR_CARD_DISPLAY_STATE_H
 #define VPVR_CARD_DISPLAY_STATE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The raster: fields, their audio, the scanline counter and the vsync interrupt. */
 #include <stdlib.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "card/display/video.h"
 
 #include "base/picture.h"

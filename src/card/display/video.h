@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Fetches HM12 from decoder memory and scales it into the window. */
 #ifndef VPVR_CARD_DISPLAY_VIDEO_H
 #define VPVR_CARD_DISPLAY_VIDEO_H

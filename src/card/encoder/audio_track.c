@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "card/encoder/audio_track.h"
 
 #include "base/util.h"

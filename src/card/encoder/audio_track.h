@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The audio of an MPEG capture: resampled, cut into frames, coded and given its times. */
 #ifndef VPVR_CARD_ENCODER_AUDIO_TRACK_H
 #define VPVR_CARD_ENCODER_AUDIO_TRACK_H

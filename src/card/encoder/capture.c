@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Starts and stops the streams, and hands each frame of the input to those that run. */
 #include <stdlib.h>
 

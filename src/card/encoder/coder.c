@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "card/encoder/coder.h"
 
 #include <stdlib.h>

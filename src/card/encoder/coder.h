@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * Codes pictures on a second thread. Jobs are collected in order, at card times that do not
  * depend on how long they took.

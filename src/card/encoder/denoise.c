@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "card/encoder/denoise.h"
 
 #include "base/picture.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Noise reduction: the median, spatial and temporal filters, in that order. */
 #ifndef VPVR_CARD_ENCODER_DENOISE_H
 #define VPVR_CARD_ENCODER_DENOISE_H

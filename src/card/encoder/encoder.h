@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The encoder's firmware, as the rest of the card sees it. */
 #ifndef VPVR_CARD_ENCODER_ENCODER_H
 #define VPVR_CARD_ENCODER_ENCODER_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "base/picture.h"
 #include "card/board/board.h"
 #include "card/encoder/state.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The video input module: from the signal to the picture and audio that get captured. */
 #ifndef VPVR_CARD_ENCODER_FRONT_END_H
 #define VPVR_CARD_ENCODER_FRONT_END_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The commands that set up the video input module: its lines and its noise reduction. */
 #include "card/encoder/state.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "card/encoder/state.h"
 
 /* The table starts with the address of the entry to be written next. */

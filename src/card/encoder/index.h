@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The program index: a ring in encoder memory that says where each picture is in the stream. */
 #ifndef VPVR_CARD_ENCODER_INDEX_H
 #define VPVR_CARD_ENCODER_INDEX_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* One MPEG capture: from the input's frames to the multiplexed stream in the request queue. */
 #ifndef VPVR_CARD_ENCODER_MPEG_H
 #define VPVR_CARD_ENCODER_MPEG_H

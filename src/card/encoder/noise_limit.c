@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "card/encoder/noise_limit.h"
 
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * A picture full of noise can need more bits at the coarsest quantiser than the rate has. This
  * weakens such noise until it fits. Ordinary pictures lie far below the limit and stay as they are.

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "card/encoder/state.h"
 
 #define SLOT_SIZE 0xc0000u

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Lays one request's data out in card memory, as the host expects each stream. */
 #ifndef VPVR_CARD_ENCODER_OFFER_H
 #define VPVR_CARD_ENCODER_OFFER_H

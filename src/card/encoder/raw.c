@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "base/picture.h"
 #include "card/encoder/state.h"
 #include "dsp/hm12.h"

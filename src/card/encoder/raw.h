@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Raw capture: HM12 pictures and PCM audio. */
 #ifndef VPVR_CARD_ENCODER_RAW_H
 #define VPVR_CARD_ENCODER_RAW_H

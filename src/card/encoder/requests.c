@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "card/encoder/state.h"
 
 /* Linux writes this over the first word of an offer that it has accepted. */

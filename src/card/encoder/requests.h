@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * Captured data on its way to the host. It waits in a queue, and one piece at a time is put in
  * card memory and announced, because all streams share one mailbox.

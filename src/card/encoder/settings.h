@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the encoder's commands have set. It lasts until the firmware is halted. */
 #ifndef VPVR_CARD_ENCODER_SETTINGS_H
 #define VPVR_CARD_ENCODER_SETTINGS_H

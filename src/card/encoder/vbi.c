@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "card/board/board.h"
 #include "card/encoder/state.h"
 #include "format/vbi/digitizer.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* VBI capture: the enabled lines of each frame, sliced or raw, as the board's digitizer sends them.
  */
 #ifndef VPVR_CARD_ENCODER_VBI_H

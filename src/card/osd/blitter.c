@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The blitter's three commands. Each has finished when its call completes. */
 #include <stdlib.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The OSD's commands, which are another way to read and write its registers. */
 #include "card/osd/state.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Lays the OSD over a field of the TV output, a row at a time. */
 #include "base/picture.h"
 #include "card/osd/state.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The OSD's registers: their first values, their meaning, and the values that are mistakes. */
 #include <stdlib.h>
 

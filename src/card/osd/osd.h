@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The on-screen display and its blitter, as the rest of the card sees them. */
 #ifndef VPVR_CARD_OSD_OSD_H
 #define VPVR_CARD_OSD_OSD_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the parts of the OSD share. Its settings are in the registers. */
 #ifndef VPVR_CARD_OSD_STATE_H
 #define VPVR_CARD_OSD_STATE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * What a check can use. Each runs in a process of its own, so what it leaves open is closed for
  * it; what it changes in the driver, it puts back. It passes by returning. The host judges what

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The sound card of ivtv-alsa, through the kernel's own interface. */
 #include <glob.h>
 #include <limits.h>

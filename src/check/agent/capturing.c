@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "check/agent/capturing.h"
 
 #include <errno.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the checks of the input side share: reading each kind of capture, and judging it. */
 #ifndef VPVR_CHECK_AGENT_CAPTURING_H
 #define VPVR_CHECK_AGENT_CAPTURING_H

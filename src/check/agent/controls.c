@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The controls' ranges, and those that show in raw pictures and audio. */
 #include <math.h>
 #include <stdlib.h>

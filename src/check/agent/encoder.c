@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The MPEG stream: its format, the encoder's commands and the index. */
 #include <errno.h>
 #include <poll.h>

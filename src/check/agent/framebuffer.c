@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Checks of ivtvfb. Each loads it and unloads it. */
 #include <errno.h>
 #include <glob.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The agent's line to the host, and what a check shares with the process that runs it. */
 #ifndef VPVR_CHECK_AGENT_HOST_H
 #define VPVR_CHECK_AGENT_HOST_H

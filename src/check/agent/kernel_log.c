@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Reads the kernel's log, and passes its warnings on to the host. */
 #include <errno.h>
 #include <stdio.h>

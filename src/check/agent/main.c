@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Usage: agent BOARD-NUMBER CHECK... Runs each check in a process of its own, in the guest. */
 #include <errno.h>
 #include <signal.h>

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 # It runs in the guest. Being static, it starts at once on an emulated processor.
 check_agent = executable('check-agent',
   'alsa.c',

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Checks of the MPEG decoder and of passthrough. */
 #include <errno.h>
 #include <inttypes.h>

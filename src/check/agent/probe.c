@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the driver makes of the board, and the board's other devices. */
 #include <errno.h>
 #include <glob.h>

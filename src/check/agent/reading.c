@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Raw pictures and audio, all streams together, and the two ways of waiting for data. */
 #include <errno.h>
 #include <poll.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Checks of faults that strike while the card is in use. */
 #include "check/agent/recovery.h"
 

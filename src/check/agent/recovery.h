@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the checks of recovery share. */
 #ifndef VPVR_CHECK_AGENT_RECOVERY_H
 #define VPVR_CHECK_AGENT_RECOVERY_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Checks that unload the driver and load it again. */
 #include <errno.h>
 #include <glob.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * Inputs, standards, tuner and radio. Every input has the same signal, so the tuner is put between
  * stations: a selection that does nothing then leaves noise and silence.

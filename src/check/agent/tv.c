@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "check/agent/tv.h"
 
 #include <stdio.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Waiting for things to appear on the TV. No wait rests on how fast the host is. */
 #ifndef VPVR_CHECK_AGENT_TV_H
 #define VPVR_CHECK_AGENT_TV_H

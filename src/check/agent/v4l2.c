@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "check/agent/v4l2.h"
 
 #include <errno.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* V4L2 calls that fail the check, naming the call and the cause, when they do not succeed. */
 #ifndef VPVR_CHECK_AGENT_V4L2_H
 #define VPVR_CHECK_AGENT_V4L2_H

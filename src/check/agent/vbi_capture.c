@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* VBI capture: raw, sliced and embedded in MPEG. */
 #include <errno.h>
 

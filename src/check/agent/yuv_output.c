@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Checks of raw pictures sent to the TV. */
 #include <linux/ivtv.h>
 #include <stdio.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the commands that boot a guest share. */
 #ifndef VPVR_CLI_COMMON_GUEST_H
 #define VPVR_CLI_COMMON_GUEST_H

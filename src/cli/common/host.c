@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "cli/common/host.h"
 
 bool cli_host_open(struct cli_host *host, struct vpvr_error *error)

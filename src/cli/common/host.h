@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The driver library on a setup's card, for the commands that need no guest. */
 #ifndef VPVR_CLI_COMMON_HOST_H
 #define VPVR_CLI_COMMON_HOST_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Ctrl-C, SIGTERM and SIGHUP, for commands that finish their output before they end. */
 #ifndef VPVR_CLI_COMMON_INTERRUPT_H
 #define VPVR_CLI_COMMON_INTERRUPT_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* --keys: a file or FIFO whose lines press keys of the remote control. */
 #ifndef VPVR_CLI_COMMON_KEYS_H
 #define VPVR_CLI_COMMON_KEYS_H

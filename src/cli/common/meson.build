@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 program_sources += files(
   'guest.c',
   'host.c',

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "cli/common/messages.h"
 
 #include <stdarg.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What a command tells its user, and how it ends. */
 #ifndef VPVR_CLI_COMMON_MESSAGES_H
 #define VPVR_CLI_COMMON_MESSAGES_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Command-line parsing. A command describes its options once; parsing and help follow. */
 #ifndef VPVR_CLI_COMMON_OPTIONS_H
 #define VPVR_CLI_COMMON_OPTIONS_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "cli/common/progress.h"
 
 #include <stdarg.h>

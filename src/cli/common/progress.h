@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* One line of progress on standard error, shown only on a terminal. All zeros is a new one. */
 #ifndef VPVR_CLI_COMMON_PROGRESS_H
 #define VPVR_CLI_COMMON_PROGRESS_H

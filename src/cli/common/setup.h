@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A card with everything that the CARD options plug into it. */
 #ifndef VPVR_CLI_COMMON_SETUP_H
 #define VPVR_CLI_COMMON_SETUP_H

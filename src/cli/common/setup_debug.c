@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "cli/common/setup_debug.h"
 
 #include <errno.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The setup's --fault and --trace. */
 #ifndef VPVR_CLI_COMMON_SETUP_DEBUG_H
 #define VPVR_CLI_COMMON_SETUP_DEBUG_H

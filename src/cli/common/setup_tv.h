@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The part of a setup behind --tv-out and --screenshot. Only setup.c calls it. */
 #ifndef VPVR_CLI_COMMON_SETUP_TV_H
 #define VPVR_CLI_COMMON_SETUP_TV_H

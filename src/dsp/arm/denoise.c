@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A row's last vector overlaps the one before it. */
 #include "dsp/denoise.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Two tiles at a time. A band's last pair overlaps the one before it. */
 #include "dsp/hm12.h"
 

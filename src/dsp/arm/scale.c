@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "dsp/scale.h"
 
 #if defined(__aarch64__)

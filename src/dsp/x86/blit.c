@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * A colour moves from the destination's by the source's share of their difference. Modulo 256,
  * that step is the high byte of a 16-bit product, whatever its sign. Even and odd bytes are

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * A row's last vector overlaps the one before it. Unpacking and packing both work within 128-bit
  * lanes, so one undoes the other's order.

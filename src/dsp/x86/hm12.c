@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * A vector holds some rows of one tile, or one row of some tiles; transposing 128-bit lanes turns
  * one into the other. A band's last group of tiles overlaps the one before it.

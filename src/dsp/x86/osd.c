@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * Each pixel has a word. pmaddubsw multiplies unsigned bytes by signed ones, so where both factors
  * can pass 127 the samples have 128 taken off, and a constant makes up for it.

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A row that is no whole number of vectors ends with one that overlaps the one before. */
 #include "dsp/scale.h"
 

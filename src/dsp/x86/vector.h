@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Loads and stores of so many bytes, at any alignment. */
 #ifndef VPVR_DSP_X86_VECTOR_H
 #define VPVR_DSP_X86_VECTOR_H

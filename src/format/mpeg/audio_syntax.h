@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The frame header of MPEG audio. */
 #ifndef VPVR_FORMAT_MPEG_AUDIO_SYNTAX_H
 #define VPVR_FORMAT_MPEG_AUDIO_SYNTAX_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "format/mpeg/demux.h"
 
 #include "base/bytes.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Takes an MPEG-1 or MPEG-2 program stream apart, in place, and finds its feet after damage. */
 #ifndef VPVR_FORMAT_MPEG_DEMUX_H
 #define VPVR_FORMAT_MPEG_DEMUX_H

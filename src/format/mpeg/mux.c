@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Decides what is sent when, so that the decoder's buffers neither run dry nor overflow. */
 #include <stdlib.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * The multiplexer. It interleaves coded pictures, audio and private data into any of the chip's
  * stream types, and tells where each picture went. Times are at 90 kHz and do not wrap.

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * Inside the multiplexer. mux.c decides which track is sent when; a carrier wraps the track's
  * next bytes as one piece of the stream: a pack, a transport packet or a bare PES packet.

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Program streams and MPEG-1 system streams: equal packs, each with one track's packet. */
 #include "base/bytes.h"
 #include "base/util.h"

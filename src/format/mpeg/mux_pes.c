@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Bare PES packets, with nothing around them. Each unit opens a packet. */
 #include "base/util.h"
 #include "format/mpeg/mux_carrier.h"

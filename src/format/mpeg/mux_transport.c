@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A transport stream of one program. Each unit is one PES packet. */
 #include "base/bytes.h"
 #include "base/util.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "format/mpeg/pes.h"
 
 #include "base/bytes.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Writes the headers of packs and PES packets. Times are at 90 kHz, and wrap to 33 bits here. */
 #ifndef VPVR_FORMAT_MPEG_PES_H
 #define VPVR_FORMAT_MPEG_PES_H

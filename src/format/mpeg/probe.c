@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "format/mpeg/probe.h"
 
 #include "format/mpeg/demux.h"

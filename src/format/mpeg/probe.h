@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the start of a program stream holds. */
 #ifndef VPVR_FORMAT_MPEG_PROBE_H
 #define VPVR_FORMAT_MPEG_PROBE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "format/mpeg/splitter.h"
 
 #include "base/util.h"

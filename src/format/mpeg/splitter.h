@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Cuts an elementary video stream into frames, each with its headers and its timestamp. */
 #ifndef VPVR_FORMAT_MPEG_SPLITTER_H
 #define VPVR_FORMAT_MPEG_SPLITTER_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Start codes and stream ids of MPEG systems and video. */
 #ifndef VPVR_FORMAT_MPEG_START_CODES_H
 #define VPVR_FORMAT_MPEG_START_CODES_H

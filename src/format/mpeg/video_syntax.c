@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "format/mpeg/video_syntax.h"
 
 #include "base/bytes.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The headers of MPEG-1 and MPEG-2 video. */
 #ifndef VPVR_FORMAT_MPEG_VIDEO_SYNTAX_H
 #define VPVR_FORMAT_MPEG_VIDEO_SYNTAX_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The byte pairs of line 21, as CEA-608 defines them. */
 #ifndef VPVR_FORMAT_VBI_CEA608_H
 #define VPVR_FORMAT_VBI_CEA608_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "format/vbi/digitizer.h"
 
 #include "base/bytes.h"

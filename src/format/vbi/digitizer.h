@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* VBI lines as the two digitizers send them to the MPEG chip, which passes them on unchanged. */
 #ifndef VPVR_FORMAT_VBI_DIGITIZER_H
 #define VPVR_FORMAT_VBI_DIGITIZER_H

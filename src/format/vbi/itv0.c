@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "format/vbi/itv0.h"
 
 #include "base/bytes.h"

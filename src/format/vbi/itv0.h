@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The `itv0` format, in which Linux embeds one frame's sliced VBI lines in a program stream. */
 #ifndef VPVR_FORMAT_VBI_ITV0_H
 #define VPVR_FORMAT_VBI_ITV0_H

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 library_sources += files(
   'digitizer.c',
   'itv0.c',

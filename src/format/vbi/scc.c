@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "format/vbi/scc.h"
 
 #include <ctype.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Scenarist caption files: time codes, each followed by the byte pairs of line 21. */
 #ifndef VPVR_FORMAT_VBI_SCC_H
 #define VPVR_FORMAT_VBI_SCC_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "format/vbi/scc_writer.h"
 
 #include <inttypes.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Writes the first field's caption pairs as a Scenarist file, timed as format/vbi/scc.h reads one.
  */
 #ifndef VPVR_FORMAT_VBI_SCC_WRITER_H

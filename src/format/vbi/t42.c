@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "format/vbi/t42.h"
 
 #include <errno.h>

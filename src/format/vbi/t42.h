@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* T42 files: teletext packets end to end, without their clock run-in and framing code. */
 #ifndef VPVR_FORMAT_VBI_T42_H
 #define VPVR_FORMAT_VBI_T42_H

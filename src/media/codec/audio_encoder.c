@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "media/codec/audio_encoder.h"
 
 #include <twolame.h>

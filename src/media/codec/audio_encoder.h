@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* MPEG-1 Layer II coding, a frame at a time. */
 #ifndef VPVR_MEDIA_CODEC_AUDIO_ENCODER_H
 #define VPVR_MEDIA_CODEC_AUDIO_ENCODER_H

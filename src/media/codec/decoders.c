@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "media/codec/decoders.h"
 
 #include "chip/standard.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Decoding of MPEG-1 and MPEG-2 video, and of MPEG audio, a frame at a time. */
 #ifndef VPVR_MEDIA_CODEC_DECODERS_H
 #define VPVR_MEDIA_CODEC_DECODERS_H

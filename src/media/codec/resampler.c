@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "media/codec/resampler.h"
 
 #include <libswresample/swresample.h>

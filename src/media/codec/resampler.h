@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Changes the sample rate of 16-bit stereo. All zeros is a new one. */
 #ifndef VPVR_MEDIA_CODEC_RESAMPLER_H
 #define VPVR_MEDIA_CODEC_RESAMPLER_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "media/codec/scaler.h"
 
 #include <libswscale/swscale.h>

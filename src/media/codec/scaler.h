@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Resizes 4:2:0 pictures. All zeros is a new one. */
 #ifndef VPVR_MEDIA_CODEC_SCALER_H
 #define VPVR_MEDIA_CODEC_SCALER_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "media/codec/video_encoder.h"
 
 #include <libavutil/opt.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* MPEG-1 and MPEG-2 video coding. The caller decides each picture's type. */
 #ifndef VPVR_MEDIA_CODEC_VIDEO_ENCODER_H
 #define VPVR_MEDIA_CODEC_VIDEO_ENCODER_H

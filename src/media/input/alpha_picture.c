@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "media/input/alpha_picture.h"
 
 #include <libswscale/swscale.h>

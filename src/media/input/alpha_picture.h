@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A still picture with transparency, from any file that FFmpeg reads. */
 #ifndef VPVR_MEDIA_INPUT_ALPHA_PICTURE_H
 #define VPVR_MEDIA_INPUT_ALPHA_PICTURE_H

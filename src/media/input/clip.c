@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "media/input/clip.h"
 
 #include "media/input/fit_audio.h"

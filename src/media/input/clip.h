@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A file as an endless run of TV frames, each with its audio. */
 #ifndef VPVR_MEDIA_INPUT_CLIP_H
 #define VPVR_MEDIA_INPUT_CLIP_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "media/input/file.h"
 
 #include <errno.h>

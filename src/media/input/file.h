@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The bytes of a local file or a pipe, for libavformat. A wait on a pipe can be cancelled. */
 #ifndef VPVR_MEDIA_INPUT_FILE_H
 #define VPVR_MEDIA_INPUT_FILE_H

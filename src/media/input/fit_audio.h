@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * Lays one pass of a file's audio on the clip's time line, as 48 kHz stereo. Places on it are
  * counted in pairs from the first picture, or from the first audio if there is no video.

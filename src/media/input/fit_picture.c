@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "media/input/fit_picture.h"
 
 #include <libavutil/display.h>

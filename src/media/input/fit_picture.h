@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Stretches any decoded picture to one size: upright, 4:2:0, BT.601 video levels, top field first.
  */
 #ifndef VPVR_MEDIA_INPUT_FIT_PICTURE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "media/input/frame_source.h"
 
 #include <inttypes.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Every picture of a user's file, once each, whatever its timestamps say. */
 #ifndef VPVR_MEDIA_INPUT_FRAME_SOURCE_H
 #define VPVR_MEDIA_INPUT_FRAME_SOURCE_H

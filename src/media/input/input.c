@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The ready-made signals. A file's frames are made ahead of time, on a thread, in a ring. */
 #include "media/input/input.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the program needs of an input beyond <vpvr/signal.h>. */
 #ifndef VPVR_MEDIA_INPUT_INPUT_H
 #define VPVR_MEDIA_INPUT_INPUT_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "media/input/reader.h"
 
 #include <libavformat/avformat.h>

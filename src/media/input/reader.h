@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Demultiplexes and decodes a user's file: its pictures and its audio, as the file has them. */
 #ifndef VPVR_MEDIA_INPUT_READER_H
 #define VPVR_MEDIA_INPUT_READER_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "media/input/test_signal.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The built-in signal: colour bars, a moving ball, two frame counters and a tone. */
 #ifndef VPVR_MEDIA_INPUT_TEST_SIGNAL_H
 #define VPVR_MEDIA_INPUT_TEST_SIGNAL_H

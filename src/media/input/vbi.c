@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "media/input/vbi.h"
 
 #include "base/util.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The lines in an input's vertical blanking interval. */
 #ifndef VPVR_MEDIA_INPUT_VBI_H
 #define VPVR_MEDIA_INPUT_VBI_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Chooses the kind of file, gives all frames one format, and queues them for the writer. */
 #include "media/output/writer.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Writes frames to the kind of file that its name asks for, on a thread of its own. */
 #ifndef VPVR_MEDIA_OUTPUT_WRITER_H
 #define VPVR_MEDIA_OUTPUT_WRITER_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "media/output/writer_codec.h"
 
 #include <libavutil/opt.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* FFmpeg's encoders, set up for high quality, speed, and the same bytes on every run. */
 #ifndef VPVR_MEDIA_OUTPUT_WRITER_CODEC_H
 #define VPVR_MEDIA_OUTPUT_WRITER_CODEC_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Video and audio in one of FFmpeg's containers. */
 #include <errno.h>
 #include <libavformat/avformat.h>

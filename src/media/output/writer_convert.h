@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Changes a picture's size or pixel format, the same way on every machine. */
 #ifndef VPVR_MEDIA_OUTPUT_WRITER_CONVERT_H
 #define VPVR_MEDIA_OUTPUT_WRITER_CONVERT_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The kinds of file behind writer.h. */
 #ifndef VPVR_MEDIA_OUTPUT_WRITER_KIND_H
 #define VPVR_MEDIA_OUTPUT_WRITER_KIND_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* YUV4MPEG2 and bare pixels, with one write for each frame. */
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Pictures such as PNG and JPEG, whose file is the encoder's one packet. */
 #include <libavformat/avformat.h>
 #include <stdlib.h>

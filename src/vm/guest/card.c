@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * Makes card memory real RAM. Where BARs overlap, QEMU lets the one mapped last win, so this
  * stacks three layers: the card's BAR0, an ivshmem device's view of the same memory, and the

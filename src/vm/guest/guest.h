@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The guest's init: a static program that prepares the machine and runs one command. */
 #ifndef VPVR_VM_GUEST_GUEST_H
 #define VPVR_VM_GUEST_GUEST_H

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 # It runs before any library is in reach, so it is static and free of instrumentation.
 guest_init = executable('guest-init',
   'card.c',

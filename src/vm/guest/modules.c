@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Loads the modules of the boot. Later ones are the work of the host's modprobe. */
 #include <ctype.h>
 #include <errno.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * The initramfs stays the root, because the kernel looks there for firmware and for modprobe.
  * The host's top-level directories are bound into it.

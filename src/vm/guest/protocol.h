@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the host and the guest's init agree on. */
 #ifndef VPVR_VM_GUEST_PROTOCOL_H
 #define VPVR_VM_GUEST_PROTOCOL_H

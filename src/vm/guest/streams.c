@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * Carries the standard streams between ports and pipes. The command gets pipes because a port
  * has no end of file and cannot be opened twice, as /dev/stdout would need.

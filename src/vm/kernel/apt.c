@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "vm/kernel/apt.h"
 
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Debian's or Ubuntu's generic kernel, from the package sources that the machine is set up with. */
 #ifndef VPVR_VM_KERNEL_APT_H
 #define VPVR_VM_KERNEL_APT_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The kernel's part of the guest's initramfs. */
 #ifndef VPVR_VM_KERNEL_ARCHIVE_H
 #define VPVR_VM_KERNEL_ARCHIVE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * The user's cache directory. An entry is a directory named ORIGIN-STATE: hashes of where a kernel
  * comes from, and of its files' sizes and dates. Writing takes the lock. Reading does not, because

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "vm/kernel/compression.h"
 
 #include "base/files.h"

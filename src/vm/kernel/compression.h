@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The formats in which kernels and modules are compressed: xz, zstd and gzip. */
 #ifndef VPVR_VM_KERNEL_COMPRESSION_H
 #define VPVR_VM_KERNEL_COMPRESSION_H

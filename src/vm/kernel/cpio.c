@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "vm/kernel/cpio.h"
 
 #include <stdio.h>

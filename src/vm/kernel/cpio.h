@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * The archive format of an initramfs. Archives may follow one another, and a directory must come
  * before what is in it. Paths are absolute.

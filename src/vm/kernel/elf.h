@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The format of modules, and of a decompressed kernel. */
 #ifndef VPVR_VM_KERNEL_ELF_H
 #define VPVR_VM_KERNEL_ELF_H

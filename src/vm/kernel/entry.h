@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * A kernel as the cache has it: the image, the names of all its modules, and those modules that
  * have been needed so far. What is missing comes from the source, if the cache is locked.

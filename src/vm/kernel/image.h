@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The kernel's own file, a bzImage. */
 #ifndef VPVR_VM_KERNEL_IMAGE_H
 #define VPVR_VM_KERNEL_IMAGE_H

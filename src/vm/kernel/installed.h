@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Chooses among the kernels that are installed, or unpacked, under a directory. */
 #ifndef VPVR_VM_KERNEL_INSTALLED_H
 #define VPVR_VM_KERNEL_INSTALLED_H

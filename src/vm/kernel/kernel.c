@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "vm/kernel/kernel.h"
 
 #include <stdarg.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A kernel made ready to boot, by way of the user's cache directory. */
 #ifndef VPVR_VM_KERNEL_KERNEL_H
 #define VPVR_VM_KERNEL_KERNEL_H

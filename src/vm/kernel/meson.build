@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 program_sources += files(
   'apt.c',
   'archive.c',

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "vm/kernel/module_file.h"
 
 #include "vm/kernel/elf.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* One module: the name of its file, and what it says of itself in its .modinfo section. */
 #ifndef VPVR_VM_KERNEL_MODULE_FILE_H
 #define VPVR_VM_KERNEL_MODULE_FILE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Chooses the few modules that the guest needs, from a kernel's thousands and the user's own. */
 #ifndef VPVR_VM_KERNEL_MODULES_H
 #define VPVR_VM_KERNEL_MODULES_H

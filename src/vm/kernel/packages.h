@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The .deb files that together make one kernel. */
 #ifndef VPVR_VM_KERNEL_PACKAGES_H
 #define VPVR_VM_KERNEL_PACKAGES_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "vm/kernel/paths.h"
 
 #include <dirent.h>

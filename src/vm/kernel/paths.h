@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Small questions about the files that a kernel consists of. */
 #ifndef VPVR_VM_KERNEL_PATHS_H
 #define VPVR_VM_KERNEL_PATHS_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Where a kernel comes from: a directory, packages, or a download. */
 #ifndef VPVR_VM_KERNEL_SOURCE_H
 #define VPVR_VM_KERNEL_SOURCE_H

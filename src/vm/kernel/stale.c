@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * Beside NAME.ko lie NAME.o, and NAME.mod, which lists the objects that went into it. Beside each
  * PART.o lies .PART.o.cmd, which names its source and headers.

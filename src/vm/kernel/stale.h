@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Tells whether make would build a module again, from the records that Kbuild leaves beside it. */
 #ifndef VPVR_VM_KERNEL_STALE_H
 #define VPVR_VM_KERNEL_STALE_H

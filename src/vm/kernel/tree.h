@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Where things are in a kernel's build tree, or in one that is installed or unpacked. */
 #ifndef VPVR_VM_KERNEL_TREE_H
 #define VPVR_VM_KERNEL_TREE_H

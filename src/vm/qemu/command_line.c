@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "vm/qemu/command_line.h"
 
 #include <assert.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* QEMU's command line, and the descriptors that it names. All zeros is an empty one. */
 #ifndef VPVR_VM_QEMU_COMMAND_LINE_H
 #define VPVR_VM_QEMU_COMMAND_LINE_H

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 program_sources += files(
   'command_line.c',
   'route.c',

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "vm/qemu/route.h"
 
 #include <errno.h>

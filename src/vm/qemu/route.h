@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The way by which the card gets into QEMU, chosen by QEMU's version. It also sets the machine. */
 #ifndef VPVR_VM_QEMU_ROUTE_H
 #define VPVR_VM_QEMU_ROUTE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "vm/qemu/version.h"
 
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #ifndef VPVR_VM_QEMU_VERSION_H
 #define VPVR_VM_QEMU_VERSION_H
 
