@@ -1,22 +1,13 @@
 /* SPDX-License-Identifier: MIT */
 #include "attach/pacer.h"
 
-#include <time.h>
-
-#include "base/util.h"
+#include "base/clock.h"
 
 /* Short, because Linux expects to see one of a frame's first lines after a vertical sync. */
 #define LONGEST_LAG (2 * VPVR_MS)
 /* Were all work counted, a slow card would always have more due, and leave the guest no turn. */
 #define LONGEST_WORK (4 * VPVR_MS)
 #define STALL_RETRY VPVR_MS
-
-uint64_t vpvr_wall_time(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * VPVR_SECOND + (uint64_t)now.tv_nsec;
-}
 
 void vpvr_pacer_start(struct vpvr_pacer *pacer, struct vpvr_card *card)
 {

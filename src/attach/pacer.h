@@ -14,9 +14,6 @@ struct vpvr_pacer {
     bool stalled;    /* the card is waiting for a codec or the signal */
 };
 
-/* Monotonic, in nanoseconds. */
-uint64_t vpvr_wall_time(void);
-
 void vpvr_pacer_start(struct vpvr_pacer *pacer, struct vpvr_card *card);
 
 /* Brings the card up to now. Call it before each access, and when the delay has passed. */

@@ -5,17 +5,11 @@
 #include <stdbool.h>
 #include <stdio.h>
 
+#include "base/hash.h"
+
 #define LINES_OF_A_KIND 8
 
-static uint32_t hash(const char *text)
-{
-    uint32_t value = 2166136261u;
-    for (; *text; text++)
-        value = (value ^ (uint8_t)*text) * 16777619u;
-    return value;
-}
-
-static bool is_news(const struct vpvr_log *log, const void *kind, uint32_t text_hash)
+static bool is_news(const struct vpvr_log *log, const void *kind, uint64_t text_hash)
 {
     uint32_t of_this_kind = 0;
     for (uint32_t i = 0; i < log->count; i++) {
@@ -36,7 +30,7 @@ void vpvr_log_kind(struct vpvr_log *log, const void *kind, const char *format, .
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
 
-    const uint32_t text_hash = hash(text);
+    const uint64_t text_hash = vpvr_hash(0, text);
     kind = kind ? kind : format;
     if (!is_news(log, kind, text_hash))
         return;

@@ -14,7 +14,7 @@ struct vpvr_log {
     void *opaque;
     struct {
         const void *kind;
-        uint32_t text_hash;
+        uint64_t text_hash;
     } seen[VPVR_LOG_LIMIT];
     uint32_t count;
 };

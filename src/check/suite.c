@@ -12,7 +12,7 @@
 #include <sys/timerfd.h>
 #include <unistd.h>
 
-#include "attach/pacer.h"
+#include "base/clock.h"
 #include "base/error.h"
 #include "base/files.h"
 #include "base/output_file.h"

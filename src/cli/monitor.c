@@ -6,7 +6,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "attach/pacer.h"
+#include "base/clock.h"
 #include "base/error.h"
 #include "base/picture.h"
 #include "chip/standard.h"

@@ -4,12 +4,11 @@
 #include <vpvr/subtitles.h>
 
 #include "base/error.h"
+#include "base/hash.h"
 #include "cli/vbi.h"
 #include "vbi/labels.h"
 
 #define VERSION_SLOTS (1u << 20)
-#define FNV_BASIS UINT64_C(0xcbf29ce484222325)
-#define FNV_PRIME UINT64_C(0x100000001b3)
 
 struct text {
     struct vpvr_teletext *pages;
@@ -22,9 +21,7 @@ struct text {
 /* The top row, with its clock, is no part of a version. */
 static bool is_new_version(struct text *text, const struct vpvr_teletext_page *page)
 {
-    uint64_t hash = (FNV_BASIS ^ page->header.number) * FNV_PRIME;
-    for (const char *at = page->text; *at; at++)
-        hash = (hash ^ (uint8_t)*at) * FNV_PRIME;
+    uint64_t hash = vpvr_hash((uint64_t)page->header.number << 32, page->text);
     size_t slot = (hash ^ hash >> 32) % VERSION_SLOTS;
     hash |= 1;
     for (; text->versions[slot]; slot = (slot + 1) % VERSION_SLOTS)

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "attach/pacer.h"
+#include "base/clock.h"
 #include "base/error.h"
 
 /* After a failure, such as a lack of descriptors, that would otherwise repeat at once. */

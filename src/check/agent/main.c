@@ -7,8 +7,8 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
-#include <time.h>
 
+#include "base/clock.h"
 #include "base/error.h"
 #include "check/agent/host.h"
 #include "check/agent/v4l2.h"
@@ -73,9 +73,7 @@ void agent_run(const char *format, ...)
 
 double agent_time(void)
 {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / VPVR_SECOND;
+    return (double)vpvr_wall_time() / VPVR_SECOND;
 }
 
 int32_t agent_timeout(void)

@@ -8,7 +8,7 @@
 #include <strings.h>
 #include <unistd.h>
 
-#include "attach/pacer.h"
+#include "base/clock.h"
 #include "base/error.h"
 #include "cli/common/options.h"
 

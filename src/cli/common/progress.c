@@ -3,17 +3,16 @@
 
 #include <stdarg.h>
 #include <stdio.h>
-#include <time.h>
 #include <unistd.h>
+
+#include "base/clock.h"
 
 #define INTERVAL (250 * VPVR_MS)
 #define CLEAR_LINE "\r\033[K"
 
 void cli_progress_show(struct cli_progress *progress, const char *format, ...)
 {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    const uint64_t now = time.tv_sec * VPVR_SECOND + time.tv_nsec;
+    const uint64_t now = vpvr_wall_time();
     if (now < progress->next_time)
         return;
     progress->next_time = now + INTERVAL;

@@ -6,6 +6,7 @@
 
 #include "base/error.h"
 #include "base/files.h"
+#include "base/hash.h"
 #include "base/output_file.h"
 #include "vm/guest/protocol.h"
 #include "vm/kernel/cpio.h"
@@ -81,7 +82,7 @@ static bool add_index(const struct vpvr_kernel_entry *entry, const struct vpvr_m
         /* The user's modules change from run to run, so their index is not kept. */
         if (modules->items[i].given)
             return make_index(entry, modules, archive, error);
-        hash = vpvr_cache_hash(hash, modules->items[i].file);
+        hash = vpvr_hash(hash, modules->items[i].file);
     }
     char *name = vpvr_format(VPVR_CACHE_MODULES "/index-%016" PRIx64, hash);
     const size_t start = archive->length;

@@ -15,6 +15,7 @@
 
 #include "base/error.h"
 #include "base/files.h"
+#include "base/hash.h"
 #include "base/output_file.h"
 #include "vm/kernel/paths.h"
 
@@ -22,8 +23,6 @@
 #define DEFAULT_ORIGIN "default-"
 #define HASH_DIGITS 16
 #define LOCK_RETRY_MS 100
-#define FNV_BASIS UINT64_C(0xcbf29ce484222325)
-#define FNV_PRIME UINT64_C(0x100000001b3)
 
 /* Version 0.1.0 used these names, and what it left behind counts toward the limit too. */
 #define OLD_DEFAULT_ORIGIN "debian-"
@@ -38,14 +37,6 @@ struct entry {
     const char *path;
     struct timespec used;
 };
-
-uint64_t vpvr_cache_hash(uint64_t hash, const char *text)
-{
-    hash ^= FNV_BASIS;
-    for (; *text; text++)
-        hash = (hash ^ (uint8_t)*text) * FNV_PRIME;
-    return hash;
-}
 
 bool vpvr_cache_open(struct vpvr_cache *cache, const char *origin, uint64_t state,
                      struct vpvr_error *error)
@@ -66,7 +57,7 @@ bool vpvr_cache_open(struct vpvr_cache *cache, const char *origin, uint64_t stat
 
     if (origin)
         cache->entry = vpvr_format("%s/%016" PRIx64 "-%016" PRIx64, cache->directory,
-                                   vpvr_cache_hash(0, origin), state);
+                                   vpvr_hash(0, origin), state);
     else
         cache->entry = vpvr_format("%s/" DEFAULT_ORIGIN "%016" PRIx64, cache->directory, state);
     cache->scratch = vpvr_format("%s/scratch", cache->directory);

@@ -27,9 +27,6 @@ struct vpvr_cache {
     int lock;      /* -1 until it is held */
 };
 
-/* Adds a text to a hash, which starts as 0. */
-uint64_t vpvr_cache_hash(uint64_t hash, const char *text);
-
 /* `origin` is a path, or NULL for the default kernel. Close it after a failure too. */
 bool vpvr_cache_open(struct vpvr_cache *cache, const char *origin, uint64_t state,
                      struct vpvr_error *error);

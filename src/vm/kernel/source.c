@@ -10,6 +10,7 @@
 
 #include "base/error.h"
 #include "base/files.h"
+#include "base/hash.h"
 #include "vm/kernel/apt.h"
 #include "vm/kernel/paths.h"
 
@@ -24,7 +25,7 @@ static void note_file(struct vpvr_kernel_source *source, const char *path)
     char *state = vpvr_format("%s %jd %jd %ld %jd %ld", path, (intmax_t)file.st_size,
                               (intmax_t)file.st_mtim.tv_sec, file.st_mtim.tv_nsec,
                               (intmax_t)file.st_ctim.tv_sec, file.st_ctim.tv_nsec);
-    source->state = vpvr_cache_hash(source->state, state);
+    source->state = vpvr_hash(source->state, state);
     free(state);
 }
 
@@ -38,9 +39,9 @@ static void note_state(struct vpvr_kernel_source *source)
     for (size_t i = 0; i < tree->modules.count; i++)
         note_file(source, tree->modules.items[i]);
     for (size_t i = 0; i < tree->built_in.count; i++)
-        source->state = vpvr_cache_hash(source->state, tree->built_in.items[i]);
+        source->state = vpvr_hash(source->state, tree->built_in.items[i]);
     for (size_t i = 0; i < tree->configuration.count; i++)
-        source->state = vpvr_cache_hash(source->state, tree->configuration.items[i]);
+        source->state = vpvr_hash(source->state, tree->configuration.items[i]);
     source->origin = source->packages.paths.count ? source->packages.paths.items[0] : tree->image;
 }
 

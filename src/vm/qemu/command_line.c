@@ -8,7 +8,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "attach/pacer.h"
+#include "base/clock.h"
 #include "base/error.h"
 #include "base/files.h"
 #include "vm/process.h"
