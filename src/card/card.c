@@ -3,23 +3,15 @@
 #include <stdlib.h>
 
 #include "base/error.h"
-#include "card/board/board.h"
-#include "card/display/display.h"
-#include "card/osd/osd.h"
 #include "card/register_file.h"
 #include "card/state.h"
 
 #define PAGE_SIZE 4096u
 
-static void power_off(struct vpvr_card *card)
+static void halt_firmware(struct vpvr_card *card)
 {
     for (enum vpvr_unit unit = 0; unit < VPVR_UNITS; unit++)
         vpvr_firmware_halt(card, unit);
-    vpvr_display_free(card->display);
-    card->display = NULL;
-    vpvr_osd_free(card->osd);
-    card->osd = NULL;
-    vpvr_pcb_free(card->pcb);
 }
 
 static void power_on(struct vpvr_card *card)
@@ -31,12 +23,7 @@ static void power_on(struct vpvr_card *card)
     vpvr_dma_reset(card);
     vpvr_firmware_reset(card);
     vpvr_irq_update(card);
-    card->pcb = vpvr_pcb_new(card->board, card->standard, &card->log);
-    vpvr_pcb_mount(card->pcb, card);
-    if (vpvr_is_cx23415(card)) {
-        card->osd = vpvr_osd_new();
-        card->display = vpvr_display_new(card);
-    }
+    vpvr_parts.reset(card);
 }
 
 struct vpvr_card *vpvr_card_new(const struct vpvr_card_settings *given, struct vpvr_error *error)
@@ -63,7 +50,8 @@ void vpvr_card_free(struct vpvr_card *card)
     if (!card)
         return;
     card->host = (struct vpvr_host){0};
-    power_off(card);
+    halt_firmware(card);
+    vpvr_parts.free(card);
     free(card->own_memory);
     free(card);
 }
@@ -77,11 +65,9 @@ void vpvr_card_use_memory(struct vpvr_card *card, uint8_t *memory)
 {
     if (card->busy)
         return;
-    const struct vpvr_remote remote = *vpvr_pcb_remote(card->pcb);
-    power_off(card);
+    halt_firmware(card);
     card->memory = memory;
     power_on(card);
-    *vpvr_pcb_remote(card->pcb) = remote; /* keys pressed before a boot outlast its resets */
 }
 
 bool vpvr_card_traps(const struct vpvr_card *card, uint32_t offset)
@@ -106,11 +92,6 @@ void vpvr_card_set_signal(struct vpvr_card *card, const struct vpvr_signal *sign
 void vpvr_card_set_tv(struct vpvr_card *card, const struct vpvr_tv *tv)
 {
     vpvr_copy_sized(&card->tv, sizeof card->tv, tv);
-}
-
-bool vpvr_card_press_key(struct vpvr_card *card, uint32_t rc5_code)
-{
-    return vpvr_remote_press(vpvr_pcb_remote(card->pcb), rc5_code);
 }
 
 static bool enter(struct vpvr_card *card)

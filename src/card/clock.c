@@ -1,16 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-#include "card/display/display.h"
-#include "card/encoder/encoder.h"
 #include "card/state.h"
-
-/* Each is idle when it is called. One that cannot go on yet does nothing and returns false. */
-static bool (*const handlers[VPVR_TIMERS])(struct vpvr_card *card) = {
-    [VPVR_TIMER_DMA] = vpvr_dma_run,
-    [VPVR_TIMER_MAILBOX] = vpvr_mailbox_expire,
-    [VPVR_TIMER_REQUEST] = vpvr_request_expire,
-    [VPVR_TIMER_INPUT] = vpvr_encoder_take_frame,
-    [VPVR_TIMER_FIELD] = vpvr_display_next_field,
-};
 
 static enum vpvr_timer earliest(const struct vpvr_clock *clock)
 {
@@ -43,7 +32,7 @@ bool vpvr_clock_run(struct vpvr_card *card, uint64_t until, bool may_wait)
             break;
         clock->now = VPVR_MAX(clock->now, due);
         clock->due[timer] = VPVR_NEVER;
-        if (!handlers[timer](card)) {
+        if (!vpvr_parts.timers[timer](card)) {
             clock->due[timer] = due;
             return false;
         }

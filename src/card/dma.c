@@ -1,6 +1,4 @@
 /* SPDX-License-Identifier: MIT */
-#include "card/decoder/decoder.h"
-#include "card/encoder/encoder.h"
 #include "card/state.h"
 
 #define SHOWN_WRITE_ELEMENTS 8
@@ -116,7 +114,7 @@ static bool copy(struct vpvr_card *card, enum vpvr_dma_direction direction,
         return false;
     }
     if (direction == VPVR_TO_HOST && card->encoder)
-        vpvr_request_fetched(card, element->card, element->count);
+        vpvr_parts.encoder_dma_copied(card, element->card, element->count);
     return true;
 }
 
@@ -161,7 +159,7 @@ static uint32_t injected_errors(struct vpvr_card *card, enum vpvr_dma_direction 
     return list ? VPVR_DMA_LIST_ERROR : data ? directions[direction].error : 0;
 }
 
-static const char *outcome_name(uint32_t errors)
+static const char *result_name(uint32_t errors)
 {
     if (errors & VPVR_DMA_LIST_ERROR)
         return "list error";
@@ -170,13 +168,13 @@ static const char *outcome_name(uint32_t errors)
 
 /* Linux retries after either kind of interrupt, so a failure must raise only one. */
 static uint32_t interrupts_for(const struct vpvr_card *card, enum vpvr_dma_direction direction,
-                               const struct vpvr_dma_outcome *outcome)
+                               const struct vpvr_dma_result *result)
 {
-    if (outcome->status & VPVR_DMA_LIST_ERROR)
+    if (result->status & VPVR_DMA_LIST_ERROR)
         return VPVR_IRQ_DMA_ERROR;
     if (direction == VPVR_TO_HOST)
         return VPVR_REG(card, IRQ_MASK_VPU) & VPVR_IRQ_DMA_WRITE ? 0 : VPVR_IRQ_DMA_TO_HOST;
-    return VPVR_IRQ_DMA_FROM_HOST | (outcome->by_command ? VPVR_IRQ_DECODER_DMA : 0);
+    return VPVR_IRQ_DMA_FROM_HOST | (result->by_command ? VPVR_IRQ_DECODER_DMA : 0);
 }
 
 bool vpvr_dma_run(struct vpvr_card *card)
@@ -190,19 +188,18 @@ bool vpvr_dma_run(struct vpvr_card *card)
             continue;
         const uint32_t injected = injected_errors(card, direction);
         const uint32_t errors = injected ? injected : transfer(card, direction, channel);
-        vpvr_trace(card, VPVR_TRACE_DMA, "%s: %s", directions[direction].name,
-                   outcome_name(errors));
-        const struct vpvr_dma_outcome outcome = {
+        vpvr_trace(card, VPVR_TRACE_DMA, "%s: %s", directions[direction].name, result_name(errors));
+        const struct vpvr_dma_result result = {
             .status = errors | directions[direction].flag,
             .by_command = channel->by_command,
             .failed = errors != 0,
         };
-        VPVR_REG(card, DMA_STATUS) |= outcome.status;
+        VPVR_REG(card, DMA_STATUS) |= result.status;
         if (direction == VPVR_TO_HOST && card->encoder)
-            vpvr_request_dma_ended(card, &outcome);
+            vpvr_parts.encoder_dma_ended(card, &result);
         if (direction == VPVR_FROM_HOST && card->decoder)
-            vpvr_decoder_dma_ended(card, &outcome);
-        vpvr_irq_raise(card, interrupts_for(card, direction, &outcome));
+            vpvr_parts.decoder_dma_ended(card, &result);
+        vpvr_irq_raise(card, interrupts_for(card, direction, &result));
     }
     return true;
 }

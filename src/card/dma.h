@@ -23,7 +23,7 @@ struct vpvr_dma {
 };
 
 /* What a firmware hears of a transfer that has ended. */
-struct vpvr_dma_outcome {
+struct vpvr_dma_result {
     uint32_t status; /* this transfer's bits of DMA_STATUS */
     bool by_command;
     bool failed;

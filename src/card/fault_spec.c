@@ -7,7 +7,6 @@
 
 #include "base/duration.h"
 #include "base/error.h"
-#include "card/board/board.h"
 #include "card/state.h"
 
 #define MAX_SPEC 128
@@ -80,10 +79,10 @@ static bool parse_chip(const struct vpvr_card *card, const char *text, uint32_t 
                        struct vpvr_error *error)
 {
     char names[256] = "";
-    if (parse_number(text, 0, I2C_ADDRESSES - 1, target) && vpvr_pcb_chip_name(card->pcb, *target))
+    if (parse_number(text, 0, I2C_ADDRESSES - 1, target) && vpvr_parts.i2c_chip_name(card, *target))
         return true;
     for (*target = 0; *target < I2C_ADDRESSES; ++*target) {
-        const char *name = vpvr_pcb_chip_name(card->pcb, *target);
+        const char *name = vpvr_parts.i2c_chip_name(card, *target);
         if (name && strcasecmp(name, text) == 0)
             return true;
         add_name(names, sizeof names, name);

@@ -1,6 +1,4 @@
 /* SPDX-License-Identifier: MIT */
-#include "card/decoder/decoder.h"
-#include "card/encoder/encoder.h"
 #include "card/state.h"
 
 /*
@@ -40,10 +38,16 @@ void vpvr_firmware_halt(struct vpvr_card *card, enum vpvr_unit unit)
         return;
     card->firmware[unit].state = VPVR_FIRMWARE_DEAD;
     spend_image(card, unit);
-    if (unit == VPVR_UNIT_ENCODER)
-        vpvr_encoder_halt(card);
-    else
-        vpvr_decoder_halt(card);
+    vpvr_parts.halt[unit](card);
+}
+
+void vpvr_firmware_hang(struct vpvr_card *card, enum vpvr_unit unit)
+{
+    if (unit == VPVR_UNIT_DECODER && card->decoder) {
+        uint8_t *heartbeat = card->memory + VPVR_DECODER_MEMORY + VPVR_HEARTBEAT;
+        vpvr_put_le32(heartbeat, vpvr_get_le32(heartbeat + 4) + 1);
+    }
+    vpvr_firmware_halt(card, unit);
 }
 
 static const char *obstacle(const struct vpvr_card *card, enum vpvr_unit unit)
@@ -71,10 +75,7 @@ static void boot(struct vpvr_card *card, enum vpvr_unit unit)
         return;
     }
     vpvr_mailbox_install(card, unit);
-    if (unit == VPVR_UNIT_ENCODER)
-        vpvr_encoder_boot(card);
-    else
-        vpvr_decoder_boot(card);
+    vpvr_parts.boot[unit](card);
 }
 
 static bool processors_run(const struct vpvr_card *card)
@@ -100,29 +101,19 @@ void vpvr_firmware_follow_processors(struct vpvr_card *card)
 }
 
 /* Its answer is that it completes. */
-static void ping(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_ping_fw(struct vpvr_card *card, struct vpvr_call *call)
 {
     (void)card;
     (void)call;
 }
 
-static void halt(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_halt_fw(struct vpvr_card *card, struct vpvr_call *call)
 {
     vpvr_firmware_halt(card, vpvr_command_unit(call->code));
 }
 
-static void get_version(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_get_version(struct vpvr_card *card, struct vpvr_call *call)
 {
     (void)card;
     call->result[0] = call->code == VPVR_ENC_GET_VERSION ? ENCODER_VERSION : DECODER_VERSION;
 }
-
-const struct vpvr_handler vpvr_firmware_handlers[] = {
-    {VPVR_ENC_PING_FW, ping},
-    {VPVR_ENC_HALT_FW, halt},
-    {VPVR_ENC_GET_VERSION, get_version},
-    {VPVR_DEC_PING_FW, ping},
-    {VPVR_DEC_HALT_FW, halt},
-    {VPVR_DEC_GET_VERSION, get_version},
-    {0},
-};

@@ -18,8 +18,6 @@ struct vpvr_firmware {
     uint64_t mailbox_expiry[VPVR_CALL_MAILBOXES];
 };
 
-extern const struct vpvr_handler vpvr_firmware_handlers[];
-
 void vpvr_firmware_reset(struct vpvr_card *card);
 
 /* After a write to SPU_CONTROL or VPU_CONTROL. */
@@ -27,5 +25,7 @@ void vpvr_firmware_follow_processors(struct vpvr_card *card);
 
 /* Ends the firmware, which frees card->encoder or card->decoder, until the next upload. */
 void vpvr_firmware_halt(struct vpvr_card *card, enum vpvr_unit unit);
+/* The same as a crash: the decoder also leaves its two heartbeat words unequal. */
+void vpvr_firmware_hang(struct vpvr_card *card, enum vpvr_unit unit);
 
 #endif

@@ -2,24 +2,10 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "card/decoder/decoder.h"
-#include "card/display/display.h"
-#include "card/encoder/encoder.h"
-#include "card/osd/osd.h"
 #include "card/state.h"
 
 /* The document gives the time-out no unit. With this one, Linux's value is half a minute. */
 #define TIMEOUT_UNIT VPVR_US
-
-static const struct vpvr_handler *const handler_lists[] = {
-    vpvr_firmware_handlers,    vpvr_index_handlers,
-    vpvr_capture_handlers,     vpvr_encoder_setting_handlers,
-    vpvr_request_handlers,     vpvr_playback_handlers,
-    vpvr_intake_handlers,      vpvr_audio_handlers,
-    vpvr_display_handlers,     vpvr_osd_handlers,
-    vpvr_blitter_handlers,     vpvr_front_end_handlers,
-    vpvr_vbi_capture_handlers, vpvr_vbi_playback_handlers,
-};
 
 static uint32_t offset_of(enum vpvr_unit unit, uint32_t mailbox)
 {
@@ -76,13 +62,9 @@ void vpvr_mailbox_post(struct vpvr_card *card, enum vpvr_unit unit, uint32_t mai
 
 static bool dispatch(struct vpvr_card *card, enum vpvr_unit unit, struct vpvr_call *call)
 {
-    for (size_t i = 0; i < VPVR_COUNT(handler_lists); i++) {
-        for (const struct vpvr_handler *handler = handler_lists[i]; handler->run; handler++) {
-            if (handler->code == call->code && vpvr_command_unit(call->code) == unit) {
-                handler->run(card, call);
-                return true;
-            }
-        }
+    if (vpvr_command_of(call->code) && vpvr_command_unit(call->code) == unit) {
+        vpvr_parts.commands[call->code](card, call);
+        return true;
     }
     vpvr_log(&card->log, "the %s has no command 0x%02x", vpvr_unit_name(unit), call->code);
     return false;
@@ -95,10 +77,7 @@ static bool dies(struct vpvr_card *card, enum vpvr_unit unit)
     const enum vpvr_fault_kind kind = encoder ? VPVR_FAULT_DEAD_ENCODER : VPVR_FAULT_DEAD_DECODER;
     if (!vpvr_fault_holds(card, kind) || !vpvr_fault_fires(card, kind, 0))
         return false;
-    if (encoder)
-        vpvr_firmware_halt(card, unit);
-    else
-        vpvr_decoder_hang(card);
+    vpvr_firmware_hang(card, unit);
     return true;
 }
 

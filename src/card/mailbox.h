@@ -15,11 +15,11 @@ struct vpvr_call {
     uint32_t result[VPVR_CALL_WORDS]; /* starts as a copy of the parameters */
 };
 
-/* Each part of the card lists its commands in an array that ends with zeros. */
-struct vpvr_handler {
-    enum vpvr_command_code code;
-    void (*run)(struct vpvr_card *card, struct vpvr_call *call);
-};
+/* Runs one command. Each row of chip/commands.def names its handler, which is declared here. */
+typedef void vpvr_handler(struct vpvr_card *card, struct vpvr_call *call);
+#define COMMAND(name, code, handler, parameters, results, basis, effect) vpvr_handler handler;
+#include "chip/commands.def"
+#undef COMMAND
 
 /* Logs why a call is ignored. */
 VPVR_PRINTF(3, 4)

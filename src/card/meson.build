@@ -10,6 +10,7 @@ library_sources += files(
   'irq.c',
   'log.c',
   'mailbox.c',
+  'parts.c',
   'pci.c',
   'register_file.c',
   'trace.c',

@@ -1,9 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 #include "card/register_file.h"
 
-#include "card/board/board.h"
-#include "card/display/display.h"
-#include "card/osd/osd.h"
 #include "card/state.h"
 
 #define PENDING_FLAG VPVR_BIT(6)
@@ -20,16 +17,12 @@ void vpvr_registers_reset(struct vpvr_card *card)
 static uint32_t value_of(struct vpvr_card *card, uint32_t offset)
 {
     switch (offset) {
-    case VPVR_REG_I2C_GET_CLOCK:
-        return vpvr_pcb_level(card->pcb, VPVR_I2C_CLOCK);
-    case VPVR_REG_I2C_GET_DATA:
-        return vpvr_pcb_level(card->pcb, VPVR_I2C_DATA);
     case VPVR_REG_GPIO_IN:
         return VPVR_REG(card, GPIO_OUT) & VPVR_REG(card, GPIO_DIRECTION);
     case VPVR_REG_IRQ_PENDING:
         return (VPVR_REG(card, IRQ_PENDING) & ~PENDING_FLAG) | (card->irq_level ? PENDING_FLAG : 0);
     default:
-        return card->display ? vpvr_display_read(card, offset) : card->registers[offset / 4];
+        return vpvr_parts.read_register(card, offset);
     }
 }
 
@@ -68,13 +61,6 @@ void vpvr_register_write(struct vpvr_card *card, uint32_t offset, uint32_t value
     case VPVR_REG_IRQ_MASK:
         vpvr_irq_update(card);
         break;
-    case VPVR_REG_I2C_SET_CLOCK:
-        vpvr_pcb_lose_signal(card->pcb, vpvr_fault_holds(card, VPVR_FAULT_NO_SIGNAL));
-        vpvr_pcb_pull(card->pcb, VPVR_I2C_CLOCK, value & 1);
-        break;
-    case VPVR_REG_I2C_SET_DATA:
-        vpvr_pcb_pull(card->pcb, VPVR_I2C_DATA, value & 1);
-        break;
     case VPVR_REG_SPU_CONTROL:
     case VPVR_REG_VPU_CONTROL:
         vpvr_firmware_follow_processors(card);
@@ -86,9 +72,6 @@ void vpvr_register_write(struct vpvr_card *card, uint32_t offset, uint32_t value
         }
         break;
     default:
-        if (card->display)
-            vpvr_display_written(card, offset);
-        if (card->osd)
-            vpvr_osd_written(card, offset);
+        vpvr_parts.register_written(card, offset);
     }
 }

@@ -13,6 +13,7 @@
 #include "card/irq.h"
 #include "card/log.h"
 #include "card/mailbox.h"
+#include "card/parts.h"
 #include "card/pci.h"
 #include "card/trace.h"
 #include "chip/registers.h"

@@ -3,7 +3,6 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "card/board/i2c.h"
 #include "card/state.h"
 
 /* Counts and sizes read best in decimal; masks and addresses, mostly larger, in hexadecimal. */
@@ -97,22 +96,6 @@ void vpvr_trace_interrupts(const struct vpvr_card *card, const char *verb, uint3
         if (VPVR_REG(card, IRQ_MASK) & VPVR_BIT(bit))
             add(&line, "(masked)");
     }
-    finish(card, &line);
-}
-
-void vpvr_trace_i2c(const struct vpvr_card *card, const struct vpvr_i2c_message *message)
-{
-    struct line line;
-    if (!begin(card, VPVR_TRACE_I2C, &line))
-        return;
-    add(&line, "%s 0x%02x %s:", message->reading ? "read" : "write", message->address,
-        message->chip ? message->chip : "nobody");
-    for (size_t i = 0; i < VPVR_MIN(message->length, sizeof message->bytes); i++)
-        add(&line, " %02x", message->bytes[i]);
-    if (message->length > sizeof message->bytes)
-        add(&line, " ... (%u bytes)", message->length);
-    if (message->refused)
-        add(&line, " not acknowledged");
     finish(card, &line);
 }
 

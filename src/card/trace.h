@@ -12,7 +12,6 @@
 extern const char *const vpvr_trace_names[VPVR_TRACE_KINDS];
 
 struct vpvr_call;
-struct vpvr_i2c_message;
 
 struct vpvr_trace {
     uint32_t kinds;
@@ -26,7 +25,6 @@ void vpvr_trace(const struct vpvr_card *card, enum vpvr_trace_kind kind, const c
 void vpvr_trace_register(const struct vpvr_card *card, const char *verb, uint32_t offset,
                          uint32_t value);
 void vpvr_trace_interrupts(const struct vpvr_card *card, const char *verb, uint32_t bits);
-void vpvr_trace_i2c(const struct vpvr_card *card, const struct vpvr_i2c_message *message);
 /* A call as it arrives, and its results. */
 void vpvr_trace_call(const struct vpvr_card *card, uint32_t mailbox, const struct vpvr_call *call);
 void vpvr_trace_answer(const struct vpvr_card *card, const struct vpvr_call *call, bool defined);

@@ -10,7 +10,7 @@ static const struct vpvr_command commands[VPVR_COMMAND_CODES] = {
 #define DOC VPVR_BY_DOCUMENT
 #define LINUX VPVR_BY_LINUX
 #define OURS VPVR_BY_CHOICE
-#define COMMAND(name, code, parameters, results, basis, effect) \
+#define COMMAND(name, code, handler, parameters, results, basis, effect) \
     [code] = {#name, parameters, results, effect, basis},
 #include "chip/commands.def"
 };

@@ -7,7 +7,7 @@
 #include "chip/memory_map.h"
 
 enum vpvr_command_code {
-#define COMMAND(name, code, parameters, results, basis, effect) VPVR_##name = (code),
+#define COMMAND(name, code, handler, parameters, results, basis, effect) VPVR_##name = (code),
 #include "chip/commands.def"
 #undef COMMAND
     VPVR_COMMAND_CODES = 256

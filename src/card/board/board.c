@@ -6,6 +6,7 @@
 #include "base/error.h"
 #include "base/picture.h"
 #include "card/board/chips.h"
+#include "card/state.h"
 
 struct vpvr_pcb {
     enum vpvr_board board;
@@ -165,9 +166,9 @@ void vpvr_pcb_mount(struct vpvr_pcb *pcb, struct vpvr_card *card)
     pcb->bus.card = card;
 }
 
-const char *vpvr_pcb_chip_name(const struct vpvr_pcb *pcb, uint32_t address)
+const char *vpvr_pcb_chip_name(const struct vpvr_card *card, uint32_t address)
 {
-    const struct vpvr_i2c_device *device = vpvr_i2c_device_at(&pcb->bus, address);
+    const struct vpvr_i2c_device *device = vpvr_i2c_device_at(&card->pcb->bus, address);
     return device ? device->name : NULL;
 }
 
@@ -218,4 +219,9 @@ void vpvr_pcb_condition_tv(const struct vpvr_pcb *pcb, const struct vpvr_picture
 struct vpvr_remote *vpvr_pcb_remote(struct vpvr_pcb *pcb)
 {
     return &pcb->remote;
+}
+
+bool vpvr_card_press_key(struct vpvr_card *card, uint32_t rc5_code)
+{
+    return vpvr_remote_press(&card->pcb->remote, rc5_code);
 }

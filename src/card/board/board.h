@@ -35,7 +35,7 @@ void vpvr_pcb_free(struct vpvr_pcb *pcb);
 void vpvr_pcb_mount(struct vpvr_pcb *pcb, struct vpvr_card *card);
 
 /* NULL if no chip has this address. */
-const char *vpvr_pcb_chip_name(const struct vpvr_pcb *pcb, uint32_t address);
+const char *vpvr_pcb_chip_name(const struct vpvr_card *card, uint32_t address);
 
 /* While it is lost, the digitizer finds nothing on any input. */
 void vpvr_pcb_lose_signal(struct vpvr_pcb *pcb, bool lost);

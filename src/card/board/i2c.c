@@ -8,8 +8,8 @@
 
 #include <assert.h>
 
-#include "card/fault.h"
-#include "card/trace.h"
+#include "base/buffer.h"
+#include "card/state.h"
 
 #define BYTE_CLOCKS 8
 #define GARBLING 0xa5
@@ -48,10 +48,21 @@ static void note_byte(struct vpvr_i2c_message *message, uint8_t byte)
     message->length += message->length < UINT32_MAX;
 }
 
-static void end_message(const struct vpvr_i2c_bus *bus)
+static void trace_message(const struct vpvr_i2c_bus *bus)
 {
-    if (bus->card)
-        vpvr_trace_i2c(bus->card, &bus->message);
+    const struct vpvr_i2c_message *message = &bus->message;
+    if (!bus->card || !(bus->card->trace.kinds & VPVR_TRACE_I2C))
+        return;
+    struct vpvr_buffer text = {0};
+    vpvr_buffer_printf(&text, "%s 0x%02x %s:", message->reading ? "read" : "write",
+                       message->address, message->chip ? message->chip : "nobody");
+    for (size_t i = 0; i < VPVR_MIN(message->length, sizeof message->bytes); i++)
+        vpvr_buffer_printf(&text, " %02x", message->bytes[i]);
+    if (message->length > sizeof message->bytes)
+        vpvr_buffer_printf(&text, " ... (%u bytes)", message->length);
+    vpvr_trace(bus->card, VPVR_TRACE_I2C, "%.*s%s", (int)text.length, (const char *)text.data,
+               message->refused ? " not acknowledged" : "");
+    vpvr_buffer_free(&text);
 }
 
 /*
@@ -85,7 +96,7 @@ static bool deliver(struct vpvr_i2c_bus *bus, enum event event)
     case EVENT_STOP:
         if (device->ops->stop)
             device->ops->stop(device->chip, bus->log);
-        end_message(bus);
+        trace_message(bus);
         break;
     }
     return true;
@@ -104,7 +115,7 @@ static void finish_address(struct vpvr_i2c_bus *bus)
     bus->in_message = deliver(bus, EVENT_START);
     bus->message.refused = !bus->in_message;
     if (bus->message.refused)
-        end_message(bus);
+        trace_message(bus);
     enter(bus, bus->in_message ? VPVR_I2C_CHIP_ACK : VPVR_I2C_IDLE);
 }
 

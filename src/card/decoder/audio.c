@@ -195,7 +195,7 @@ void vpvr_audio_play(struct vpvr_card *card, int64_t time, int16_t *pairs, size_
     drop_pairs(&audio->queue, played);
 }
 
-static void set_audio_mode(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_dec_set_audio_mode(struct vpvr_card *card, struct vpvr_call *call)
 {
     for (uint32_t i = 0; i < 2; i++)
         if (call->parameter[i] != UNCHANGED &&
@@ -206,8 +206,3 @@ static void set_audio_mode(struct vpvr_card *card, struct vpvr_call *call)
     if (call->parameter[1] != UNCHANGED)
         card->decoder->audio.stereo_routing = call->parameter[1];
 }
-
-const struct vpvr_handler vpvr_audio_handlers[] = {
-    {VPVR_DEC_SET_AUDIO_MODE, set_audio_mode},
-    {0},
-};

@@ -6,19 +6,11 @@
 #include "card/dma.h"
 #include "card/mailbox.h"
 
-extern const struct vpvr_handler vpvr_playback_handlers[];
-extern const struct vpvr_handler vpvr_intake_handlers[];
-extern const struct vpvr_handler vpvr_vbi_playback_handlers[];
-extern const struct vpvr_handler vpvr_audio_handlers[];
-
 /* These make and free card->decoder. */
 void vpvr_decoder_boot(struct vpvr_card *card);
 void vpvr_decoder_halt(struct vpvr_card *card);
 
-void vpvr_decoder_dma_ended(struct vpvr_card *card, const struct vpvr_dma_outcome *outcome);
-
-/* Stays hung until the firmware is reloaded. Does nothing unless it runs. */
-void vpvr_decoder_hang(struct vpvr_card *card);
+void vpvr_decoder_dma_ended(struct vpvr_card *card, const struct vpvr_dma_result *result);
 
 /*
  * As each field (0 or 1) starts, before its vsync interrupt, while card->decoder exists: moves

@@ -198,19 +198,19 @@ void vpvr_intake_next_field(struct vpvr_card *card, uint32_t field)
     vpvr_intake_ask(card);
 }
 
-void vpvr_decoder_dma_ended(struct vpvr_card *card, const struct vpvr_dma_outcome *outcome)
+void vpvr_decoder_dma_ended(struct vpvr_card *card, const struct vpvr_dma_result *result)
 {
     struct vpvr_intake *intake = &card->decoder->intake;
-    intake->dma_status = !outcome->failed                        ? STATUS_COMPLETE
-                         : outcome->status & VPVR_DMA_LIST_ERROR ? STATUS_BAD_LIST
-                                                                 : STATUS_ERROR;
+    intake->dma_status = !result->failed                        ? STATUS_COMPLETE
+                         : result->status & VPVR_DMA_LIST_ERROR ? STATUS_BAD_LIST
+                                                                : STATUS_ERROR;
     const uint32_t notice[] = {intake->dma_status, intake->dma_type};
     vpvr_mailbox_post(card, VPVR_UNIT_DECODER, VPVR_MAILBOX_DMA_STATUS, notice, VPVR_COUNT(notice));
-    if (outcome->by_command && !outcome->failed)
+    if (result->by_command && !result->failed)
         data_arrived(card, intake->dma_type, intake->dma_bytes);
 }
 
-static void schedule_dma(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_dec_sched_dma_from_host(struct vpvr_card *card, struct vpvr_call *call)
 {
     struct vpvr_intake *intake = &card->decoder->intake;
     if (!vpvr_parameter_within(card, call, 2, 0, VPVR_DATA_YUV) ||
@@ -225,7 +225,7 @@ static void schedule_dma(struct vpvr_card *card, struct vpvr_call *call)
         data_arrived(card, intake->dma_type, intake->dma_bytes);
 }
 
-static void set_block_size(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_dec_set_dma_block_size(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (call->parameter[0] % 4)
         vpvr_refuse(card, call, "%u bytes are not a multiple of 4", call->parameter[0]);
@@ -233,13 +233,13 @@ static void set_block_size(struct vpvr_card *card, struct vpvr_call *call)
         card->decoder->intake.block_size = call->parameter[0];
 }
 
-static void set_stream_input(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_dec_set_stream_input(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (vpvr_parameter_within(card, call, 0, 0, 1))
         card->decoder->intake.from_port = call->parameter[0];
 }
 
-static void get_transfer_info(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_dec_get_xfer_info(struct vpvr_card *card, struct vpvr_call *call)
 {
     const struct vpvr_intake *intake = &card->decoder->intake;
     call->result[0] = intake->request[0];
@@ -251,14 +251,8 @@ static void get_transfer_info(struct vpvr_card *card, struct vpvr_call *call)
         call->result[3] += IDLE_FIELDS - intake->stream.idle_fields;
 }
 
-static void get_dma_status(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_dec_get_dma_status(struct vpvr_card *card, struct vpvr_call *call)
 {
     call->result[0] = card->decoder->intake.dma_status;
     call->result[1] = card->decoder->intake.dma_type;
 }
-
-const struct vpvr_handler vpvr_intake_handlers[] = {
-    {VPVR_DEC_SCHED_DMA_FROM_HOST, schedule_dma},  {VPVR_DEC_SET_DMA_BLOCK_SIZE, set_block_size},
-    {VPVR_DEC_SET_STREAM_INPUT, set_stream_input}, {VPVR_DEC_GET_XFER_INFO, get_transfer_info},
-    {VPVR_DEC_GET_DMA_STATUS, get_dma_status},     {0},
-};

@@ -51,15 +51,6 @@ void vpvr_decoder_halt(struct vpvr_card *card)
     card->decoder = NULL;
 }
 
-void vpvr_decoder_hang(struct vpvr_card *card)
-{
-    if (!card->decoder)
-        return;
-    uint8_t *heartbeat = card->memory + VPVR_DECODER_MEMORY + VPVR_HEARTBEAT;
-    vpvr_put_le32(heartbeat, vpvr_get_le32(heartbeat + 4) + 1);
-    vpvr_firmware_halt(card, VPVR_UNIT_DECODER);
-}
-
 bool vpvr_decoder_ready(const struct vpvr_card *card)
 {
     return !card->decoder->pictures || vpvr_pictures_idle(card->decoder->pictures);
@@ -83,7 +74,7 @@ void vpvr_decoder_start_field(struct vpvr_card *card, uint32_t field, int16_t *a
     struct vpvr_decoder *decoder = card->decoder;
     if (field == 0 && card->decoder->state != VPVR_STOPPED &&
         vpvr_fault_fires(card, VPVR_FAULT_DEAD_DECODER, 0)) {
-        vpvr_decoder_hang(card);
+        vpvr_firmware_hang(card, VPVR_UNIT_DECODER);
         return;
     }
     memset(audio, 0, count * VPVR_PAIR_SIZE);
@@ -134,7 +125,7 @@ static void stop_now(struct vpvr_card *card)
     card->decoder->state = VPVR_STOPPED;
 }
 
-static void start_playback(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_dec_start_playback(struct vpvr_card *card, struct vpvr_call *call)
 {
     struct vpvr_decoder *decoder = card->decoder;
     if (!vpvr_parameter_within(card, call, 0, 0, UINT8_MAX))
@@ -163,7 +154,7 @@ static void start_playback(struct vpvr_card *card, struct vpvr_call *call)
     vpvr_intake_ask(card);
 }
 
-static void stop_playback(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_dec_stop_playback(struct vpvr_card *card, struct vpvr_call *call)
 {
     struct vpvr_decoder *decoder = card->decoder;
     const uint64_t pts = ((uint64_t)call->parameter[2] << 32 | call->parameter[1]) & VPVR_PTS_MASK;
@@ -175,7 +166,7 @@ static void stop_playback(struct vpvr_card *card, struct vpvr_call *call)
         stop_now(card);
 }
 
-static void pause_playback(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_dec_pause_playback(struct vpvr_card *card, struct vpvr_call *call)
 {
     struct vpvr_decoder *decoder = card->decoder;
     if (decoder->state != VPVR_PLAYING && decoder->state != VPVR_PAUSED)
@@ -184,7 +175,7 @@ static void pause_playback(struct vpvr_card *card, struct vpvr_call *call)
     hold_black(card, call->parameter[0]);
 }
 
-static void step_video(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_dec_step_video(struct vpvr_card *card, struct vpvr_call *call)
 {
     struct vpvr_decoder *decoder = card->decoder;
     struct vpvr_presenter *presenter = &decoder->presenter;
@@ -200,7 +191,7 @@ static void step_video(struct vpvr_card *card, struct vpvr_call *call)
     hold_black(card, false);
 }
 
-static void set_speed(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_dec_set_playback_speed(struct vpvr_card *card, struct vpvr_call *call)
 {
     const uint32_t *parameter = call->parameter;
     if (!vpvr_parameter_within(card, call, 1, 0, 1) ||
@@ -235,7 +226,7 @@ static void set_speed(struct vpvr_card *card, struct vpvr_call *call)
     resume(card);
 }
 
-static void set_source(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_dec_set_decoder_source(struct vpvr_card *card, struct vpvr_call *call)
 {
     struct vpvr_decoder *decoder = card->decoder;
     const uint32_t source = call->parameter[0];
@@ -251,7 +242,7 @@ static void set_source(struct vpvr_card *card, struct vpvr_call *call)
     decoder->yuv_height = call->parameter[2];
 }
 
-static void get_timing_info(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_dec_get_timing_info(struct vpvr_card *card, struct vpvr_call *call)
 {
     const struct vpvr_presenter *presenter = &card->decoder->presenter;
     call->result[0] = presenter->frames;
@@ -261,13 +252,13 @@ static void get_timing_info(struct vpvr_card *card, struct vpvr_call *call)
     call->result[4] = (uint32_t)(presenter->turn.scr >> 32);
 }
 
-static void set_standard(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_dec_set_standard(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (vpvr_parameter_within(card, call, 0, 0, 1))
         vpvr_display_set_standard(card, call->parameter[0]);
 }
 
-static void set_event_notification(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_dec_set_event_notification(struct vpvr_card *card, struct vpvr_call *call)
 {
     const uint32_t event = call->parameter[0];
     if (event >= VPVR_DECODER_EVENTS || (event && event < VPVR_EVENT_STARTED))
@@ -276,29 +267,14 @@ static void set_event_notification(struct vpvr_card *card, struct vpvr_call *cal
         vpvr_event_subscribe(card, &card->decoder->events[event], call);
 }
 
-static void set_display_buffers(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_dec_set_display_buffers(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (vpvr_parameter_within(card, call, 0, 0, 1))
         card->decoder->nine_buffers = call->parameter[0];
 }
 
-static void set_prebuffering(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_dec_set_prebuffering(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (vpvr_parameter_within(card, call, 0, 0, 1))
         card->decoder->prebuffering = call->parameter[0];
 }
-
-const struct vpvr_handler vpvr_playback_handlers[] = {
-    {VPVR_DEC_START_PLAYBACK, start_playback},
-    {VPVR_DEC_STOP_PLAYBACK, stop_playback},
-    {VPVR_DEC_PAUSE_PLAYBACK, pause_playback},
-    {VPVR_DEC_STEP_VIDEO, step_video},
-    {VPVR_DEC_SET_PLAYBACK_SPEED, set_speed},
-    {VPVR_DEC_SET_DECODER_SOURCE, set_source},
-    {VPVR_DEC_GET_TIMING_INFO, get_timing_info},
-    {VPVR_DEC_SET_STANDARD, set_standard},
-    {VPVR_DEC_SET_EVENT_NOTIFICATION, set_event_notification},
-    {VPVR_DEC_SET_DISPLAY_BUFFERS, set_display_buffers},
-    {VPVR_DEC_SET_PREBUFFERING, set_prebuffering},
-    {0},
-};

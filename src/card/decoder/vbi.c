@@ -103,7 +103,7 @@ void vpvr_vbi_flush(struct vpvr_card *card)
     vpvr_irq_clear(card, VPVR_IRQ_VBI_REINSERT);
 }
 
-static void extract_vbi(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_dec_extract_vbi(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (vpvr_parameter_within(card, call, 0, 0, 1))
         card->decoder->vbi.source =
@@ -111,8 +111,3 @@ static void extract_vbi(struct vpvr_card *card, struct vpvr_call *call)
     call->result[0] = VPVR_VBI_TABLE;
     call->result[1] = TABLE_HEADER + SLOTS * SLOT_SIZE;
 }
-
-const struct vpvr_handler vpvr_vbi_playback_handlers[] = {
-    {VPVR_DEC_EXTRACT_VBI, extract_vbi},
-    {0},
-};

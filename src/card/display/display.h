@@ -6,13 +6,12 @@
 #include "card/mailbox.h"
 #include "chip/scaler.h"
 
-extern const struct vpvr_handler vpvr_display_handlers[];
-
 struct vpvr_display *vpvr_display_new(struct vpvr_card *card);
 void vpvr_display_free(struct vpvr_display *display);
 
-/* For any register; those that are not the display's read back and have no effect. */
-uint32_t vpvr_display_read(struct vpvr_card *card, uint32_t offset);
+/* The value of DISPLAY_SCANLINE. */
+uint32_t vpvr_display_scanline(const struct vpvr_card *card);
+/* After a write to any register. */
 void vpvr_display_written(struct vpvr_card *card, uint32_t offset);
 
 bool vpvr_display_next_field(struct vpvr_card *card);

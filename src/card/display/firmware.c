@@ -97,7 +97,7 @@ void vpvr_display_blank(struct vpvr_card *card, bool blank)
         *control &= ~VPVR_VIDEO_OFF;
 }
 
-static void set_window(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_osd_set_framebuffer_window(struct vpvr_card *card, struct vpvr_call *call)
 {
     const uint32_t height = vpvr_tv_height(vpvr_display_next_standard(card));
     const uint32_t *given = call->parameter;
@@ -112,8 +112,3 @@ static void set_window(struct vpvr_card *card, struct vpvr_call *call)
     card->display->window = whole_screen ? (struct vpvr_rectangle){0} : window;
     set_scaler(card);
 }
-
-const struct vpvr_handler vpvr_display_handlers[] = {
-    {VPVR_OSD_SET_FRAMEBUFFER_WINDOW, set_window},
-    {0},
-};

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
 /* Writes to the display's registers: the filter banks, and the values that are mistakes. */
-#include "card/decoder/decoder.h"
 #include "card/display/state.h"
 
 #define FIRST_REGISTER 0x2800u
@@ -18,7 +17,7 @@ static void check_alignment(struct vpvr_card *card)
              "not be 0x%03x",
              bits);
     card->display->hung = true;
-    vpvr_decoder_hang(card);
+    vpvr_firmware_hang(card, VPVR_UNIT_DECODER);
 }
 
 void vpvr_display_written(struct vpvr_card *card, uint32_t offset)

@@ -4,7 +4,6 @@
 
 #include "base/error.h"
 #include "base/picture.h"
-#include "card/decoder/decoder.h"
 #include "card/display/state.h"
 
 static uint64_t frame_start(const struct vpvr_display *display)
@@ -58,11 +57,9 @@ enum vpvr_standard vpvr_display_standard(const struct vpvr_card *card)
     return card->display->frame.standard;
 }
 
-uint32_t vpvr_display_read(struct vpvr_card *card, uint32_t offset)
+uint32_t vpvr_display_scanline(const struct vpvr_card *card)
 {
     const struct vpvr_display *display = card->display;
-    if (offset != VPVR_REG_DISPLAY_SCANLINE)
-        return card->registers[offset / 4];
     const uint64_t elapsed = card->clock.now - VPVR_MIN(card->clock.now, frame_start(display));
     const uint32_t lines = vpvr_tv_lines(display->frame.standard);
     const uint64_t line = 1 + elapsed * lines / frame_duration(display);
@@ -72,7 +69,7 @@ uint32_t vpvr_display_read(struct vpvr_card *card, uint32_t offset)
 static bool must_wait(const struct vpvr_card *card)
 {
     const struct vpvr_tv *tv = &card->tv;
-    return (card->decoder && !vpvr_decoder_ready(card)) ||
+    return (card->decoder && !vpvr_parts.decoder_ready(card)) ||
            (card->display->field && tv->show && tv->ready && !tv->ready(tv->opaque));
 }
 
@@ -101,7 +98,7 @@ static void start_field(struct vpvr_card *card)
     const size_t count = display->field ? display->frame.sound_count - half : half;
     int16_t *audio = display->audio + (display->field ? 2 * half : 0);
     if (card->decoder)
-        vpvr_decoder_start_field(card, display->field, audio, count);
+        vpvr_parts.decoder_field(card, display->field, audio, count);
     if (!card->decoder || VPVR_REG(card, AUDIO_OUT_CONTROL) == VPVR_AUDIO_OUT_STOP)
         memset(audio, 0, count * VPVR_PAIR_SIZE);
 }

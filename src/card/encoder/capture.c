@@ -175,7 +175,7 @@ static void rewind_idle_signal(struct vpvr_card *card)
         card->signal.rewind(card->signal.opaque);
 }
 
-static void start_capture(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_start_capture(struct vpvr_card *card, struct vpvr_call *call)
 {
     struct vpvr_encoder *encoder = card->encoder;
     /* A stream that is only running out its GOP starts afresh. */
@@ -196,7 +196,7 @@ static void start_capture(struct vpvr_card *card, struct vpvr_call *call)
     }
 }
 
-static void stop_capture(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_stop_capture(struct vpvr_card *card, struct vpvr_call *call)
 {
     struct vpvr_encoder *encoder = card->encoder;
     if (!vpvr_parameter_within(card, call, 0, 0, 1))
@@ -217,37 +217,27 @@ static void stop_capture(struct vpvr_card *card, struct vpvr_call *call)
     }
 }
 
-static void pause_encoder(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_pause_encoder(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (vpvr_parameter_within(card, call, 0, 0, 1))
         card->encoder->paused = !call->parameter[0];
 }
 
-static void initialize_input(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_initialize_input(struct vpvr_card *card, struct vpvr_call *call)
 {
     (void)call;
     rewind_idle_signal(card);
 }
 
-static void refresh_input(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_refresh_input(struct vpvr_card *card, struct vpvr_call *call)
 {
     (void)call;
     vpvr_denoiser_forget(&card->encoder->front_end.denoiser);
     vpvr_event_fire(card, &card->encoder->refresh_event, 0);
 }
 
-static void set_event_notification(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_event_notification(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (vpvr_parameter_within(card, call, 0, 0, 0))
         vpvr_event_subscribe(card, &card->encoder->refresh_event, call);
 }
-
-const struct vpvr_handler vpvr_capture_handlers[] = {
-    {VPVR_ENC_START_CAPTURE, start_capture},
-    {VPVR_ENC_STOP_CAPTURE, stop_capture},
-    {VPVR_ENC_PAUSE_ENCODER, pause_encoder},
-    {VPVR_ENC_INITIALIZE_INPUT, initialize_input},
-    {VPVR_ENC_REFRESH_INPUT, refresh_input},
-    {VPVR_ENC_SET_EVENT_NOTIFICATION, set_event_notification},
-    {0},
-};

@@ -6,13 +6,6 @@
 #include "card/dma.h"
 #include "card/mailbox.h"
 
-extern const struct vpvr_handler vpvr_capture_handlers[];
-extern const struct vpvr_handler vpvr_front_end_handlers[];
-extern const struct vpvr_handler vpvr_encoder_setting_handlers[];
-extern const struct vpvr_handler vpvr_request_handlers[];
-extern const struct vpvr_handler vpvr_index_handlers[];
-extern const struct vpvr_handler vpvr_vbi_capture_handlers[];
-
 /* These make and free card->encoder. */
 void vpvr_encoder_boot(struct vpvr_card *card);
 void vpvr_encoder_halt(struct vpvr_card *card);
@@ -23,6 +16,6 @@ bool vpvr_request_expire(struct vpvr_card *card);
 
 /* From the DMA engine: one element has gone to the host; a whole list has ended. */
 void vpvr_request_fetched(struct vpvr_card *card, uint32_t offset, uint32_t length);
-void vpvr_request_dma_ended(struct vpvr_card *card, const struct vpvr_dma_outcome *outcome);
+void vpvr_request_dma_ended(struct vpvr_card *card, const struct vpvr_dma_result *result);
 
 #endif

@@ -6,7 +6,7 @@
 #define MAX_CROP_LINES (VPVR_TV_MAX_HEIGHT / 2 - 1)
 #define SAA7114_CROP 10001 /* a code rather than a count */
 
-static void set_filter_mode(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_dnr_filter_mode(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (!vpvr_parameter_within(card, call, 0, 0, VPVR_AUTO_SPATIAL | VPVR_AUTO_TEMPORAL) ||
         !vpvr_parameter_within(card, call, 1, VPVR_MEDIAN_OFF, VPVR_MEDIAN_DIAGONAL))
@@ -15,7 +15,7 @@ static void set_filter_mode(struct vpvr_card *card, struct vpvr_call *call)
     card->encoder->settings.filters.median = call->parameter[1];
 }
 
-static void set_strengths(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_dnr_filter_props(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (!vpvr_parameter_within(card, call, 0, 0, VPVR_MAX_SPATIAL_STRENGTH) ||
         !vpvr_parameter_within(card, call, 1, 0, VPVR_MAX_TEMPORAL_STRENGTH))
@@ -24,7 +24,7 @@ static void set_strengths(struct vpvr_card *card, struct vpvr_call *call)
     card->encoder->settings.filters.temporal_strength = call->parameter[1];
 }
 
-static void set_coring_levels(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_coring_levels(struct vpvr_card *card, struct vpvr_call *call)
 {
     for (uint32_t i = 0; i < 4; i++)
         if (!vpvr_parameter_within(card, call, i, 0, UINT8_MAX))
@@ -36,7 +36,7 @@ static void set_coring_levels(struct vpvr_card *card, struct vpvr_call *call)
     }
 }
 
-static void set_spatial_types(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_spatial_filter_type(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (!vpvr_parameter_within(card, call, 0, VPVR_SPATIAL_OFF, VPVR_SPATIAL_SYMMETRIC) ||
         !vpvr_parameter_within(card, call, 1, VPVR_SPATIAL_OFF, VPVR_SPATIAL_HORIZONTAL))
@@ -45,7 +45,7 @@ static void set_spatial_types(struct vpvr_card *card, struct vpvr_call *call)
     card->encoder->settings.filters.spatial[1] = call->parameter[1];
 }
 
-static void set_field_lines(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_num_vsync_lines(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (!vpvr_parameter_within(card, call, 0, 1, MAX_FIELD_LINES) ||
         !vpvr_parameter_within(card, call, 1, 1, MAX_FIELD_LINES))
@@ -54,20 +54,10 @@ static void set_field_lines(struct vpvr_card *card, struct vpvr_call *call)
     card->encoder->settings.field_lines[1] = call->parameter[1];
 }
 
-static void set_crop_line(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_vert_crop_line(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (call->parameter[0] == SAA7114_CROP)
         card->encoder->settings.crop_lines = 0;
     else if (vpvr_parameter_within(card, call, 0, 0, MAX_CROP_LINES))
         card->encoder->settings.crop_lines = call->parameter[0];
 }
-
-const struct vpvr_handler vpvr_front_end_handlers[] = {
-    {VPVR_ENC_SET_DNR_FILTER_MODE, set_filter_mode},
-    {VPVR_ENC_SET_DNR_FILTER_PROPS, set_strengths},
-    {VPVR_ENC_SET_CORING_LEVELS, set_coring_levels},
-    {VPVR_ENC_SET_SPATIAL_FILTER_TYPE, set_spatial_types},
-    {VPVR_ENC_SET_NUM_VSYNC_LINES, set_field_lines},
-    {VPVR_ENC_SET_VERT_CROP_LINE, set_crop_line},
-    {0},
-};

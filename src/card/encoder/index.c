@@ -30,7 +30,7 @@ void vpvr_index_add(void *opaque, const struct vpvr_mux_picture *picture, uint64
     vpvr_put_le32(card->memory + VPVR_INDEX_TABLE, next_entry(index));
 }
 
-static void set_index_info(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_pgm_index_info(struct vpvr_card *card, struct vpvr_call *call)
 {
     struct vpvr_index *index = &card->encoder->index;
     *index = (struct vpvr_index){
@@ -41,8 +41,3 @@ static void set_index_info(struct vpvr_card *card, struct vpvr_call *call)
     call->result[0] = VPVR_INDEX_TABLE;
     call->result[1] = index->entries;
 }
-
-const struct vpvr_handler vpvr_index_handlers[] = {
-    {VPVR_ENC_SET_PGM_INDEX_INFO, set_index_info},
-    {0},
-};

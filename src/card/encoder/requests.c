@@ -129,21 +129,21 @@ void vpvr_request_fetched(struct vpvr_card *card, uint32_t offset, uint32_t leng
     card->clock.due[VPVR_TIMER_REQUEST] = card->clock.now + PATIENCE;
 }
 
-void vpvr_request_dma_ended(struct vpvr_card *card, const struct vpvr_dma_outcome *outcome)
+void vpvr_request_dma_ended(struct vpvr_card *card, const struct vpvr_dma_result *result)
 {
     struct vpvr_requests *requests = &card->encoder->requests;
     struct vpvr_offer *offer = &requests->offer;
-    const uint32_t notice[] = {outcome->status, offer->stream, (uint32_t)offer->pts,
+    const uint32_t notice[] = {result->status, offer->stream, (uint32_t)offer->pts,
                                (uint32_t)(offer->pts >> 32)};
     memcpy(requests->dma_notice, notice, sizeof notice);
     vpvr_mailbox_post(card, VPVR_UNIT_ENCODER, VPVR_MAILBOX_DMA_STATUS, notice, VPVR_COUNT(notice));
-    if (outcome->failed)
+    if (result->failed)
         offer->finished = false;
     if (requests->count && offer->finished)
         retire_offer(card);
 }
 
-static void schedule_dma(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_sched_dma_to_host(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (call->parameter[0])
         vpvr_dma_schedule(card, VPVR_TO_HOST, call->parameter[0]);
@@ -151,29 +151,21 @@ static void schedule_dma(struct vpvr_card *card, struct vpvr_call *call)
         retire_offer(card);
 }
 
-static void get_request(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_get_prev_dma_info_mb_10(struct vpvr_card *card, struct vpvr_call *call)
 {
     const struct vpvr_offer *offer = &card->encoder->requests.offer;
     memcpy(call->result, offer->notice, sizeof offer->notice);
 }
 
-static void get_dma_outcome(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_get_prev_dma_info_mb_9(struct vpvr_card *card, struct vpvr_call *call)
 {
     const struct vpvr_requests *requests = &card->encoder->requests;
     memcpy(call->result, requests->dma_notice, sizeof requests->dma_notice);
 }
 
-static void get_sequence_end(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_get_seq_end(struct vpvr_card *card, struct vpvr_call *call)
 {
     const struct vpvr_offer *offer = &card->encoder->requests.offer;
     call->result[0] = offer->last;
     call->result[1] = offer->last ? offer->size : 0;
 }
-
-const struct vpvr_handler vpvr_request_handlers[] = {
-    {VPVR_ENC_SCHED_DMA_TO_HOST, schedule_dma},
-    {VPVR_ENC_GET_PREV_DMA_INFO_MB_10, get_request},
-    {VPVR_ENC_GET_PREV_DMA_INFO_MB_9, get_dma_outcome},
-    {VPVR_ENC_GET_SEQ_END, get_sequence_end},
-    {0},
-};

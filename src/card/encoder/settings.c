@@ -21,13 +21,13 @@ void vpvr_encoder_settings_reset(struct vpvr_encoder_settings *settings,
     };
 }
 
-static void set_frame_rate(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_frame_rate(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (vpvr_parameter_within(card, call, 0, 0, 1))
         card->encoder->settings.video.standard = call->parameter[0];
 }
 
-static void set_frame_size(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_frame_size(struct vpvr_card *card, struct vpvr_call *call)
 {
     const uint32_t height = call->parameter[0];
     const uint32_t width = call->parameter[1];
@@ -40,7 +40,7 @@ static void set_frame_size(struct vpvr_card *card, struct vpvr_call *call)
     card->encoder->settings.video.height = height;
 }
 
-static void set_bit_rate(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_bit_rate(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (!vpvr_parameter_within(card, call, 0, 0, 1) ||
         !vpvr_parameter_within(card, call, 3, 0, MAX_MUX_RATE / VPVR_RATE_UNIT))
@@ -60,7 +60,7 @@ static void set_bit_rate(struct vpvr_card *card, struct vpvr_call *call)
     settings->mux_rate = call->parameter[3] * VPVR_RATE_UNIT;
 }
 
-static void set_gop_properties(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_gop_properties(struct vpvr_card *card, struct vpvr_call *call)
 {
     const uint32_t size = call->parameter[0];
     const uint32_t b_frames = call->parameter[1] - 1;
@@ -73,19 +73,19 @@ static void set_gop_properties(struct vpvr_card *card, struct vpvr_call *call)
     card->encoder->settings.video.b_frames = b_frames;
 }
 
-static void set_gop_closure(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_gop_closure(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (vpvr_parameter_within(card, call, 0, 0, 1))
         card->encoder->settings.video.closed_gop = call->parameter[0];
 }
 
-static void set_aspect_ratio(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_aspect_ratio(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (vpvr_parameter_within(card, call, 0, VPVR_ASPECT_SQUARE, VPVR_ASPECT_221_100))
         card->encoder->settings.video.aspect = call->parameter[0];
 }
 
-static void set_audio_properties(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_audio_properties(struct vpvr_card *card, struct vpvr_call *call)
 {
     struct vpvr_audio_format format;
     struct vpvr_error error;
@@ -100,7 +100,7 @@ static void set_audio_properties(struct vpvr_card *card, struct vpvr_call *call)
     card->encoder->settings.audio = format;
 }
 
-static void set_dma_block_size(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_dma_block_size(struct vpvr_card *card, struct vpvr_call *call)
 {
     const uint32_t size = call->parameter[0];
     const bool in_frames = call->parameter[1];
@@ -115,30 +115,30 @@ static void set_dma_block_size(struct vpvr_card *card, struct vpvr_call *call)
     card->encoder->settings.block_frames = in_frames ? size : 1;
 }
 
-static void set_frame_drop_rate(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_frame_drop_rate(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (vpvr_parameter_within(card, call, 0, 0, UINT8_MAX))
         card->encoder->settings.frame_drop = call->parameter[0];
 }
 
-static void set_copyright(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_copyright(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (vpvr_parameter_within(card, call, 0, 0, 1))
         card->encoder->settings.copyright = call->parameter[0];
 }
 
-static void mute_video(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_mute_video(struct vpvr_card *card, struct vpvr_call *call)
 {
     card->encoder->settings.video_mute = call->parameter[0];
 }
 
-static void mute_audio(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_mute_audio(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (vpvr_parameter_within(card, call, 0, 0, 1))
         card->encoder->settings.audio_mute = call->parameter[0];
 }
 
-static void set_stream_type(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_stream_type(struct vpvr_card *card, struct vpvr_call *call)
 {
     const uint32_t type = call->parameter[0];
     if (type <= VPVR_MUX_PES || type == VPVR_MUX_PES_VIDEO || type == VPVR_MUX_PES_AUDIO ||
@@ -148,7 +148,7 @@ static void set_stream_type(struct vpvr_card *card, struct vpvr_call *call)
         vpvr_refuse(card, call, "the stream types are 0 to 3, 5, 7 and 10 to 14, not %u", type);
 }
 
-static void set_pid(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_pid(struct vpvr_card *card, struct vpvr_call *call)
 {
     struct vpvr_encoder_settings *settings = &card->encoder->settings;
     uint32_t *pid = call->code == VPVR_ENC_SET_AUDIO_ID   ? &settings->audio_pid
@@ -158,7 +158,7 @@ static void set_pid(struct vpvr_card *card, struct vpvr_call *call)
         *pid = call->parameter[0];
 }
 
-static void set_output_port(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_output_port(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (vpvr_parameter_within(card, call, 0, 0, 2))
         card->encoder->settings.to_port = call->parameter[0] != 0;
@@ -172,7 +172,7 @@ static bool mimics_start_code(const struct vpvr_placeholder *placeholder)
     return false;
 }
 
-static void set_placeholder(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_placeholder(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (!vpvr_parameter_within(card, call, 0, 0, 1) ||
         !vpvr_parameter_within(card, call, 2, 0, VPVR_MAX_PLACEHOLDER_WORDS))
@@ -190,7 +190,7 @@ static void set_placeholder(struct vpvr_card *card, struct vpvr_call *call)
         card->encoder->settings.placeholder = placeholder;
 }
 
-static void misc(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_misc(struct vpvr_card *card, struct vpvr_call *call)
 {
     struct vpvr_encoder_settings *settings = &card->encoder->settings;
     const uint32_t value = call->parameter[1];
@@ -217,26 +217,3 @@ static void misc(struct vpvr_card *card, struct vpvr_call *call)
         vpvr_parameter_within(card, call, 0, VPVR_MISC_FIRST_SCR, VPVR_MISC_AUDIO_DELAY);
     }
 }
-
-const struct vpvr_handler vpvr_encoder_setting_handlers[] = {
-    {VPVR_ENC_SET_FRAME_RATE, set_frame_rate},
-    {VPVR_ENC_SET_FRAME_SIZE, set_frame_size},
-    {VPVR_ENC_SET_BIT_RATE, set_bit_rate},
-    {VPVR_ENC_SET_GOP_PROPERTIES, set_gop_properties},
-    {VPVR_ENC_SET_GOP_CLOSURE, set_gop_closure},
-    {VPVR_ENC_SET_ASPECT_RATIO, set_aspect_ratio},
-    {VPVR_ENC_SET_AUDIO_PROPERTIES, set_audio_properties},
-    {VPVR_ENC_SET_DMA_BLOCK_SIZE, set_dma_block_size},
-    {VPVR_ENC_SET_FRAME_DROP_RATE, set_frame_drop_rate},
-    {VPVR_ENC_SET_AUDIO_ID, set_pid},
-    {VPVR_ENC_SET_VIDEO_ID, set_pid},
-    {VPVR_ENC_SET_PCR_ID, set_pid},
-    {VPVR_ENC_SET_COPYRIGHT, set_copyright},
-    {VPVR_ENC_MUTE_VIDEO, mute_video},
-    {VPVR_ENC_MUTE_AUDIO, mute_audio},
-    {VPVR_ENC_SET_STREAM_TYPE, set_stream_type},
-    {VPVR_ENC_SET_OUTPUT_PORT, set_output_port},
-    {VPVR_ENC_SET_PLACEHOLDER, set_placeholder},
-    {VPVR_ENC_MISC, misc},
-    {0},
-};

@@ -74,7 +74,7 @@ void vpvr_vbi_put_frame(struct vpvr_card *card, const struct vpvr_signal_frame *
     vpvr_request_add(card, &request);
 }
 
-static void set_line(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_vbi_line(struct vpvr_card *card, struct vpvr_call *call)
 {
     const uint32_t which = call->parameter[0];
     const bool all = which == VPVR_VBI_ALL_LINES || which == UINT32_MAX;
@@ -124,7 +124,7 @@ static bool config_is_valid(struct vpvr_card *card, const struct vpvr_call *call
     return true;
 }
 
-static void set_config(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_enc_set_vbi_config(struct vpvr_card *card, struct vpvr_call *call)
 {
     struct vpvr_vbi_capture *vbi = &card->encoder->vbi;
     const bool raw = call->parameter[MODE] & VPVR_VBI_MODE_RAW;
@@ -137,9 +137,3 @@ static void set_config(struct vpvr_card *card, struct vpvr_call *call)
     call->result[1] = VPVR_MIN(VPVR_MAX(call->parameter[FRAMES], 1), VPVR_OFFER_SLOTS);
     call->result[2] = VPVR_VBI_OFFSET;
 }
-
-const struct vpvr_handler vpvr_vbi_capture_handlers[] = {
-    {VPVR_ENC_SET_VBI_LINE, set_line},
-    {VPVR_ENC_SET_VBI_CONFIG, set_config},
-    {0},
-};

@@ -122,7 +122,7 @@ static bool find_source(struct vpvr_card *card, const struct vpvr_call *call, ui
                      pixel_bytes, area);
 }
 
-static void copy(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_osd_blt_copy(struct vpvr_card *card, struct vpvr_call *call)
 {
     struct job job;
     struct area from;
@@ -133,7 +133,7 @@ static void copy(struct vpvr_card *card, struct vpvr_call *call)
     free(spare);
 }
 
-static void fill(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_osd_blt_fill(struct vpvr_card *card, struct vpvr_call *call)
 {
     struct job job;
     if (!plan(card, call, &job))
@@ -143,7 +143,7 @@ static void fill(struct vpvr_card *card, struct vpvr_call *call)
     free(colour.start);
 }
 
-static void text(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_osd_blt_text(struct vpvr_card *card, struct vpvr_call *call)
 {
     struct job job;
     struct area coverage;
@@ -155,10 +155,3 @@ static void text(struct vpvr_card *card, struct vpvr_call *call)
     free(colour.start);
     free(spare);
 }
-
-const struct vpvr_handler vpvr_blitter_handlers[] = {
-    {VPVR_OSD_BLT_COPY, copy},
-    {VPVR_OSD_BLT_FILL, fill},
-    {VPVR_OSD_BLT_TEXT, text},
-    {0},
-};

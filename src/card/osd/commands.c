@@ -45,19 +45,19 @@ static void show_from(struct vpvr_card *card, uint32_t address, uint32_t x)
     VPVR_REG(card, OSD_INDEX) = address - VPVR_OSD_BASE + x * pixel_bytes(card);
 }
 
-static void get_framebuffer(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_osd_get_framebuffer(struct vpvr_card *card, struct vpvr_call *call)
 {
     (void)card;
     call->result[0] = VPVR_OSD_BASE;
     call->result[1] = VPVR_OSD_SIZE;
 }
 
-static void get_pixel_format(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_osd_get_pixel_format(struct vpvr_card *card, struct vpvr_call *call)
 {
     call->result[0] = vpvr_osd_format(card);
 }
 
-static void set_pixel_format(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_osd_set_pixel_format(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (!vpvr_parameter_within(card, call, 0, 0, VPVR_OSD_ARGB8888))
         return;
@@ -70,20 +70,20 @@ static void set_pixel_format(struct vpvr_card *card, struct vpvr_call *call)
         VPVR_REG(card, OSD_STRIDE) = words_for(card, card->osd->stride);
 }
 
-static void get_state(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_osd_get_state(struct vpvr_card *card, struct vpvr_call *call)
 {
     const bool on = VPVR_REG(card, DISPLAY_MODE) & VPVR_OSD_SWITCH;
     call->result[0] = on | mode_has(card, VPVR_OSD_GLOBAL_ALPHA) << 1 |
                       mode_has(card, VPVR_OSD_LOCAL_ALPHA) << 2 | vpvr_osd_format(card) << 3;
 }
 
-static void set_state(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_osd_set_state(struct vpvr_card *card, struct vpvr_call *call)
 {
     set_flag(&VPVR_REG(card, DISPLAY_MODE), VPVR_OSD_SWITCH, call->parameter[0]);
     vpvr_osd_check(card);
 }
 
-static void get_osd_coords(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_osd_get_osd_coords(struct vpvr_card *card, struct vpvr_call *call)
 {
     call->result[0] = buffer_address(card);
     call->result[1] = (VPVR_REG(card, OSD_STRIDE) & VPVR_OSD_MAX_STRIDE) * 4 / pixel_bytes(card);
@@ -92,7 +92,7 @@ static void get_osd_coords(struct vpvr_card *card, struct vpvr_call *call)
     call->result[4] = vpvr_osd_high(VPVR_REG(card, OSD_LINES));
 }
 
-static void set_osd_coords(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_osd_set_osd_coords(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (!vpvr_parameter_within(card, call, 0, 0, VPVR_UNIT_MEMORY_SIZE - 1) ||
         !vpvr_parameter_within(card, call, 1, 1, VPVR_OSD_MAX_STRIDE) ||
@@ -104,7 +104,7 @@ static void set_osd_coords(struct vpvr_card *card, struct vpvr_call *call)
     VPVR_REG(card, OSD_LINES) = vpvr_halves(call->parameter[2], call->parameter[4]);
 }
 
-static void set_blend_coords(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_osd_set_blend_coords(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (!are_coordinates(card, call, 0, 2))
         return;
@@ -113,7 +113,7 @@ static void set_blend_coords(struct vpvr_card *card, struct vpvr_call *call)
         vpvr_halves(vpvr_osd_low(VPVR_REG(card, OSD_LINES)), call->parameter[1]);
 }
 
-static void get_screen_coords(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_osd_get_screen_coords(struct vpvr_card *card, struct vpvr_call *call)
 {
     call->result[0] = vpvr_osd_low(VPVR_REG(card, OSD_TOP_LEFT));
     call->result[1] = vpvr_osd_high(VPVR_REG(card, OSD_TOP_LEFT));
@@ -121,7 +121,7 @@ static void get_screen_coords(struct vpvr_card *card, struct vpvr_call *call)
     call->result[3] = vpvr_osd_high(VPVR_REG(card, OSD_BOTTOM_RIGHT));
 }
 
-static void set_screen_coords(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_osd_set_screen_coords(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (!are_coordinates(card, call, 0, 4))
         return;
@@ -130,63 +130,42 @@ static void set_screen_coords(struct vpvr_card *card, struct vpvr_call *call)
     vpvr_osd_check(card);
 }
 
-static void get_global_alpha(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_osd_get_global_alpha(struct vpvr_card *card, struct vpvr_call *call)
 {
     call->result[0] = mode_has(card, VPVR_OSD_GLOBAL_ALPHA);
     call->result[1] = (uint8_t)VPVR_REG(card, OSD_ALPHA);
 }
 
-static void set_global_alpha(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_osd_set_global_alpha(struct vpvr_card *card, struct vpvr_call *call)
 {
     set_flag(&VPVR_REG(card, OSD_MODE), VPVR_OSD_GLOBAL_ALPHA, call->parameter[0]);
     VPVR_REG(card, OSD_ALPHA) = (uint8_t)call->parameter[1];
     set_flag(&VPVR_REG(card, OSD_MODE), VPVR_OSD_LOCAL_ALPHA, !call->parameter[2]);
 }
 
-static void get_flicker_state(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_osd_get_flicker_state(struct vpvr_card *card, struct vpvr_call *call)
 {
     call->result[0] = VPVR_REG(card, OSD_FILTER) & VPVR_OSD_FILTER_ON;
 }
 
-static void set_flicker_state(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_osd_set_flicker_state(struct vpvr_card *card, struct vpvr_call *call)
 {
     set_flag(&VPVR_REG(card, OSD_FILTER), VPVR_OSD_FILTER_ON, call->parameter[0]);
 }
 
-static void set_chroma_key(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_osd_set_chroma_key(struct vpvr_card *card, struct vpvr_call *call)
 {
     set_flag(&VPVR_REG(card, OSD_MODE), VPVR_OSD_KEYED, call->parameter[0]);
     VPVR_REG(card, OSD_KEY) = call->parameter[1];
 }
 
-static void get_alpha_content_index(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_osd_get_alpha_content_index(struct vpvr_card *card, struct vpvr_call *call)
 {
     call->result[0] = card->osd->alpha_content_index;
 }
 
-static void set_alpha_content_index(struct vpvr_card *card, struct vpvr_call *call)
+void vpvr_osd_set_alpha_content_index(struct vpvr_card *card, struct vpvr_call *call)
 {
     if (vpvr_parameter_within(card, call, 0, 0, LAST_ALPHA_CONTENT_INDEX))
         card->osd->alpha_content_index = call->parameter[0];
 }
-
-const struct vpvr_handler vpvr_osd_handlers[] = {
-    {VPVR_OSD_GET_FRAMEBUFFER, get_framebuffer},
-    {VPVR_OSD_GET_PIXEL_FORMAT, get_pixel_format},
-    {VPVR_OSD_SET_PIXEL_FORMAT, set_pixel_format},
-    {VPVR_OSD_GET_STATE, get_state},
-    {VPVR_OSD_SET_STATE, set_state},
-    {VPVR_OSD_GET_OSD_COORDS, get_osd_coords},
-    {VPVR_OSD_SET_OSD_COORDS, set_osd_coords},
-    {VPVR_OSD_GET_SCREEN_COORDS, get_screen_coords},
-    {VPVR_OSD_SET_SCREEN_COORDS, set_screen_coords},
-    {VPVR_OSD_GET_GLOBAL_ALPHA, get_global_alpha},
-    {VPVR_OSD_SET_GLOBAL_ALPHA, set_global_alpha},
-    {VPVR_OSD_SET_BLEND_COORDS, set_blend_coords},
-    {VPVR_OSD_GET_FLICKER_STATE, get_flicker_state},
-    {VPVR_OSD_SET_FLICKER_STATE, set_flicker_state},
-    {VPVR_OSD_SET_CHROMA_KEY, set_chroma_key},
-    {VPVR_OSD_GET_ALPHA_CONTENT_INDEX, get_alpha_content_index},
-    {VPVR_OSD_SET_ALPHA_CONTENT_INDEX, set_alpha_content_index},
-    {0},
-};

@@ -1,7 +1,5 @@
 /* SPDX-License-Identifier: MIT */
 /* The OSD's registers: their first values, their meaning, and the values that are mistakes. */
-#include <stdlib.h>
-
 #include "base/error.h"
 #include "card/osd/state.h"
 #include "chip/standard.h"
@@ -13,11 +11,6 @@
 struct vpvr_osd *vpvr_osd_new(void)
 {
     return vpvr_alloc(sizeof(struct vpvr_osd));
-}
-
-void vpvr_osd_free(struct vpvr_osd *osd)
-{
-    free(osd);
 }
 
 void vpvr_osd_boot(struct vpvr_card *card)

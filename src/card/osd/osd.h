@@ -5,12 +5,8 @@
 
 #include "card/mailbox.h"
 
-extern const struct vpvr_handler vpvr_osd_handlers[];
-extern const struct vpvr_handler vpvr_blitter_handlers[];
-
-/* For card->osd. */
+/* For card->osd; release it with free(). */
 struct vpvr_osd *vpvr_osd_new(void);
-void vpvr_osd_free(struct vpvr_osd *osd);
 
 /* Sets the registers as the decoder's firmware leaves them when it boots or changes standard. */
 void vpvr_osd_boot(struct vpvr_card *card);
