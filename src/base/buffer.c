@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 #include "base/buffer.h"
 
-#include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/error.h"
@@ -32,15 +30,19 @@ void vpvr_buffer_fill(struct vpvr_buffer *buffer, uint8_t value, size_t length)
 
 void vpvr_buffer_printf(struct vpvr_buffer *buffer, const char *format, ...)
 {
-    char *text;
     va_list arguments;
     va_start(arguments, format);
-    const int length = vasprintf(&text, format, arguments);
+    char *text = vpvr_vformat(format, arguments);
     va_end(arguments);
-    if (length < 0)
-        vpvr_out_of_memory();
-    vpvr_buffer_append(buffer, text, (size_t)length);
+    vpvr_buffer_append(buffer, text, strlen(text));
     free(text);
+}
+
+const char *vpvr_buffer_text(struct vpvr_buffer *buffer)
+{
+    *vpvr_buffer_extend(buffer, 1) = '\0';
+    buffer->length--;
+    return (const char *)buffer->data;
 }
 
 void vpvr_buffer_consume(struct vpvr_buffer *buffer, size_t length)

@@ -18,6 +18,8 @@ void vpvr_buffer_append(struct vpvr_buffer *buffer, const void *data, size_t len
 void vpvr_buffer_fill(struct vpvr_buffer *buffer, uint8_t value, size_t length);
 /* Appends text, without its final zero. */
 VPVR_PRINTF(2, 3) void vpvr_buffer_printf(struct vpvr_buffer *buffer, const char *format, ...);
+/* The buffer as a string, valid until the buffer changes. */
+const char *vpvr_buffer_text(struct vpvr_buffer *buffer);
 /* Removes bytes from the front. */
 void vpvr_buffer_consume(struct vpvr_buffer *buffer, size_t length);
 void vpvr_buffer_free(struct vpvr_buffer *buffer);

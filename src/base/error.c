@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 #include "base/error.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -49,14 +48,19 @@ void *vpvr_grow(void *items, size_t count, size_t item_size)
     return grown;
 }
 
-char *vpvr_format(const char *format, ...)
+char *vpvr_vformat(const char *format, va_list arguments)
 {
     char *text;
+    if (vasprintf(&text, format, arguments) < 0)
+        vpvr_out_of_memory();
+    return text;
+}
+
+char *vpvr_format(const char *format, ...)
+{
     va_list arguments;
     va_start(arguments, format);
-    const int length = vasprintf(&text, format, arguments);
+    char *text = vpvr_vformat(format, arguments);
     va_end(arguments);
-    if (length < 0)
-        vpvr_out_of_memory();
     return text;
 }

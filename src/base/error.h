@@ -2,6 +2,7 @@
 #ifndef VPVR_BASE_ERROR_H
 #define VPVR_BASE_ERROR_H
 
+#include <stdarg.h>
 #include <vpvr/common.h>
 
 #include "base/util.h"
@@ -22,6 +23,8 @@ __attribute__((returns_nonnull)) void *vpvr_grow(void *items, size_t count, size
 
 /* A formatted string to free(). Aborts likewise. */
 __attribute__((returns_nonnull)) VPVR_PRINTF(1, 2) char *vpvr_format(const char *format, ...);
+__attribute__((returns_nonnull))
+VPVR_PRINTF(1, 0) char *vpvr_vformat(const char *format, va_list arguments);
 
 _Noreturn void vpvr_out_of_memory(void);
 

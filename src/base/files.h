@@ -6,6 +6,7 @@
 #include <vpvr/common.h>
 
 #include "base/buffer.h"
+#include "base/string_list.h"
 
 /* Appends to the buffer. */
 bool vpvr_read_file(const char *path, struct vpvr_buffer *contents, struct vpvr_error *error);
@@ -25,7 +26,17 @@ bool vpvr_make_directory(const char *path, struct vpvr_error *error);
 /* A file, or a directory with all that is in it. Links are not followed. */
 void vpvr_remove_tree(const char *path);
 
-/* The buffer as a string, valid until the buffer changes. */
-const char *vpvr_buffer_text(struct vpvr_buffer *buffer);
+/* The path, to free(), or NULL if nothing is there. */
+VPVR_PRINTF(1, 2) char *vpvr_existing_path(const char *format, ...);
+
+/* The path without its last part, to free(). */
+char *vpvr_parent_directory(const char *path);
+
+/* Adds the paths of what is in a directory, sorted, without hidden files. */
+void vpvr_list_directory(const char *directory, struct vpvr_string_list *paths);
+
+/* Each appends a file, or returns false if it cannot be read. */
+bool vpvr_read_from(const char *directory, const char *name, struct vpvr_buffer *contents);
+bool vpvr_read_lines_from(const char *directory, const char *name, struct vpvr_string_list *lines);
 
 #endif

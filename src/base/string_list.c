@@ -1,22 +1,17 @@
 /* SPDX-License-Identifier: MIT */
 #include "base/string_list.h"
 
-#include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/error.h"
 
 void vpvr_list_add(struct vpvr_string_list *list, const char *format, ...)
 {
-    char **items = reallocarray(list->items, list->count + 2, sizeof *items);
+    list->items = vpvr_grow((void *)list->items, list->count + 1, sizeof *list->items);
     va_list arguments;
     va_start(arguments, format);
-    if (!items || vasprintf(&items[list->count], format, arguments) < 0)
-        vpvr_out_of_memory();
+    list->items[list->count++] = vpvr_vformat(format, arguments);
     va_end(arguments);
-    items[++list->count] = NULL;
-    list->items = items;
 }
 
 void vpvr_list_add_split(struct vpvr_string_list *list, const char *text, const char *separators)

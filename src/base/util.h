@@ -3,6 +3,7 @@
 #ifndef VPVR_BASE_UTIL_H
 #define VPVR_BASE_UTIL_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
@@ -39,6 +40,11 @@ static inline const char *vpvr_after(const char *text, const char *prefix)
 {
     const size_t length = strlen(prefix);
     return strncmp(text, prefix, length) == 0 ? text + length : NULL;
+}
+
+static inline bool vpvr_ends_with(const char *text, const char *end)
+{
+    return strlen(text) >= strlen(end) && strcmp(text + strlen(text) - strlen(end), end) == 0;
 }
 
 /* Copies a public struct that starts with its size, zeroing what the caller's version lacks. */

@@ -8,8 +8,8 @@
 #include <ctype.h>
 #include <stdlib.h>
 
+#include "base/buffer.h"
 #include "base/error.h"
-#include "base/files.h"
 #include "base/input_stream.h"
 #include "check/kernel_reports.h"
 #include "check/tap.h"

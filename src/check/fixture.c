@@ -10,7 +10,7 @@
 #include "base/files.h"
 #include "base/output_file.h"
 #include "base/picture.h"
-#include "check/judge.h"
+#include "check/analyze_mpeg.h"
 #include "media/input/test_signal.h"
 
 #define MAX_STREAM_FRAMES 3000
@@ -56,7 +56,7 @@ void vpvr_fixture_close(struct vpvr_fixture *fixture)
     vpvr_input_close(fixture->input);
 }
 
-void vpvr_fixture_tidy(struct vpvr_fixture *fixture)
+void vpvr_fixture_reset(struct vpvr_fixture *fixture)
 {
     vpvr_card_clear_faults(fixture->card);
     vpvr_card_set_tv(fixture->card, NULL);
@@ -64,7 +64,7 @@ void vpvr_fixture_tidy(struct vpvr_fixture *fixture)
 
 static void note_frame(void *opaque, const struct vpvr_tv_frame *frame)
 {
-    struct vpvr_tv_verdict *tv = opaque;
+    struct vpvr_tv_log *tv = opaque;
     const struct vpvr_picture *picture = &frame->picture;
     if (tv->frames < VPVR_WATCHED_FRAMES)
         tv->numbers[tv->frames++] = vpvr_test_signal_number(picture->plane[0], picture->stride[0],
@@ -77,7 +77,7 @@ static void watch_tv(struct vpvr_fixture *fixture, bool afresh)
 {
     const struct vpvr_tv tv = {sizeof tv, &fixture->tv, note_frame, NULL};
     if (afresh)
-        fixture->tv = (struct vpvr_tv_verdict){0};
+        fixture->tv = (struct vpvr_tv_log){0};
     vpvr_card_set_tv(fixture->card, &tv);
 }
 
@@ -137,11 +137,11 @@ static bool make_stream(const char *path, uint32_t frames, struct vpvr_error *er
     return made;
 }
 
-static bool judge(const char *path, struct vpvr_check_answer *answer)
+static bool analyze(const char *path, struct vpvr_check_answer *answer)
 {
     struct vpvr_buffer capture = {0};
     const bool read = vpvr_read_file(path, &capture, &answer->error);
-    answer->mpeg = vpvr_judge_mpeg(capture.data, capture.length);
+    answer->mpeg = vpvr_analyze_mpeg(capture.data, capture.length);
     vpvr_buffer_free(&capture);
     return read;
 }
@@ -158,8 +158,8 @@ static bool serve(struct vpvr_fixture *fixture, const char *path,
     case VPVR_CHECK_PRESS_KEY:
         return vpvr_card_press_key(fixture->card, message->number) ||
                vpvr_fail(&answer->error, "the receiver did not take the key");
-    case VPVR_CHECK_JUDGE_MPEG:
-        return judge(path, answer);
+    case VPVR_CHECK_ANALYZE_MPEG:
+        return analyze(path, answer);
     case VPVR_CHECK_MAKE_STREAM:
         return make_stream(path, message->number, &answer->error);
     case VPVR_CHECK_SCREENSHOT:

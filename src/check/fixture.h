@@ -11,7 +11,7 @@ struct vpvr_fixture {
     struct vpvr_card *card;
     struct vpvr_input *input;
     struct vpvr_vbi_line lines[VPVR_CHECK_VBI_LINES];
-    struct vpvr_tv_verdict tv;
+    struct vpvr_tv_log tv;
 };
 
 /* It must stay where it is. After a failure there is nothing to close. */
@@ -24,6 +24,6 @@ void vpvr_fixture_serve(struct vpvr_fixture *fixture, const char *directory,
                         const struct vpvr_check_message *message, struct vpvr_check_answer *answer);
 
 /* Undoes what a check has asked for. */
-void vpvr_fixture_tidy(struct vpvr_fixture *fixture);
+void vpvr_fixture_reset(struct vpvr_fixture *fixture);
 
 #endif

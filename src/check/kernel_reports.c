@@ -7,7 +7,6 @@
 
 #include "base/buffer.h"
 #include "base/error.h"
-#include "base/files.h"
 #include "check/stack_trace.h"
 
 #define MAX_SHOWN_LINES 100

@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: MIT
 subdir('agent')
 program_sources += files(
+  'analyze_mpeg.c',
   'baseline.c',
   'catalogue.c',
   'fixture.c',
-  'judge.c',
   'junit.c',
   'kernel_reports.c',
   'known_faults.c',

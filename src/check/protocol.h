@@ -19,13 +19,13 @@ enum vpvr_check_message_kind {
     VPVR_CHECK_BEGIN,  /* text: the check's name; answers its timeout in seconds */
     VPVR_CHECK_END,    /* number: an enum vpvr_check_result; text: why; answers 1 to go on */
     VPVR_CHECK_ALLOW,  /* text: part of a line of the kernel or the card that this check provokes */
-    VPVR_CHECK_ADD_FAULT,   /* text: as --fault takes it */
-    VPVR_CHECK_END_FAULTS,  /* answers how many times they fired */
-    VPVR_CHECK_PRESS_KEY,   /* number: an RC-5 code */
-    VPVR_CHECK_JUDGE_MPEG,  /* in the file */
-    VPVR_CHECK_MAKE_STREAM, /* into the file; number: frames */
-    VPVR_CHECK_SCREENSHOT,  /* into the file, as three bare planes; answers the height */
-    VPVR_CHECK_WATCH_TV,    /* number: 1 to start afresh, 0 to go on */
+    VPVR_CHECK_ADD_FAULT,    /* text: as --fault takes it */
+    VPVR_CHECK_END_FAULTS,   /* answers how many times they fired */
+    VPVR_CHECK_PRESS_KEY,    /* number: an RC-5 code */
+    VPVR_CHECK_ANALYZE_MPEG, /* in the file */
+    VPVR_CHECK_MAKE_STREAM,  /* into the file; number: frames */
+    VPVR_CHECK_SCREENSHOT,   /* into the file, as three bare planes; answers the height */
+    VPVR_CHECK_WATCH_TV,     /* number: 1 to start afresh, 0 to go on */
 };
 
 enum vpvr_check_result {
@@ -45,7 +45,7 @@ struct vpvr_check_message {
 };
 
 /* A capture of the test signal, as FFmpeg's decoders see it. Its last, cut picture is left out. */
-struct vpvr_mpeg_verdict {
+struct vpvr_mpeg_stats {
     uint32_t damage; /* places where the multiplex is broken */
     uint32_t width, height, aspect_code;
     uint32_t frames_per_1000_seconds;
@@ -67,7 +67,7 @@ struct vpvr_mpeg_verdict {
 #define VPVR_WATCHED_FRAMES 16384
 
 /* What the TV has shown since the watch began. */
-struct vpvr_tv_verdict {
+struct vpvr_tv_log {
     uint32_t frames;
     uint32_t audio_peak;
     int32_t numbers[VPVR_WATCHED_FRAMES]; /* the test signal's counter in each, or -1 */
@@ -77,8 +77,8 @@ struct vpvr_check_answer {
     bool failed;
     struct vpvr_error error;
     uint32_t number;
-    struct vpvr_mpeg_verdict mpeg;
-    struct vpvr_tv_verdict tv;
+    struct vpvr_mpeg_stats mpeg;
+    struct vpvr_tv_log tv;
 };
 
 /* An answer is sent only up to the last of its `tv.numbers` that is in use. */

@@ -3,8 +3,8 @@
 
 #include <stdlib.h>
 
+#include "base/buffer.h"
 #include "base/error.h"
-#include "base/files.h"
 
 const struct vpvr_result *vpvr_results_find(const struct vpvr_results *results, const char *check)
 {

@@ -69,7 +69,7 @@ static void add_line(struct vpvr_buffer *lines, size_t limit, const char *text)
         vpvr_buffer_printf(lines, "%s\n", text);
 }
 
-static void hear_card(void *opaque, const char *text)
+static void on_card_log(void *opaque, const char *text)
 {
     struct session *session = opaque;
     for (size_t i = 0; i < session->allowed.count; i++)
@@ -78,7 +78,7 @@ static void hear_card(void *opaque, const char *text)
     vpvr_reports_add_card(&session->reports, text, !session->booted);
 }
 
-static void hear_console(void *opaque, const char *text, size_t length)
+static void on_console(void *opaque, const char *text, size_t length)
 {
     struct vpvr_buffer *console = &((struct session *)opaque)->console;
     if (console->length < MAX_LOG)
@@ -90,7 +90,7 @@ static void set_timer(const struct session *session, uint32_t seconds)
     timerfd_settime(session->timer, 0, &(struct itimerspec){.it_value.tv_sec = seconds}, NULL);
 }
 
-static void judge_log(struct session *session, struct vpvr_buffer *log, uint32_t taints)
+static void parse_log(struct session *session, struct vpvr_buffer *log, uint32_t taints)
 {
     struct vpvr_reports *reports = &session->reports;
     vpvr_reports_add_kernel(reports, vpvr_buffer_text(log), &session->allowed, !session->booted);
@@ -151,7 +151,7 @@ static uint32_t begin_check(struct session *session)
 
 static bool end_check(struct session *session, enum vpvr_check_result result, const char *why)
 {
-    vpvr_fixture_tidy(&session->fixture);
+    vpvr_fixture_reset(&session->fixture);
     if (!session->running)
         return false;
     const bool is_boot = strcmp(session->suite->checks[session->next]->name, VPVR_BOOT_CHECK) == 0;
@@ -173,7 +173,7 @@ static void take_message(struct session *session, const struct vpvr_check_messag
         add_line(&session->log, MAX_LOG, message->text);
         return;
     case VPVR_CHECK_TAINTS:
-        judge_log(session, &session->log, message->number);
+        parse_log(session, &session->log, message->number);
         session->console.length = 0;
         return;
     case VPVR_CHECK_BOOTED:
@@ -205,7 +205,7 @@ static void stop_guest(const struct session *session)
     vpvr_write_all(session->stop[1], signals, sizeof signals);
 }
 
-static void attend(void *opaque)
+static void on_event(void *opaque)
 {
     struct session *session = opaque;
     uint64_t expiries;
@@ -266,14 +266,14 @@ static void run_guest(struct session *session, struct vpvr_vm_outcome *outcome)
         .directory = session->directory,
         .stdio = {session->agent[1], session->agent[1], STDERR_FILENO},
         .cancel = session->stop[0],
-        .kernel_log = hear_console,
-        .attend = attend,
-        .attention = &session->events,
+        .kernel_log = on_console,
+        .on_event = on_event,
+        .event_source = &session->events,
         .opaque = session,
     };
     session->began = vpvr_wall_time();
     vpvr_vm_run(&job, outcome);
-    attend(session);
+    on_event(session);
     session->probed = vpvr_card_config_read(job.card, PCI_COMMAND, 2) & PCI_COMMAND_MASTER;
     vpvr_fixture_close(&session->fixture);
     vpvr_card_memory_free(memory);
@@ -300,7 +300,7 @@ static bool conclude(struct session *session, size_t first, struct vpvr_vm_outco
                                outcome->status)
                    : vpvr_fail(error, "%s", outcome->error.text);
 
-    judge_log(session, &session->console, 0);
+    parse_log(session, &session->console, 0);
     const size_t reports = session->reports.count;
     finish_check(session, VPVR_CHECK_FAILED,
                  crashed ? outcome->error.text : "the guest's kernel hung", crashed && reports);
@@ -317,7 +317,7 @@ static bool boot(const struct vpvr_suite *suite, const char *directory, size_t *
     *session =
         (struct session){suite, directory, .next = *next, .agent = {-1, -1}, .stop = {-1, -1}};
     const struct vpvr_card_settings settings = {sizeof settings, suite->board, VPVR_STANDARD_NTSC,
-                                                hear_card, session};
+                                                on_card_log, session};
     bool ok =
         connect_session(session, error) && vpvr_fixture_open(&session->fixture, &settings, error);
     if (ok) {

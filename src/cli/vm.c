@@ -143,7 +143,7 @@ int cli_vm(int argc, char **argv)
     struct vpvr_card_memory *memory = vpvr_card_memory_share(vm.setup.card);
     vm.job.card = vm.setup.card;
     vm.job.memory = memory;
-    vm.job.attend = vm.setup.keys ? send_keys : NULL;
+    vm.job.on_event = vm.setup.keys ? send_keys : NULL;
     vm.job.opaque = &vm;
 
     int status = prepare_and_run(&vm);

@@ -32,7 +32,7 @@ enum watch {
     WATCH_MESSAGES,
     WATCH_OUTPUTS,
     WATCH_CANCEL,
-    WATCH_ATTENTION,
+    WATCH_EVENT_SOURCE,
     WATCH_ROUTE,
     WATCHES = WATCH_ROUTE + VPVR_ROUTE_WATCHES
 };
@@ -135,13 +135,13 @@ static bool start_relays(struct run *run, struct vpvr_error *error)
            vpvr_fail(error, "cannot start a thread: %s", strerror(errno));
 }
 
-/* Asks the command to stop. A second request, or one during the boot, is not so patient. */
+/* Asks the command to stop. A second request, or one during the boot, ends the run at once. */
 static void interrupt(struct run *run, enum vpvr_vm_end why, uint8_t signal_number)
 {
-    const bool patient = !run->decided && run->phase == PHASE_RUNNING;
-    if (patient)
+    const bool graceful = !run->decided && run->phase == PHASE_RUNNING;
+    if (graceful)
         send(run->ports[VPVR_PORT_CONTROL], &signal_number, 1, MSG_NOSIGNAL | MSG_DONTWAIT);
-    run->deadline = patient ? vpvr_wall_time() + GRACE : 0;
+    run->deadline = graceful ? vpvr_wall_time() + GRACE : 0;
     if (!run->decided)
         run->outcome->end = why;
     run->decided = true;
@@ -208,8 +208,8 @@ static void check_timer(struct run *run)
 static void handle_events(struct run *run)
 {
     struct pollfd *watches = run->watches;
-    if (run->job->attend && (!run->job->attention || watches[WATCH_ATTENTION].revents))
-        run->job->attend(run->job->opaque);
+    if (run->job->on_event && (!run->job->event_source || watches[WATCH_EVENT_SOURCE].revents))
+        run->job->on_event(run->job->opaque);
     if (!vpvr_route_serve(&run->route, &watches[WATCH_ROUTE], &run->outcome->error)) {
         interrupt(run, VPVR_VM_FAILED, SIGKILL);
         run->deadline = 0;
@@ -241,7 +241,7 @@ static void supervise(struct run *run)
         [WATCH_MESSAGES] = run->messages,
         [WATCH_OUTPUTS] = run->outputs_event,
         [WATCH_CANCEL] = run->job->cancel,
-        [WATCH_ATTENTION] = run->job->attention ? *run->job->attention : -1,
+        [WATCH_EVENT_SOURCE] = run->job->event_source ? *run->job->event_source : -1,
     };
     for (size_t i = 0; i < VPVR_COUNT(descriptors); i++)
         run->watches[i] = (struct pollfd){descriptors[i], POLLIN, 0};

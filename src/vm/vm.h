@@ -35,9 +35,9 @@ struct vpvr_vm_job {
     /* Optional. Receives all of the kernel's log, in pieces, as it is written. */
     void (*kernel_log)(void *opaque, const char *text, size_t length);
     bool quiet_console; /* give that only the warnings, which is faster */
-    /* Optional. Runs whenever the guest or the card stirs, and may call into the card. */
-    void (*attend)(void *opaque);
-    const int *attention; /* optional: run it only while this descriptor is readable */
+    /* Optional. Runs after each wake-up of the event loop, and may call into the card. */
+    void (*on_event)(void *opaque);
+    const int *event_source; /* optional: run it only while this descriptor is readable */
     void *opaque;
 };
 

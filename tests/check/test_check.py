@@ -123,7 +123,7 @@ def test_taint_without_a_report_fails(before_modprobe):
 @pytest.mark.parametrize("text, cause", [
     (None, "No such file"),
     ("", "is empty"),
-    ("\0\1\2\3\xff", "is not the output of vpvr check"),
+    ("\x7fELF\2\1\1" + "\0" * 9, "is not the output of vpvr check"),
     ("TAP version 13\n1..9\nBail out! interrupted\n", "has no results"),
     ("ok 1 - probe\nok 1 - probe\n", "line 2: probe has a second result"),
     ("ok 1 - Some other suite\n", "line 1"),

@@ -52,7 +52,7 @@ uint32_t agent_end_faults(void); /* how many times they fired */
 void agent_press_key(uint32_t rc5_code);
 
 /* Slow. */
-struct vpvr_mpeg_verdict agent_judge_mpeg(const struct vpvr_buffer *capture);
+struct vpvr_mpeg_stats agent_analyze_mpeg(const struct vpvr_buffer *capture);
 
 /*
  * Slow. So many NTSC frames of the test signal with its tone and VBI packs, recorded without
@@ -65,6 +65,6 @@ const struct vpvr_picture *agent_screenshot(void);
 
 /* Starts noting what the TV shows. It stops with the check. */
 void agent_watch_tv(void);
-const struct vpvr_tv_verdict *agent_watched(void);
+const struct vpvr_tv_log *agent_watched(void);
 
 #endif

@@ -16,8 +16,8 @@
 #define PIXEL_TOLERANCE 2 /* what the default temporal filter may change */
 #define NOISE_ROUGHNESS 50
 #define TONE_TOLERANCE 120
-#define ONE_DB_DOWN 89      /* percent */
-#define PATIENCE_BLOCKS 150 /* twice what the driver buffers */
+#define ONE_DB_DOWN 89       /* percent */
+#define MAX_DELAY_BLOCKS 150 /* twice what the driver buffers */
 #define LASTING_BLOCKS 10
 
 static struct vpvr_test_signal test_signal;
@@ -190,7 +190,7 @@ int32_t capture_expect_signal(const struct vpvr_picture *picture, const char *wh
 void capture_await_look(int node, struct look look, const char *when)
 {
     const char *plane = NULL;
-    for (int32_t i = 0; i < CAPTURE_PATIENCE_PICTURES; i++) {
+    for (int32_t i = 0; i < CAPTURE_MAX_DELAY_FRAMES; i++) {
         const struct vpvr_picture *picture = capture_read_picture(node);
         /* The colour bars at the top are the same in every frame. */
         plane = wrong_plane(picture, 0, look, VPVR_HM12_TILE);
@@ -198,7 +198,7 @@ void capture_await_look(int node, struct look look, const char *when)
             return;
     }
     agent_fail("%s, the %s plane is still wrong after %d pictures", when, plane,
-               CAPTURE_PATIENCE_PICTURES);
+               CAPTURE_MAX_DELAY_FRAMES);
 }
 
 /* The mean difference between neighbours in a row of luma. */
@@ -256,7 +256,7 @@ void capture_await_audio(int node, struct loudness loudness, const char *when)
 {
     /* A retune mutes for a moment, so silence counts only if it lasts. */
     const int32_t needed = loudness.left || loudness.right ? 1 : LASTING_BLOCKS;
-    for (int32_t i = 0, run = 0; i < PATIENCE_BLOCKS; i++) {
+    for (int32_t i = 0, run = 0; i < MAX_DELAY_BLOCKS; i++) {
         run = capture_hears(node, loudness) ? run + 1 : 0;
         if (run == needed)
             return;

@@ -76,7 +76,7 @@ bool capture_hears(int node, struct loudness loudness);
  * A change during a capture shows only after what the driver has buffered. These read on until it
  * does, and fail if it does not; their limit is an amount of data, not a time.
  */
-#define CAPTURE_PATIENCE_PICTURES 45
+#define CAPTURE_MAX_DELAY_FRAMES 45
 void capture_await_look(int node, struct look look, const char *when);
 void capture_await_audio(int node, struct loudness loudness, const char *when);
 

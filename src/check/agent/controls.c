@@ -108,7 +108,7 @@ static bool has_trail(const struct vpvr_picture *picture)
 static void await_picture(int node, bool (*test)(const struct vpvr_picture *), bool wanted,
                           const char *filter)
 {
-    for (int32_t i = 0; i < CAPTURE_PATIENCE_PICTURES; i++)
+    for (int32_t i = 0; i < CAPTURE_MAX_DELAY_FRAMES; i++)
         if (test(capture_read_picture(node)) == wanted)
             return;
     agent_fail("the %s filter %s", filter, wanted ? "has no effect" : "acts while it is off");

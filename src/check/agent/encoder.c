@@ -36,19 +36,19 @@ static bool second_gop_is_closed(const struct vpvr_buffer *stream)
 void check_mpeg(void)
 {
     const struct vpvr_buffer stream = record(2 * DEFAULT_GOP + 5);
-    const struct vpvr_mpeg_verdict verdict = agent_expect_intact(&stream);
-    agent_expect(verdict.mpeg2, "the video is not MPEG-2");
-    agent_expect(verdict.audio_frames, "the stream has no audio");
-    expect_figure("width", verdict.width, 720);
-    expect_figure("height", verdict.height, 480);
-    expect_figure("count of frames in 1000 s", verdict.frames_per_1000_seconds, 29970);
-    expect_figure("aspect code", verdict.aspect_code, 2);
-    expect_figure("GOP size", verdict.gop_size, DEFAULT_GOP);
+    const struct vpvr_mpeg_stats stats = agent_expect_intact(&stream);
+    agent_expect(stats.mpeg2, "the video is not MPEG-2");
+    agent_expect(stats.audio_frames, "the stream has no audio");
+    expect_figure("width", stats.width, 720);
+    expect_figure("height", stats.height, 480);
+    expect_figure("count of frames in 1000 s", stats.frames_per_1000_seconds, 29970);
+    expect_figure("aspect code", stats.aspect_code, 2);
+    expect_figure("GOP size", stats.gop_size, DEFAULT_GOP);
     expect_figure("GOP closure", second_gop_is_closed(&stream), true);
-    expect_figure("run of B frames", verdict.b_frames, 2);
-    expect_figure("peak rate", verdict.peak_rate, 8000000);
-    expect_figure("sample rate", verdict.sample_rate, 48000);
-    expect_figure("audio bit rate", verdict.audio_rate, 224000);
+    expect_figure("run of B frames", stats.b_frames, 2);
+    expect_figure("peak rate", stats.peak_rate, 8000000);
+    expect_figure("sample rate", stats.sample_rate, 48000);
+    expect_figure("audio bit rate", stats.audio_rate, 224000);
 }
 
 void check_mpeg_controls(void)
@@ -75,16 +75,16 @@ void check_mpeg_controls(void)
     const struct vpvr_buffer stream = record(6 * GOP);
     capture_restore_controls(node, &saved);
 
-    const struct vpvr_mpeg_verdict verdict = agent_expect_intact(&stream);
-    agent_expect(verdict.video_rate > RATE * 3 / 4 && verdict.video_rate < RATE * 5 / 4,
-                 "the video has %u bits a second, not a constant %d", verdict.video_rate, RATE);
-    expect_figure("run of B frames", verdict.b_frames, 1);
-    expect_figure("GOP size", verdict.gop_size, GOP);
+    const struct vpvr_mpeg_stats stats = agent_expect_intact(&stream);
+    agent_expect(stats.video_rate > RATE * 3 / 4 && stats.video_rate < RATE * 5 / 4,
+                 "the video has %u bits a second, not a constant %d", stats.video_rate, RATE);
+    expect_figure("run of B frames", stats.b_frames, 1);
+    expect_figure("GOP size", stats.gop_size, GOP);
     expect_figure("GOP closure", second_gop_is_closed(&stream), false);
-    expect_figure("aspect code", verdict.aspect_code, 3);
-    expect_figure("sample rate", verdict.sample_rate, 32000);
-    expect_figure("audio bit rate", verdict.audio_rate, 384000);
-    expect_figure("audio mode", verdict.audio_mode, V4L2_MPEG_AUDIO_MODE_DUAL);
+    expect_figure("aspect code", stats.aspect_code, 3);
+    expect_figure("sample rate", stats.sample_rate, 32000);
+    expect_figure("audio bit rate", stats.audio_rate, 384000);
+    expect_figure("audio mode", stats.audio_mode, V4L2_MPEG_AUDIO_MODE_DUAL);
 }
 
 void check_stream_types(void)
@@ -148,9 +148,9 @@ void check_picture_size(void)
 
     agent_expect(first >= 0 && second > first, "two small raw pictures show the frames %d and %d",
                  first, second);
-    const struct vpvr_mpeg_verdict verdict = agent_expect_intact(&stream);
-    expect_figure("width", verdict.width, WIDTH);
-    expect_figure("height", verdict.height, HEIGHT);
+    const struct vpvr_mpeg_stats stats = agent_expect_intact(&stream);
+    expect_figure("width", stats.width, WIDTH);
+    expect_figure("height", stats.height, HEIGHT);
 }
 
 static void read_until_quiet(int node, struct vpvr_buffer *stream)
@@ -179,10 +179,10 @@ void check_encoder_pause(void)
     capture_read_mpeg(node, DEFAULT_GOP, &stream);
     close(node);
 
-    const struct vpvr_mpeg_verdict verdict = agent_judge_mpeg(&stream);
-    agent_expect(!verdict.damage, "the program stream is broken in %u places", verdict.damage);
-    agent_expect(verdict.pictures >= DEFAULT_GOP && verdict.breaks <= 1,
-                 "with one pause, %u pictures have %u gaps", verdict.pictures, verdict.breaks);
+    const struct vpvr_mpeg_stats stats = agent_analyze_mpeg(&stream);
+    agent_expect(!stats.damage, "the program stream is broken in %u places", stats.damage);
+    agent_expect(stats.pictures >= DEFAULT_GOP && stats.breaks <= 1,
+                 "with one pause, %u pictures have %u gaps", stats.pictures, stats.breaks);
 }
 
 void check_encoder_stop(void)
@@ -194,13 +194,13 @@ void check_encoder_stop(void)
     capture_finish_mpeg(node, &stream);
     close(node);
 
-    const struct vpvr_mpeg_verdict verdict = agent_expect_intact(&stream);
+    const struct vpvr_mpeg_stats stats = agent_expect_intact(&stream);
     agent_expect(capture_find_code(&stream, stream.length - PACK_SIZE, CODE_PROGRAM_END) <
                      stream.length,
                  "the stream lacks its end code");
-    /* The verdict may leave out the last picture. */
-    agent_expect((verdict.pictures + 1) % DEFAULT_GOP <= 1,
-                 "the stream ends inside a GOP, after %u pictures", verdict.pictures);
+    /* The analysis may leave out the last picture. */
+    agent_expect((stats.pictures + 1) % DEFAULT_GOP <= 1,
+                 "the stream ends inside a GOP, after %u pictures", stats.pictures);
 }
 
 void check_index(void)

@@ -82,15 +82,15 @@ void agent_press_key(uint32_t rc5_code)
     agent_ask(VPVR_CHECK_PRESS_KEY, rc5_code, "");
 }
 
-struct vpvr_mpeg_verdict agent_judge_mpeg(const struct vpvr_buffer *capture)
+struct vpvr_mpeg_stats agent_analyze_mpeg(const struct vpvr_buffer *capture)
 {
     const char *name = next_file();
     const int file = creat(name, 0600);
     agent_write(file, capture->data, capture->length);
     close(file);
-    const struct vpvr_mpeg_verdict verdict = agent_ask(VPVR_CHECK_JUDGE_MPEG, 0, "")->mpeg;
+    const struct vpvr_mpeg_stats stats = agent_ask(VPVR_CHECK_ANALYZE_MPEG, 0, "")->mpeg;
     unlink(name);
-    return verdict;
+    return stats;
 }
 
 struct vpvr_buffer agent_make_stream(uint32_t frames)
@@ -124,9 +124,9 @@ void agent_watch_tv(void)
     agent_ask(VPVR_CHECK_WATCH_TV, true, "");
 }
 
-const struct vpvr_tv_verdict *agent_watched(void)
+const struct vpvr_tv_log *agent_watched(void)
 {
-    static struct vpvr_tv_verdict verdict;
-    const struct vpvr_tv_verdict *tv = &agent_ask(VPVR_CHECK_WATCH_TV, false, "")->tv;
-    return memcpy(&verdict, tv, offsetof(struct vpvr_tv_verdict, numbers[tv->frames]));
+    static struct vpvr_tv_log stats;
+    const struct vpvr_tv_log *tv = &agent_ask(VPVR_CHECK_WATCH_TV, false, "")->tv;
+    return memcpy(&stats, tv, offsetof(struct vpvr_tv_log, numbers[tv->frames]));
 }

@@ -18,7 +18,7 @@
 #define LONG_FRAMES 64
 #define CARD_HOLDS 0x58000    /* with a margin */
 #define DRIVER_HOLDS 0x140000 /* likewise; a multiple of its buffers' size */
-#define BALLAST_SIZE 2048
+#define FILLER_SIZE 2048
 
 /*
  * A clip that a writer cannot hand over without waiting. Private packets near its end fill the
@@ -27,8 +27,8 @@
 static struct vpvr_buffer make_long_clip(void)
 {
     static const uint8_t pack_start[] = {0, 0, 1, 0xba};
-    static const uint8_t ballast[BALLAST_SIZE] = {
-        0, 0, 1, 0xbf, (BALLAST_SIZE - 6) >> 8, (BALLAST_SIZE - 6) & 0xff};
+    static const uint8_t filler[FILLER_SIZE] = {
+        0, 0, 1, 0xbf, (FILLER_SIZE - 6) >> 8, (FILLER_SIZE - 6) & 0xff};
     struct vpvr_buffer plain = agent_make_stream(LONG_FRAMES), clip = {0};
     const size_t from = VPVR_MIN(plain.length, CARD_HOLDS);
     const uint8_t *cut =
@@ -37,7 +37,7 @@ static struct vpvr_buffer make_long_clip(void)
     const size_t head = (size_t)(cut - plain.data);
     vpvr_buffer_append(&clip, plain.data, head);
     while (clip.length < head + DRIVER_HOLDS)
-        vpvr_buffer_append(&clip, ballast, sizeof ballast);
+        vpvr_buffer_append(&clip, filler, sizeof filler);
     vpvr_buffer_append(&clip, cut, plain.length - head);
     vpvr_buffer_free(&plain);
     return clip;
@@ -112,7 +112,7 @@ static size_t fill_paused(int node, const struct vpvr_buffer *clip)
 
 static void expect_long_clip(void)
 {
-    const struct vpvr_tv_verdict *tv = tv_await_number(LONG_FRAMES - 1);
+    const struct vpvr_tv_log *tv = tv_await_number(LONG_FRAMES - 1);
     tv_expect_sequence(tv, 0, LONG_FRAMES - 1);
     tv_expect_tone(tv);
     tv_await_signal(TV_NTSC_SCREEN);
@@ -123,7 +123,7 @@ static int32_t expect_still(const char *when)
 {
     tv_await_frames(STILL_FRAMES / 2);
     agent_watch_tv();
-    const struct vpvr_tv_verdict *tv = tv_await_frames(STILL_FRAMES);
+    const struct vpvr_tv_log *tv = tv_await_frames(STILL_FRAMES);
     const int32_t first = tv->numbers[0], last = tv->numbers[tv->frames - 1];
     agent_expect(first >= 0, "%s, the picture is gone", when);
     agent_expect(first == last, "%s, the TV went on from frame %d to %d", when, first, last);
@@ -205,7 +205,7 @@ void check_play_pause(void)
                  ticks);
 
     start(node, NORMAL_SPEED);
-    const struct vpvr_tv_verdict *tv = tv_await_number(LAST_FRAME);
+    const struct vpvr_tv_log *tv = tv_await_number(LAST_FRAME);
     tv_expect_sequence(tv, stepped, LAST_FRAME);
     tv_expect_tone(tv);
 }
@@ -219,7 +219,7 @@ static int32_t advance_at(const struct vpvr_buffer *clip, int32_t speed, int32_t
     agent_write(node, clip->data, clip->length);
     tv_await_frames(STILL_FRAMES);
     command(node, V4L2_DEC_CMD_RESUME, 0);
-    const struct vpvr_tv_verdict *tv = tv_await_number(last);
+    const struct vpvr_tv_log *tv = tv_await_number(last);
 
     uint32_t votes[FRAMES] = {0};
     int32_t commonest = 0;
@@ -339,7 +339,7 @@ void check_passthrough(void)
 {
     const int node = open_decoder(0);
     agent_ioctl(node, IVTV_IOC_PASSTHROUGH_MODE, &(int){true});
-    const struct vpvr_tv_verdict *tv = tv_await_number(FRAMES / 2);
+    const struct vpvr_tv_log *tv = tv_await_number(FRAMES / 2);
     tv_expect_sequence(tv, 0, FRAMES / 2);
     tv_expect_tone(tv);
     tv_await_signal(TV_NTSC_SCREEN);

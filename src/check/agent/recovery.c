@@ -28,12 +28,12 @@ struct vpvr_buffer recovery_record(uint32_t pictures)
     return stream;
 }
 
-struct vpvr_mpeg_verdict recovery_expect_recording(void)
+struct vpvr_mpeg_stats recovery_expect_recording(void)
 {
     struct vpvr_buffer stream = recovery_record(RECOVERY_PICTURES);
-    const struct vpvr_mpeg_verdict verdict = agent_expect_intact(&stream);
+    const struct vpvr_mpeg_stats stats = agent_expect_intact(&stream);
     vpvr_buffer_free(&stream);
-    return verdict;
+    return stats;
 }
 
 static void record_through(const char *fault)
@@ -145,7 +145,7 @@ void check_no_signal(void)
     agent_add_fault("no-signal");
     agent_expect(!reports_signal(node), "VIDIOC_G_TUNER reports a signal that is lost");
     for (uint32_t i = 0; capture_picture_number(capture_read_picture(node)) >= 0; i++)
-        agent_expect(i < CAPTURE_PATIENCE_PICTURES, "pictures go on without a signal");
+        agent_expect(i < CAPTURE_MAX_DELAY_FRAMES, "pictures go on without a signal");
     recovery_expect_fired();
     agent_expect(reports_signal(node), "VIDIOC_G_TUNER does not report that the signal is back");
     capture_await_look(node, PLAIN_LOOK, "when the signal is back");

@@ -14,6 +14,6 @@ void recovery_expect_fired(void);
 struct vpvr_buffer recovery_record(uint32_t pictures);
 
 /* Fails unless a new recording is intact. */
-struct vpvr_mpeg_verdict recovery_expect_recording(void);
+struct vpvr_mpeg_stats recovery_expect_recording(void);
 
 #endif

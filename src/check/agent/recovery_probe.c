@@ -70,10 +70,10 @@ static void reload_module(void)
 static void expect_some_recording(void)
 {
     struct vpvr_buffer stream = recovery_record(RECOVERY_PICTURES);
-    const struct vpvr_mpeg_verdict verdict = agent_judge_mpeg(&stream);
-    agent_expect(verdict.pictures && !verdict.damage,
-                 "the stream has %u pictures and is broken in %u places", verdict.pictures,
-                 verdict.damage);
+    const struct vpvr_mpeg_stats stats = agent_analyze_mpeg(&stream);
+    agent_expect(stats.pictures && !stats.damage,
+                 "the stream has %u pictures and is broken in %u places", stats.pictures,
+                 stats.damage);
     vpvr_buffer_free(&stream);
 }
 

@@ -133,11 +133,11 @@ void check_standards(void)
     capture_switch_standard(node, VPVR_STANDARD_NTSC);
 
     capture_expect_signal(picture, "in PAL");
-    const struct vpvr_mpeg_verdict verdict = agent_expect_intact(&stream);
-    agent_expect(picture->height == 576 && verdict.height == 576 &&
-                     verdict.frames_per_1000_seconds == 25000,
+    const struct vpvr_mpeg_stats stats = agent_expect_intact(&stream);
+    agent_expect(picture->height == 576 && stats.height == 576 &&
+                     stats.frames_per_1000_seconds == 25000,
                  "in PAL, YUV has %d lines, and MPEG %u lines at %.2f frames a second",
-                 picture->height, verdict.height, verdict.frames_per_1000_seconds / 1000.0);
+                 picture->height, stats.height, stats.frames_per_1000_seconds / 1000.0);
 }
 
 static void expect_reception(int node, bool station)

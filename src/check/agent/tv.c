@@ -6,15 +6,15 @@
 
 #include "media/input/test_signal.h"
 
-#define NAP 15000 /* microseconds */
+#define POLL_INTERVAL 15000 /* microseconds */
 #define REPORT_SIZE 160
 
 /* Coding and scaling soften the signal's edges. */
-static const struct tv_tolerance signal_tolerance = {.luma = 12, .chroma = 12, .strays = 40};
+static const struct tv_tolerance signal_tolerance = {.luma = 12, .chroma = 12, .outliers = 40};
 
 bool tv_keep_waiting(double since)
 {
-    usleep(NAP);
+    usleep(POLL_INTERVAL);
     return agent_time() - since < agent_timeout();
 }
 
@@ -32,19 +32,19 @@ void tv_set_window(int node, struct v4l2_rect window)
     agent_ioctl(node, VIDIOC_S_SELECTION, &selection);
 }
 
-const struct vpvr_tv_verdict *tv_await_frames(uint32_t count)
+const struct vpvr_tv_log *tv_await_frames(uint32_t count)
 {
-    const struct vpvr_tv_verdict *tv = agent_watched();
+    const struct vpvr_tv_log *tv = agent_watched();
     const uint32_t goal = tv->frames + count;
     for (const double start = agent_time(); tv->frames < goal; tv = agent_watched())
         agent_expect(tv_keep_waiting(start), "the TV output has stopped");
     return tv;
 }
 
-const struct vpvr_tv_verdict *tv_await_number(int32_t number)
+const struct vpvr_tv_log *tv_await_number(int32_t number)
 {
     for (const double start = agent_time();;) {
-        const struct vpvr_tv_verdict *tv = agent_watched();
+        const struct vpvr_tv_log *tv = agent_watched();
         int32_t highest = -1;
         for (uint32_t i = 0; i < tv->frames; i++)
             highest = VPVR_MAX(highest, tv->numbers[i]);
@@ -57,7 +57,7 @@ const struct vpvr_tv_verdict *tv_await_number(int32_t number)
     }
 }
 
-void tv_expect_sequence(const struct vpvr_tv_verdict *tv, int32_t first, int32_t last)
+void tv_expect_sequence(const struct vpvr_tv_log *tv, int32_t first, int32_t last)
 {
     uint32_t i = 0;
     while (i < tv->frames && tv->numbers[i] != first)
@@ -82,7 +82,7 @@ static struct vpvr_signal_frame signal_frame(int32_t number)
     return frame;
 }
 
-void tv_expect_tone(const struct vpvr_tv_verdict *tv)
+void tv_expect_tone(const struct vpvr_tv_log *tv)
 {
     const uint32_t margin = VPVR_TEST_TONE_PEAK / 4;
     agent_expect(tv->audio_peak + margin - VPVR_TEST_TONE_PEAK <= 2 * margin,
@@ -127,21 +127,21 @@ static bool plane_matches(const struct vpvr_picture *seen, const struct vpvr_pic
     static const char *const names[] = {"Y", "Cb", "Cr"};
     const int32_t width = vpvr_plane_width(wanted, plane);
     const int32_t levels = plane ? tolerance.chroma : tolerance.luma;
-    int32_t strays = 0, first_x = 0, first_y = 0;
+    int32_t outliers = 0, first_x = 0, first_y = 0;
     for (int32_t y = 0; y < wanted->height; y++) {
         const uint8_t *got = vpvr_picture_row(seen, plane, y);
         const uint8_t *want = vpvr_picture_row(wanted, plane, y);
         for (int32_t x = 0; x < width; x++)
-            if (abs(got[x] - want[x]) > levels && !strays++) {
+            if (abs(got[x] - want[x]) > levels && !outliers++) {
                 first_x = x;
                 first_y = y;
             }
     }
     snprintf(report, REPORT_SIZE, "%d %s samples are wrong; the first, at %d,%d, is %d and not %d",
-             strays, names[plane], plane ? 2 * first_x : first_x, first_y,
+             outliers, names[plane], plane ? 2 * first_x : first_x, first_y,
              vpvr_picture_row(seen, plane, first_y)[first_x],
              vpvr_picture_row(wanted, plane, first_y)[first_x]);
-    return strays <= width * wanted->height * tolerance.strays / 1000;
+    return outliers <= width * wanted->height * tolerance.outliers / 1000;
 }
 
 static bool matches(const struct vpvr_picture *seen, const struct vpvr_picture *wanted,

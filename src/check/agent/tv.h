@@ -14,7 +14,7 @@
 /* How far a picture may be from the wanted one. */
 struct tv_tolerance {
     int32_t luma, chroma; /* in levels */
-    int32_t strays;       /* samples in a thousand that may be further off */
+    int32_t outliers;     /* samples in a thousand that may be further off */
 };
 
 /* For a loop that waits: sleeps briefly, and is false once it is time to give up. */
@@ -25,12 +25,12 @@ int tv_open(const char *path, int flags);
 void tv_set_window(int node, struct v4l2_rect window);
 
 /* Each returns what the TV has shown since agent_watch_tv(). */
-const struct vpvr_tv_verdict *tv_await_frames(uint32_t count); /* so many more */
-const struct vpvr_tv_verdict *tv_await_number(int32_t number); /* that one or a later one */
+const struct vpvr_tv_log *tv_await_frames(uint32_t count); /* so many more */
+const struct vpvr_tv_log *tv_await_number(int32_t number); /* that one or a later one */
 
 /* Fails unless each of these frames of the test signal was shown, in order. */
-void tv_expect_sequence(const struct vpvr_tv_verdict *tv, int32_t first, int32_t last);
-void tv_expect_tone(const struct vpvr_tv_verdict *tv);
+void tv_expect_sequence(const struct vpvr_tv_log *tv, int32_t first, int32_t last);
+void tv_expect_tone(const struct vpvr_tv_log *tv);
 
 /* Makes `screen` a black TV picture. */
 void tv_clear(struct vpvr_picture *screen, int32_t height);

@@ -76,22 +76,22 @@ struct vpvr_buffer agent_capture(const char *path, size_t size)
     return data;
 }
 
-struct vpvr_mpeg_verdict agent_expect_intact(const struct vpvr_buffer *capture)
+struct vpvr_mpeg_stats agent_expect_intact(const struct vpvr_buffer *capture)
 {
-    const struct vpvr_mpeg_verdict verdict = agent_judge_mpeg(capture);
-    agent_expect(!verdict.damage, "the program stream is broken in %u places", verdict.damage);
-    agent_expect(verdict.pictures >= FEWEST_PICTURES, "%zu bytes hold only %u pictures",
-                 capture->length, verdict.pictures);
-    agent_expect(verdict.first_number == 0, "the capture starts at the signal's frame %d, not 0",
-                 verdict.first_number);
-    agent_expect(!verdict.breaks, "%u of %u pictures are out of sequence", verdict.breaks,
-                 verdict.pictures);
-    agent_expect(verdict.luma_psnr >= WORST_PSNR, "a picture is damaged: %u dB against the signal",
-                 verdict.luma_psnr);
+    const struct vpvr_mpeg_stats stats = agent_analyze_mpeg(capture);
+    agent_expect(!stats.damage, "the program stream is broken in %u places", stats.damage);
+    agent_expect(stats.pictures >= FEWEST_PICTURES, "%zu bytes hold only %u pictures",
+                 capture->length, stats.pictures);
+    agent_expect(stats.first_number == 0, "the capture starts at the signal's frame %d, not 0",
+                 stats.first_number);
+    agent_expect(!stats.breaks, "%u of %u pictures are out of sequence", stats.breaks,
+                 stats.pictures);
+    agent_expect(stats.luma_psnr >= WORST_PSNR, "a picture is damaged: %u dB against the signal",
+                 stats.luma_psnr);
     /* Audio lies behind its pictures in the stream, so a short capture may have none. */
-    agent_expect(!verdict.audio_frames ||
-                     verdict.tone_hz + TONE_TOLERANCE - VPVR_TEST_TONE_HZ <= 2 * TONE_TOLERANCE,
-                 "the audio is %u Hz, not the signal's %d Hz tone", verdict.tone_hz,
+    agent_expect(!stats.audio_frames ||
+                     stats.tone_hz + TONE_TOLERANCE - VPVR_TEST_TONE_HZ <= 2 * TONE_TOLERANCE,
+                 "the audio is %u Hz, not the signal's %d Hz tone", stats.tone_hz,
                  VPVR_TEST_TONE_HZ);
-    return verdict;
+    return stats;
 }

@@ -37,6 +37,6 @@ void agent_write(int node, const void *data, size_t size);
 struct vpvr_buffer agent_capture(const char *path, size_t size);
 
 /* Fails unless this is a whole MPEG capture of the test signal from its start, with audio. */
-struct vpvr_mpeg_verdict agent_expect_intact(const struct vpvr_buffer *capture);
+struct vpvr_mpeg_stats agent_expect_intact(const struct vpvr_buffer *capture);
 
 #endif

@@ -207,12 +207,12 @@ static void check_embedded_in(enum vpvr_standard standard)
 
     struct vpvr_vbi_line lines[VPVR_CHECK_VBI_LINES];
     const size_t count = vpvr_check_vbi_lines(standard, 0, lines);
-    const struct vpvr_mpeg_verdict verdict = agent_expect_intact(&stream);
-    agent_expect(4 * verdict.vbi_frames >= 3 * verdict.pictures, "%u pictures have %u VBI packs",
-                 verdict.pictures, verdict.vbi_frames);
-    agent_expect(verdict.vbi_lines == count * verdict.vbi_frames && !verdict.wrong_vbi_lines,
+    const struct vpvr_mpeg_stats stats = agent_expect_intact(&stream);
+    agent_expect(4 * stats.vbi_frames >= 3 * stats.pictures, "%u pictures have %u VBI packs",
+                 stats.pictures, stats.vbi_frames);
+    agent_expect(stats.vbi_lines == count * stats.vbi_frames && !stats.wrong_vbi_lines,
                  "%u VBI packs, which should have %zu lines each, have %u, and %u are wrong",
-                 verdict.vbi_frames, count, verdict.vbi_lines, verdict.wrong_vbi_lines);
+                 stats.vbi_frames, count, stats.vbi_lines, stats.wrong_vbi_lines);
     vpvr_buffer_free(&stream);
     vpvr_buffer_free(&rest);
 }

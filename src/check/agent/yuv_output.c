@@ -13,7 +13,7 @@
 
 /* Chroma is always scaled, from 4:2:0. */
 static const struct tv_tolerance unscaled = {.luma = 0, .chroma = 4};
-static const struct tv_tolerance scaled = {.luma = 6, .chroma = 6, .strays = 2};
+static const struct tv_tolerance scaled = {.luma = 6, .chroma = 6, .outliers = 2};
 
 struct frame {
     struct vpvr_picture picture;

@@ -11,7 +11,6 @@
 #include "vm/guest/protocol.h"
 #include "vm/kernel/cpio.h"
 #include "vm/kernel/module_file.h"
-#include "vm/kernel/paths.h"
 #include "vm/process.h"
 
 static bool write_into(const char *directory, const char *name, const struct vpvr_buffer *contents,

@@ -17,7 +17,6 @@
 #include "base/files.h"
 #include "base/hash.h"
 #include "base/output_file.h"
-#include "vm/kernel/paths.h"
 
 #define SIZE_LIMIT (UINT64_C(512) << 20)
 #define DEFAULT_ORIGIN "default-"
@@ -142,8 +141,8 @@ static bool is_hash(const char *text, char end)
 
 static bool is_entry_name(const char *name)
 {
-    return (is_hash(name, '-') || vpvr_starts_with(name, DEFAULT_ORIGIN) ||
-            vpvr_starts_with(name, OLD_DEFAULT_ORIGIN)) &&
+    return (is_hash(name, '-') || vpvr_after(name, DEFAULT_ORIGIN) ||
+            vpvr_after(name, OLD_DEFAULT_ORIGIN)) &&
            is_hash(name + strcspn(name, "-") + 1, '\0');
 }
 
@@ -175,7 +174,7 @@ static void trim(const struct vpvr_cache *cache)
         const bool is_ours = strcmp(path, cache->entry) == 0;
         if (!is_ours && strncmp(path, cache->entry, strlen(cache->entry) - HASH_DIGITS) == 0)
             remove_entry(path);
-        else if (is_ours || vpvr_starts_with(basename(path), DEFAULT_ORIGIN))
+        else if (is_ours || vpvr_after(basename(path), DEFAULT_ORIGIN))
             size += entry_size(path);
         else
             others[count++] = (struct entry){path, status.st_mtim};

@@ -12,7 +12,6 @@
 #include "vm/kernel/compression.h"
 #include "vm/kernel/image.h"
 #include "vm/kernel/module_file.h"
-#include "vm/kernel/paths.h"
 
 static bool store_lines(const struct vpvr_cache *cache, const char *name,
                         const struct vpvr_string_list *lines, struct vpvr_error *error)

@@ -7,9 +7,9 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "base/files.h"
 #include "vm/kernel/image.h"
 #include "vm/kernel/module_file.h"
-#include "vm/kernel/paths.h"
 
 #define IMAGE "vmlinuz"
 
@@ -50,7 +50,7 @@ static char *find_module_directory(const char *root, const char *release)
 /* RELEASE, from boot/vmlinuz-RELEASE or from RELEASE/vmlinuz. */
 static char *release_in_path(const char *image)
 {
-    if (vpvr_starts_with(basename(image), IMAGE "-"))
+    if (vpvr_after(basename(image), IMAGE "-"))
         return vpvr_format("%s", basename(image) + strlen(IMAGE "-"));
     char *directory = vpvr_parent_directory(image);
     char *release = vpvr_format("%s", basename(directory));
@@ -81,8 +81,7 @@ static int compare_releases(const char *one, const char *other)
 {
     const size_t length = strspn(one, "0123456789.");
     if (length == strspn(other, "0123456789.") && strncmp(one, other, length) == 0) {
-        const int order =
-            vpvr_starts_with(other + length, "-rc") - vpvr_starts_with(one + length, "-rc");
+        const int order = vpvr_after(other + length, "-rc") - vpvr_after(one + length, "-rc");
         if (order != 0)
             return order;
     }
@@ -113,8 +112,8 @@ static void list_images(const char *root, struct vpvr_string_list *images)
         for (size_t j = 0; j < paths.count; j++) {
             const char *path = paths.items[j], *name = basename(path);
             char *image = vpvr_existing_path(i == 0 ? "%s" : "%s/" IMAGE, path);
-            if (image && vpvr_starts_with(basename(image), IMAGE) &&
-                !vpvr_ends_with(name, ".old") && !strstr(name, "-rescue"))
+            if (image && vpvr_after(basename(image), IMAGE) && !vpvr_ends_with(name, ".old") &&
+                !strstr(name, "-rescue"))
                 vpvr_list_add(images, "%s", image);
             free(image);
         }

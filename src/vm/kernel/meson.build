@@ -13,7 +13,6 @@ program_sources += files(
   'module_file.c',
   'modules.c',
   'packages.c',
-  'paths.c',
   'source.c',
   'stale.c',
   'tree.c',

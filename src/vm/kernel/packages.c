@@ -7,7 +7,6 @@
 
 #include "base/error.h"
 #include "base/files.h"
-#include "vm/kernel/paths.h"
 #include "vm/process.h"
 
 #define FORMAT "--showformat=${Package}\\n${Version}\\n${Architecture}\\n${Depends}"
@@ -44,7 +43,7 @@ static char *parse_name(const char *name, enum vpvr_package_kind *kind)
     if (vpvr_ends_with(name, "-dbg") || vpvr_ends_with(name, "-dbgsym"))
         return NULL;
     for (size_t i = 0; i < VPVR_COUNT(prefixes); i++) {
-        if (!vpvr_starts_with(name, prefixes[i].prefix))
+        if (!vpvr_after(name, prefixes[i].prefix))
             continue;
         const char *release = name + strlen(prefixes[i].prefix);
         if (isdigit((uint8_t)*release)) {
@@ -125,7 +124,7 @@ static void read_listing(struct listing *listing, const char *directory, int can
     for (size_t i = 0; i < all.count; i++) {
         const char *file = basename(all.items[i]);
         if (vpvr_ends_with(file, ".deb") &&
-            (vpvr_starts_with(file, "linux-") || strchr(file, '_') == strrchr(file, '_')))
+            (vpvr_after(file, "linux-") || strchr(file, '_') == strrchr(file, '_')))
             vpvr_list_add(&listing->paths, "%s", all.items[i]);
     }
     vpvr_list_free(&all);
@@ -145,7 +144,7 @@ static void free_listing(struct listing *listing)
 /* Ubuntu's signed image may have the version of its modules with "+1" added. */
 static bool extends_version(const char *longer, const char *shorter)
 {
-    return vpvr_starts_with(longer, shorter) &&
+    return vpvr_after(longer, shorter) &&
            (longer[strlen(shorter)] == '\0' || longer[strlen(shorter)] == '+');
 }
 
@@ -163,7 +162,7 @@ static bool fail_as_missing(const struct listing *listing, const struct package 
 {
     for (size_t i = 0; i < listing->paths.count; i++) {
         const struct package *other = &listing->packages[i];
-        if (other->unreadable && vpvr_starts_with(basename(other->path), missing))
+        if (other->unreadable && vpvr_after(basename(other->path), missing))
             return vpvr_fail(error, "%s is damaged: dpkg-deb cannot read it", other->path);
     }
     return vpvr_fail(error, "%s needs the package %s, version %s, beside it", basename(given->path),

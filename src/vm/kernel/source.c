@@ -12,7 +12,6 @@
 #include "base/files.h"
 #include "base/hash.h"
 #include "vm/kernel/apt.h"
-#include "vm/kernel/paths.h"
 
 /* Raise it when the same kernel would give another entry in the cache. */
 #define LAYOUT_VERSION 2

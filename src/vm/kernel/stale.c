@@ -9,7 +9,7 @@
 #include <sys/stat.h>
 
 #include "base/error.h"
-#include "vm/kernel/paths.h"
+#include "base/files.h"
 
 struct search {
     struct timespec built;
@@ -45,7 +45,7 @@ static void compare_sources(struct search *search, const char *base, const char 
     for (size_t i = 0; i < lines.count; i++) {
         /* "source_PART.o := FILE", or "  FILE \" in the list of dependencies. */
         char *line = lines.items[i];
-        char *value = vpvr_starts_with(line, "source_") ? strstr(line, ":= ") : NULL;
+        char *value = vpvr_after(line, "source_") ? strstr(line, ":= ") : NULL;
         if (!value && *line != ' ')
             continue;
         char *word = value ? value + strlen(":= ") : line + strspn(line, " ");
@@ -62,7 +62,7 @@ static void compare_sources(struct search *search, const char *base, const char 
 static void compare_part(struct search *search, const char *directory, const char *part)
 {
     /* The records in a copy of a directory still name the original's files. */
-    if (*part == '/' && !(vpvr_starts_with(part, directory) && part[strlen(directory)] == '/'))
+    if (*part == '/' && !(vpvr_after(part, directory) && part[strlen(directory)] == '/'))
         return;
     char *base = vpvr_format("%s", directory);
     char *object = *part == '/' ? vpvr_format("%s", part) : NULL;

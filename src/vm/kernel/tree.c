@@ -5,21 +5,21 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "base/files.h"
 #include "vm/kernel/image.h"
 #include "vm/kernel/installed.h"
 #include "vm/kernel/module_file.h"
-#include "vm/kernel/paths.h"
 
 #define BUILT_IMAGE "arch/x86/boot/bzImage"
 
 /* The order in which distributions have depmod search. `path` starts below RELEASE. */
 static int search_rank(const char *path)
 {
-    if (vpvr_starts_with(path, "/updates/"))
+    if (vpvr_after(path, "/updates/"))
         return 0;
-    if (vpvr_starts_with(path, "/extra/") || vpvr_starts_with(path, "/extramodules/"))
+    if (vpvr_after(path, "/extra/") || vpvr_after(path, "/extramodules/"))
         return 1;
-    return vpvr_starts_with(path, "/weak-updates/") ? 3 : 2;
+    return vpvr_after(path, "/weak-updates/") ? 3 : 2;
 }
 
 /* Shorter paths come first, as a build tree may also hold packaged copies, which lie deeper. */
