@@ -38,7 +38,7 @@ library_sources = []
 program_sources = []
 program_deps = []
 layers = '''
-  base chip dsp format vbi media card driver recording attach vm check cli
+  base chip dsp format vbi media card driver recording attach script vm check cli
 '''.split()
 foreach layer : layers
   subdir('src' / layer)

@@ -2,9 +2,9 @@
 /* What users write: SCC files, scripts, lists of keys, faults and baselines. */
 #include "check/baseline.h"
 #include "cli/common/keys.h"
-#include "cli/script.h"
 #include "format/vbi/scc.h"
 #include "fuzz.h"
+#include "script/script.h"
 
 static void expect_one_line(const struct vpvr_error *error)
 {
@@ -25,12 +25,12 @@ static void read_scc(const char *path)
 static void read_script(const char *path)
 {
     struct vpvr_error error;
-    struct cli_script script = {0};
-    if (!cli_script_read(&script, path, &error))
+    struct vpvr_script script = {0};
+    if (!vpvr_script_read(&script, path, &error))
         expect_one_line(&error);
     for (size_t i = 0; i < script.count; i++)
         EXPECT(script.statements[i].value_count <= VPVR_CALL_WORDS);
-    cli_script_free(&script);
+    vpvr_script_free(&script);
 }
 
 static void read_keys(const char *path)

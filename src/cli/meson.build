@@ -12,9 +12,6 @@ program_sources += files(
   'record.c',
   'reference.c',
   'script.c',
-  'script_device.c',
-  'script_parse.c',
-  'script_run.c',
   'serve.c',
   'vbi.c',
   'vbi_cues.c',
@@ -24,14 +21,6 @@ program_sources += files(
   'vbi_text.c',
   'vm.c',
 )
-
-# Only SDL's headers are used here; monitor.c loads the library when a window is wanted.
-sdl = dependency('sdl2', version: '>= 2.0.4', include_type: 'system', required: get_option('sdl'))
 if sdl.found()
-  program_sources += files('monitor.c', 'play_live.c')
-  program_deps += [
-    sdl.partial_dependency(compile_args: true, includes: true),
-    cc.find_library('dl', required: false),
-    declare_dependency(compile_args: '-DVPVR_HAVE_SDL'),
-  ]
+  program_sources += files('play_live.c')
 endif

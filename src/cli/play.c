@@ -13,9 +13,9 @@
 #include "cli/common/host.h"
 #include "cli/common/interrupt.h"
 #include "cli/common/progress.h"
-#include "cli/monitor.h"
 #include "cli/play_live.h"
 #include "media/input/alpha_picture.h"
+#include "media/output/sdl_window.h"
 #include "media/output/writer.h"
 
 #define OSD_FORMATS "argb8888, rgb565, argb1555, argb4444 or indexed"
@@ -122,7 +122,7 @@ static void parse(struct show *job, int argc, char **argv)
         .usage = "FILE [-o FILE] [OPTION...]",
         .about = "Plays an MPEG program stream through the virtual PVR-350, in the stream's own\n"
                  "TV standard unless --standard is given. FILE may be - or a pipe.\n"
-                 "Without an output it opens a window, with these keys:\n\n" CLI_MONITOR_KEYS,
+                 "Without an output it opens a window, with these keys:\n\n" VPVR_SDL_KEYS,
         .example = "vpvr play holiday.mpg -o tv.mkv --window 480x320+120+40 --osd menu.png",
         .options = options,
         .card_options = cli_setup_options(&job->host.setup),

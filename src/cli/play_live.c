@@ -5,12 +5,12 @@
 
 #include "base/error.h"
 #include "cli/common/interrupt.h"
-#include "cli/monitor.h"
+#include "media/output/sdl_window.h"
 
 static const double speeds[] = {1.0 / 16, 1.0 / 8, 1.0 / 4, 1.0 / 2, 1, 1.5, 2};
 
 struct viewer {
-    struct cli_monitor *monitor;
+    struct vpvr_sdl_window *window;
     struct vpvr_playback *playback;
     const char *name;
     enum vpvr_playback_state state;
@@ -23,14 +23,14 @@ static void show(void *opaque, const struct vpvr_tv_frame *frame)
 {
     struct viewer *viewer = opaque;
     if (viewer->state == VPVR_PLAYBACK_PLAYING)
-        cli_monitor_show(viewer->monitor, frame);
+        vpvr_sdl_window_show(viewer->window, frame);
 }
 
 /* While a pipe holds the card up, the only thing to do is quit. */
 static bool keep_waiting(void *opaque)
 {
     struct viewer *viewer = opaque;
-    viewer->leaving |= cli_monitor_poll(viewer->monitor) == CLI_REQUEST_QUIT;
+    viewer->leaving |= vpvr_sdl_window_poll(viewer->window) == VPVR_SDL_QUIT;
     return !viewer->leaving;
 }
 
@@ -39,7 +39,7 @@ static void update_title(const struct viewer *viewer)
     char *title = viewer->paused       ? vpvr_format("%s (paused) - vpvr", viewer->name)
                   : viewer->speed != 1 ? vpvr_format("%s (%gx) - vpvr", viewer->name, viewer->speed)
                                        : vpvr_format("%s - vpvr", viewer->name);
-    cli_monitor_set_title(viewer->monitor, title);
+    vpvr_sdl_window_set_title(viewer->window, title);
     free(title);
 }
 
@@ -66,25 +66,25 @@ static bool run_at(struct viewer *viewer, double speed, struct vpvr_error *error
     return vpvr_playback_set_speed(viewer->playback, speed, error);
 }
 
-static bool obey(struct viewer *viewer, enum cli_request request, struct vpvr_error *error)
+static bool obey(struct viewer *viewer, enum vpvr_sdl_request request, struct vpvr_error *error)
 {
     switch (request) {
-    case CLI_REQUEST_PAUSE:
+    case VPVR_SDL_PAUSE:
         if (viewer->paused)
             return run_at(viewer, viewer->speed, error);
         viewer->paused = true;
         return vpvr_playback_pause(viewer->playback, error);
-    case CLI_REQUEST_STEP:
+    case VPVR_SDL_STEP:
         viewer->paused = true;
         return vpvr_playback_step(viewer->playback, error);
-    case CLI_REQUEST_SLOWER:
+    case VPVR_SDL_SLOWER:
         return run_at(viewer, slower(viewer->speed), error);
-    case CLI_REQUEST_FASTER:
+    case VPVR_SDL_FASTER:
         return run_at(viewer, faster(viewer->speed), error);
-    case CLI_REQUEST_QUIT:
+    case VPVR_SDL_QUIT:
         viewer->leaving = true;
         break;
-    case CLI_REQUEST_NONE:
+    case VPVR_SDL_NONE:
         break;
     }
     return true;
@@ -99,10 +99,10 @@ static bool run(struct viewer *viewer, struct vpvr_error *error)
             return false;
         viewer->state = state;
         /* One request a frame, so that each step is seen. */
-        const enum cli_request request = cli_monitor_poll(viewer->monitor);
+        const enum vpvr_sdl_request request = vpvr_sdl_window_poll(viewer->window);
         if (!obey(viewer, request, error))
             return false;
-        if (request != CLI_REQUEST_NONE)
+        if (request != VPVR_SDL_NONE)
             update_title(viewer);
     }
     return true;
@@ -111,15 +111,18 @@ static bool run(struct viewer *viewer, struct vpvr_error *error)
 bool cli_play_live(struct cli_setup *setup, struct cli_stream *stream,
                    struct vpvr_playback *playback, double speed, struct vpvr_error *error)
 {
+    struct vpvr_error warning = {0};
     struct viewer viewer = {
-        .monitor = cli_monitor_open(setup->standard, cli_stream_aspect(stream), error),
+        .window = vpvr_sdl_window_open(setup->standard, cli_stream_aspect(stream), &warning, error),
         .playback = playback,
         .name = stream->name,
         .state = VPVR_PLAYBACK_WAITING,
         .speed = speed,
     };
-    if (!viewer.monitor)
+    if (!viewer.window)
         return false;
+    if (warning.text[0])
+        cli_say("warning: %s", warning.text);
     stream->keep_waiting = keep_waiting;
     stream->opaque = &viewer;
     cli_setup_watch(setup, show, &viewer);
@@ -129,6 +132,6 @@ bool cli_play_live(struct cli_setup *setup, struct cli_stream *stream,
     cli_setup_watch(setup, NULL, NULL);
     stream->keep_waiting = NULL;
     stream->opaque = NULL;
-    cli_monitor_close(viewer.monitor);
+    vpvr_sdl_window_close(viewer.window);
     return ok;
 }

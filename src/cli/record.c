@@ -204,8 +204,7 @@ int cli_record(int argc, char **argv)
     struct recording job = {0};
     struct vpvr_error error;
     parse(&job, argc, argv);
-    if (!cli_setup_spare_inputs(&job.host.setup, job.given.output, &error) ||
-        !cli_setup_check_output(&job.host.setup, job.given.output, &error) ||
+    if (!cli_setup_check_new_output(&job.host.setup, job.given.output, &error) ||
         !cli_host_open(&job.host, &error))
         return cli_report(&error);
 

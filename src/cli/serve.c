@@ -1,16 +1,11 @@
 /* SPDX-License-Identifier: MIT */
-#include <errno.h>
 #include <json.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/eventfd.h>
 #include <time.h>
-#include <unistd.h>
 
 #include "attach/vfio_user/listener.h"
 #include "attach/vfio_user/server.h"
-#include "base/error.h"
 #include "cli/commands.h"
 #include "cli/common/interrupt.h"
 #include "cli/common/setup.h"
@@ -19,20 +14,11 @@ struct serve_command {
     const char *path;
     struct cli_setup setup;
     struct vpvr_card_memory *memory;
-    int alarm; /* becomes readable at a signal */
 };
 
 static void tell(const char *text)
 {
     cli_say("%s", text);
-}
-
-static void audio_alarm(void *opaque)
-{
-    const struct serve_command *serve = opaque;
-    const int saved = errno;
-    eventfd_write(serve->alarm, 1);
-    errno = saved;
 }
 
 /* One line, quoted for a shell. A script may take it as the sign that we are listening. */
@@ -57,7 +43,7 @@ static void print_qemu_options(const char *path)
     free(absolute);
 }
 
-static void serve_until_stopped(struct serve_command *serve, int listener)
+static void serve_until_stopped(struct serve_command *serve, int listener, int signals)
 {
     const struct vpvr_vfio_settings settings = {
         .card = serve->setup.card,
@@ -65,8 +51,7 @@ static void serve_until_stopped(struct serve_command *serve, int listener)
         .tell = tell,
     };
     struct vpvr_vfio_server *server = vpvr_vfio_server_new(&settings, listener);
-    struct pollfd watches[VPVR_VFIO_WATCHES + 1] = {
-        [VPVR_VFIO_WATCHES] = {serve->alarm, POLLIN, 0}};
+    struct pollfd watches[VPVR_VFIO_WATCHES + 1] = {[VPVR_VFIO_WATCHES] = {signals, POLLIN, 0}};
     while (!cli_interrupted() && !cli_setup_failed(&serve->setup)) {
         const uint64_t delay = vpvr_vfio_server_watch(server, watches);
         const struct timespec wait = {(time_t)(delay / VPVR_SECOND), (long)(delay % VPVR_SECOND)};
@@ -84,16 +69,13 @@ static void serve_until_stopped(struct serve_command *serve, int listener)
 static bool listen_and_serve(struct serve_command *serve, struct vpvr_error *error)
 {
     struct vpvr_listener listener;
-    serve->alarm = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    if (serve->alarm < 0)
-        return vpvr_fail(error, "cannot make an eventfd: %s", strerror(errno));
-    cli_catch_interrupts_with(audio_alarm, serve);
-    if (!cli_setup_check_output(&serve->setup, serve->path, error) ||
+    const int signals = cli_catch_interrupts_in_pipe(false, error);
+    if (signals < 0 || !cli_setup_check_output(&serve->setup, serve->path, error) ||
         !vpvr_listener_open(&listener, serve->path, error))
         return false;
     cli_say("listening on %s; give these options to QEMU 10.1 or later", serve->path);
     print_qemu_options(serve->path);
-    serve_until_stopped(serve, listener.socket);
+    serve_until_stopped(serve, listener.socket, signals);
     vpvr_listener_close(&listener);
     return true;
 }
@@ -121,7 +103,7 @@ static void parse(struct serve_command *serve, int argc, char **argv)
 
 int cli_serve(int argc, char **argv)
 {
-    struct serve_command serve = {.setup.sends_keys = true, .alarm = -1};
+    struct serve_command serve = {.setup.sends_keys = true};
     parse(&serve, argc, argv);
     struct vpvr_error error;
     if (!cli_setup_open(&serve.setup, &error))
@@ -132,9 +114,6 @@ int cli_serve(int argc, char **argv)
     serve.setup.abandoned = status != CLI_DONE;
     if (!cli_setup_close(&serve.setup, &error) && status == CLI_DONE)
         status = cli_report(&error);
-    cli_catch_interrupts_with(NULL, NULL);
-    if (serve.alarm >= 0)
-        close(serve.alarm);
     vpvr_card_memory_free(serve.memory);
     return status;
 }

@@ -39,8 +39,7 @@ static bool open_log(struct vm_command *vm, struct vpvr_error *error)
     const char *path = vm->given.dmesg;
     if (!path)
         return true;
-    if (!cli_setup_spare_inputs(&vm->setup, path, error) ||
-        !cli_setup_check_output(&vm->setup, path, error) ||
+    if (!cli_setup_check_new_output(&vm->setup, path, error) ||
         !cli_guest_spare_inputs(&vm->guest, path, error))
         return false;
     vm->log = strcmp(path, "-") == 0 ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)

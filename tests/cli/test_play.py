@@ -278,7 +278,7 @@ def test_live_window(speaker):
         heard = np.fromfile("heard.raw", "<i2")[::2]
         assert abs(pitch(heard) - 1000) < 20 and np.count_nonzero(heard) > 25000
     else:
-        assert b"without sound" in done.stderr
+        assert b"without audio" in done.stderr
 
 
 def test_wide_stream_gives_a_wide_file():

@@ -1,44 +1,16 @@
 /* SPDX-License-Identifier: MIT */
 #include "cli/common/guest.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "base/error.h"
 #include "base/files.h"
 #include "base/output_file.h"
+#include "cli/common/interrupt.h"
 
 #define MAX_CPUS 64
-
-static int signal_pipe[2];
-static volatile sig_atomic_t caught_signal;
-
-static void note_signal(int number)
-{
-    const int saved = errno;
-    const uint8_t byte = (uint8_t)number;
-    if (write(signal_pipe[1], &byte, 1) == 1 && !caught_signal)
-        caught_signal = number;
-    errno = saved;
-}
-
-/* A signal that our caller ignores, as nohup does, stays ignored. */
-static bool catch_signals(struct vpvr_error *error)
-{
-    static const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
-    if (pipe2(signal_pipe, O_CLOEXEC | O_NONBLOCK) != 0)
-        return vpvr_fail(error, "cannot make a pipe: %s", strerror(errno));
-    for (size_t i = 0; i < VPVR_COUNT(numbers); i++) {
-        struct sigaction action;
-        if (sigaction(numbers[i], NULL, &action) == 0 && action.sa_handler != SIG_IGN)
-            sigaction(numbers[i], &(struct sigaction){.sa_handler = note_signal}, NULL);
-    }
-    signal(SIGCHLD, SIG_DFL); /* if ignored, no child's status could be read */
-    return true;
-}
 
 void cli_fill_closed_streams(void)
 {
@@ -105,9 +77,12 @@ static bool choose_kvm(const struct cli_guest *guest)
 
 bool cli_guest_open(struct cli_guest *guest, struct vpvr_error *error)
 {
-    if (!vpvr_kernel_check_host(error) || !catch_signals(error))
+    if (!vpvr_kernel_check_host(error))
         return false;
-    guest->cancel = signal_pipe[0];
+    guest->cancel = cli_catch_interrupts_in_pipe(true, error);
+    if (guest->cancel < 0)
+        return false;
+    signal(SIGCHLD, SIG_DFL); /* if ignored, no child's status could be read */
     const struct vpvr_kernel_request request = {
         .path = guest->given.kernel,
         .modules = guest->given.modules,
@@ -131,8 +106,8 @@ void cli_guest_close(struct cli_guest *guest)
 
 int cli_guest_fail(const struct vpvr_error *error)
 {
-    if (caught_signal)
-        return CLI_STATUS_SIGNAL + caught_signal;
+    if (cli_interrupted())
+        return CLI_STATUS_SIGNAL + cli_interrupted();
     cli_report(error);
     return CLI_STATUS_CANNOT_RUN;
 }

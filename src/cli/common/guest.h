@@ -6,11 +6,6 @@
 #include "cli/common/options.h"
 #include "vm/vm.h"
 
-/* As timeout(1), `git bisect run` and the shell have them. */
-#define CLI_STATUS_TIMED_OUT 124
-#define CLI_STATUS_CANNOT_RUN 125
-#define CLI_STATUS_SIGNAL 128
-
 /* Start from all zeros. */
 struct cli_guest {
     struct {

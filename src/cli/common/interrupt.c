@@ -1,21 +1,33 @@
 /* SPDX-License-Identifier: MIT */
 #include "cli/common/interrupt.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <unistd.h>
 
+#include "base/error.h"
 #include "media/input/input.h"
 
 static atomic_int received;
+static atomic_bool for_guest;
+static int signal_pipe[2] = {-1, -1};
 static void (*_Atomic cancel_wait)(void *waiter);
 static void *_Atomic current_waiter;
 
-static void note(int number)
+static void handle_signal(int number)
 {
-    received = number;
+    const int saved = errno;
+    if (!received || !for_guest)
+        received = number;
+    /* The write fails if there is no pipe, or if it is full and so readable already. */
+    const uint8_t byte = (uint8_t)number;
+    (void)!write(signal_pipe[1], &byte, 1);
     void *waiter = current_waiter;
     if (waiter)
         cancel_wait(waiter);
+    errno = saved;
 }
 
 static void cancel_input(void *input)
@@ -30,16 +42,27 @@ void cli_catch_interrupts(struct vpvr_input *input)
 
 void cli_catch_interrupts_with(void (*cancel)(void *waiter), void *waiter)
 {
+    static const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
     current_waiter = NULL;
     cancel_wait = cancel;
     current_waiter = waiter;
-    const struct sigaction action = {.sa_handler = note};
-    sigaction(SIGINT, &action, NULL);
-    sigaction(SIGTERM, &action, NULL);
-    /* Under nohup it stays ignored. */
-    struct sigaction before;
-    if (sigaction(SIGHUP, NULL, &before) == 0 && before.sa_handler != SIG_IGN)
-        sigaction(SIGHUP, &action, NULL);
+    for (size_t i = 0; i < VPVR_COUNT(numbers); i++) {
+        struct sigaction old;
+        const bool ignored = sigaction(numbers[i], NULL, &old) == 0 && old.sa_handler == SIG_IGN;
+        if (!ignored || (!for_guest && numbers[i] != SIGHUP))
+            sigaction(numbers[i], &(struct sigaction){.sa_handler = handle_signal}, NULL);
+    }
+}
+
+int cli_catch_interrupts_in_pipe(bool runs_guest, struct vpvr_error *error)
+{
+    if (pipe2(signal_pipe, O_CLOEXEC | O_NONBLOCK) != 0) {
+        vpvr_error_set(error, "cannot make a pipe: %s", strerror(errno));
+        return -1;
+    }
+    for_guest = runs_guest;
+    cli_catch_interrupts(NULL);
+    return signal_pipe[0];
 }
 
 int cli_interrupted(void)

@@ -11,6 +11,9 @@ enum cli_status {
     CLI_DONE = 0,
     CLI_FAILED = 1,
     CLI_WRONG_USAGE = 2,
+    CLI_STATUS_TIMED_OUT = 124,  /* as timeout(1) */
+    CLI_STATUS_CANNOT_RUN = 125, /* `git bisect run` skips the commit */
+    CLI_STATUS_SIGNAL = 128,     /* plus the signal's number, as the shell */
 };
 
 /* Each prints "vpvr: " and one line to standard error. */

@@ -5,8 +5,7 @@
 
 #include "base/output_file.h"
 #include "chip/standard.h"
-#include "cli/common/setup_debug.h"
-#include "cli/common/setup_tv.h"
+#include "cli/common/setup_private.h"
 #include "media/input/input.h"
 
 #define STANDARDS "ntsc|pal"
@@ -35,8 +34,7 @@ const struct cli_option *cli_setup_options(struct cli_setup *setup)
         {"trace-kinds", "LIST", "only some of reg,call,dma,irq,i2c,fault; or with i2c-line",
          &setup->given.trace_kinds, 0},
     };
-    memcpy(setup->options, options, sizeof options);
-    return setup->options;
+    return memcpy(setup->options, options, sizeof options);
 }
 
 static void print_log(void *opaque, const char *text)
@@ -45,13 +43,20 @@ static void print_log(void *opaque, const char *text)
     cli_say("card: %s", text);
 }
 
-bool cli_setup_spare_inputs(const struct cli_setup *setup, const char *path,
-                            struct vpvr_error *error)
+bool cli_setup_protect_inputs(const struct cli_setup *setup, const char *path,
+                              struct vpvr_error *error)
 {
     return vpvr_check_distinct(setup->given.input, path, error) &&
            vpvr_check_distinct(setup->given.keys, path, error) &&
            vpvr_check_distinct(setup->given.captions, path, error) &&
            vpvr_check_distinct(setup->given.teletext, path, error);
+}
+
+bool cli_setup_check_new_output(const struct cli_setup *setup, const char *path,
+                                struct vpvr_error *error)
+{
+    return cli_setup_protect_inputs(setup, path, error) &&
+           cli_setup_check_output(setup, path, error);
 }
 
 static void check_vbi_usage(const struct cli_setup *setup)

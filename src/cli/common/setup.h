@@ -68,18 +68,9 @@ bool cli_setup_check_input(const struct cli_setup *setup, const char *path,
 bool cli_setup_check_output(const struct cli_setup *setup, const char *path,
                             struct vpvr_error *error);
 
-/* Fails if --tv-out or --screenshot is this file. */
-bool cli_setup_check_tv(const struct cli_setup *setup, const char *path, struct vpvr_error *error);
-
-/* NULL unless --trace names a file. */
-static inline const char *cli_setup_trace_path(const struct cli_setup *setup)
-{
-    return setup->given.trace && strcmp(setup->given.trace, "-") != 0 ? setup->given.trace : NULL;
-}
-
-/* Fails if an output at `path` would replace --input, --captions or --teletext. */
-bool cli_setup_spare_inputs(const struct cli_setup *setup, const char *path,
-                            struct vpvr_error *error);
+/* As cli_setup_check_output(), and fails too if `path` is one of the setup's input files. */
+bool cli_setup_check_new_output(const struct cli_setup *setup, const char *path,
+                                struct vpvr_error *error);
 
 /* Passes on every TV frame, held or not. NULL stops. Unwatched and unrecorded, none is drawn. */
 void cli_setup_watch(struct cli_setup *setup, void (*show)(void *, const struct vpvr_tv_frame *),

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-#include "cli/common/setup_debug.h"
+#include "cli/common/setup_private.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -48,7 +48,7 @@ static void write_line(void *opaque, const char *line)
 static bool open_trace(struct cli_setup *setup, struct vpvr_error *error)
 {
     const char *path = cli_setup_trace_path(setup);
-    if (!cli_setup_spare_inputs(setup, path, error) || !cli_setup_check_tv(setup, path, error))
+    if (!cli_setup_protect_inputs(setup, path, error) || !cli_setup_check_tv(setup, path, error))
         return false;
     setup->trace.file = path ? fopen(path, "we") : stderr;
     return setup->trace.file || vpvr_fail(error, "cannot write %s: %s", path, strerror(errno));

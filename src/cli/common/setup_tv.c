@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-#include "cli/common/setup_tv.h"
+#include "cli/common/setup_private.h"
 
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -76,8 +76,8 @@ bool cli_setup_tv_open(struct cli_setup *setup, struct vpvr_error *error)
         cli_wrong_usage("cannot write %s: only the pvr350 has a TV output",
                         tv_out ? tv_out : screenshot);
     /* The first file exists by the time of the second check, which so sees through links. */
-    if (!cli_setup_spare_inputs(setup, tv_out, error) ||
-        !cli_setup_spare_inputs(setup, screenshot, error) ||
+    if (!cli_setup_protect_inputs(setup, tv_out, error) ||
+        !cli_setup_protect_inputs(setup, screenshot, error) ||
         !open_writer(&setup->tv.writer, tv_out, error) || !check_apart(tv_out, screenshot, error) ||
         !open_writer(&setup->tv.screenshot, screenshot, error)) {
         cli_setup_tv_discard(setup);

@@ -1,38 +1,39 @@
 /* SPDX-License-Identifier: MIT */
 /* From a script's text to its statements. */
 #include <ctype.h>
-#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
 
+#include "base/buffer.h"
 #include "base/duration.h"
 #include "base/error.h"
+#include "base/input_stream.h"
 #include "chip/registers.h"
-#include "cli/script.h"
 #include "format/text.h"
+#include "script/script.h"
 
-#define LONGEST_SCRIPT (64u << 20)
-#define LONGEST_WAIT 1000000 /* seconds; a double still holds each nanosecond */
-#define READ_SIZE 65536
+#define MAX_SCRIPT_SIZE (64u << 20)
+#define MAX_WAIT 1000000 /* seconds; a double still holds each nanosecond */
 /* A call's, and one to tell that there are too many. */
 #define MAX_WORDS (2 + VPVR_CALL_WORDS + 1)
 /* What a web page or a word processor leaves in place of a space. */
 #define NO_BREAK_SPACE "\xc2\xa0"
 
-static const struct form {
-    const char *verb;
+static const struct syntax {
+    const char *keyword;
     const char *operands;
     size_t min_operands;
     size_t max_operands;
-} forms[] = {
-    [CLI_WRITE] = {"write", "an address and a value", 2, 2},
-    [CLI_READ] = {"read", "an address", 1, 1},
-    [CLI_CALL] = {"call", "a command and up to 16 arguments", 1, 1 + VPVR_CALL_WORDS},
-    [CLI_LOAD] = {"load", "an address and a file (quote a name with spaces)", 2, 2},
-    [CLI_SAVE] = {"save", "an address, a length and a file (quote a name with spaces)", 3, 3},
-    [CLI_WAIT] = {"wait", "a time such as 40ms", 1, 2},
-    [CLI_FRAME] = {"frame", "a file (quote a name with spaces)", 1, 1},
+} syntaxes[] = {
+    [VPVR_SCRIPT_WRITE] = {"write", "an address and a value", 2, 2},
+    [VPVR_SCRIPT_READ] = {"read", "an address", 1, 1},
+    [VPVR_SCRIPT_CALL] = {"call", "a command and up to 16 arguments", 1, 1 + VPVR_CALL_WORDS},
+    [VPVR_SCRIPT_LOAD] = {"load", "an address and a file (quote a name with spaces)", 2, 2},
+    [VPVR_SCRIPT_SAVE] = {"save", "an address, a length and a file (quote a name with spaces)", 3,
+                          3},
+    [VPVR_SCRIPT_WAIT] = {"wait", "a time such as 40ms", 1, 2},
+    [VPVR_SCRIPT_FRAME] = {"frame", "a file (quote a name with spaces)", 1, 1},
 };
 
 struct words {
@@ -133,11 +134,11 @@ static bool parse_time(const char *word, const char *next, uint64_t *duration,
         vpvr_parse_duration(text, duration) ||
         vpvr_fail(error, "'%.60s' is not a time such as 40ms or 1.5s (ns, us, ms or s)", text);
     free(text);
-    return parsed && (*duration <= LONGEST_WAIT * VPVR_SECOND ||
-                      vpvr_fail(error, "a wait lasts at most %d s", LONGEST_WAIT));
+    return parsed && (*duration <= MAX_WAIT * VPVR_SECOND ||
+                      vpvr_fail(error, "a wait lasts at most %d s", MAX_WAIT));
 }
 
-static bool parse_values(struct cli_statement *statement, const char *const *words, size_t count,
+static bool parse_values(struct vpvr_statement *statement, const char *const *words, size_t count,
                          struct vpvr_error *error)
 {
     statement->value_count = (uint32_t)count;
@@ -147,61 +148,61 @@ static bool parse_values(struct cli_statement *statement, const char *const *wor
     return true;
 }
 
-static bool parse_file(struct cli_statement *statement, const char *word, struct vpvr_error *error)
+static bool parse_file(struct vpvr_statement *statement, const char *word, struct vpvr_error *error)
 {
     statement->file = word;
     return *word || vpvr_fail(error, "the file's name is empty");
 }
 
-static bool parse_operands(struct cli_statement *statement, const char *const *operands,
+static bool parse_operands(struct vpvr_statement *statement, const char *const *operands,
                            size_t count, struct vpvr_error *error)
 {
-    switch (statement->verb) {
-    case CLI_WRITE:
-    case CLI_READ:
+    switch (statement->kind) {
+    case VPVR_SCRIPT_WRITE:
+    case VPVR_SCRIPT_READ:
         return parse_address(operands[0], &statement->address, error) &&
                parse_values(statement, operands + 1, count - 1, error);
-    case CLI_CALL:
+    case VPVR_SCRIPT_CALL:
         return parse_command(operands[0], &statement->command, error) &&
                parse_values(statement, operands + 1, count - 1, error);
-    case CLI_LOAD:
-    case CLI_SAVE:
+    case VPVR_SCRIPT_LOAD:
+    case VPVR_SCRIPT_SAVE:
         return parse_address(operands[0], &statement->address, error) &&
                parse_values(statement, operands + 1, count - 2, error) &&
                parse_file(statement, operands[count - 1], error);
-    case CLI_WAIT:
+    case VPVR_SCRIPT_WAIT:
         return parse_time(operands[0], operands[1], &statement->duration, error);
-    case CLI_FRAME:
+    case VPVR_SCRIPT_FRAME:
         return parse_file(statement, operands[0], error);
     }
     return false;
 }
 
-static bool parse_statement(struct cli_statement *statement, const struct words *words,
+static bool parse_statement(struct vpvr_statement *statement, const struct words *words,
                             struct vpvr_error *error)
 {
     const size_t count = words->count - 1;
-    for (size_t verb = 0; verb < VPVR_COUNT(forms); verb++) {
-        const struct form *form = &forms[verb];
-        if (strcasecmp(words->word[0], form->verb) != 0)
+    for (size_t kind = 0; kind < VPVR_COUNT(syntaxes); kind++) {
+        const struct syntax *syntax = &syntaxes[kind];
+        if (strcasecmp(words->word[0], syntax->keyword) != 0)
             continue;
-        if (count < form->min_operands || count > form->max_operands)
-            return vpvr_fail(error, "%s takes %s", form->verb, form->operands);
-        statement->verb = (enum cli_verb)verb;
+        if (count < syntax->min_operands || count > syntax->max_operands)
+            return vpvr_fail(error, "%s takes %s", syntax->keyword, syntax->operands);
+        statement->kind = (enum vpvr_statement_kind)kind;
         return parse_operands(statement, words->word + 1, count, error);
     }
     return vpvr_fail(error, "'%.60s' is none of write, read, call, load, save, wait and frame",
                      words->word[0]);
 }
 
-static bool parse_lines(struct cli_script *script, struct vpvr_error *error)
+static bool parse_lines(struct vpvr_script *script, struct vpvr_error *error)
 {
     struct vpvr_buffer list = {0};
     char *rest = script->text;
     char *line;
     for (uint32_t number = 1; (line = vpvr_text_next_line(&rest)); number++) {
         struct words words = {0};
-        struct cli_statement statement = {.line = number};
+        struct vpvr_statement statement = {.line = number};
         struct vpvr_error cause;
         if (!split(line, &words, &cause) ||
             (words.count && !parse_statement(&statement, &words, &cause))) {
@@ -216,49 +217,31 @@ static bool parse_lines(struct cli_script *script, struct vpvr_error *error)
     return true;
 }
 
-bool cli_script_read_file(const char *path, size_t limit, struct vpvr_buffer *contents,
-                          struct vpvr_error *error)
-{
-    const bool standard_input = strcmp(path, "-") == 0;
-    FILE *file = standard_input ? stdin : fopen(path, "rbe");
-    while (file && contents->length <= limit && !feof(file) && !ferror(file)) {
-        const size_t wanted = VPVR_MIN(READ_SIZE, limit + 1 - contents->length);
-        const size_t got = fread(vpvr_buffer_extend(contents, wanted), 1, wanted, file);
-        contents->length -= wanted - got;
-    }
-    const bool failed = !file || ferror(file);
-    if (failed)
-        vpvr_error_set(error, "cannot read %s: %s", standard_input ? "standard input" : path,
-                       strerror(errno));
-    if (file && !standard_input)
-        fclose(file);
-    return !failed;
-}
-
-static bool decode(struct cli_script *script, const struct vpvr_buffer *contents,
+static bool decode(struct vpvr_script *script, const struct vpvr_input_stream *contents,
                    struct vpvr_error *error)
 {
-    script->text = vpvr_text_decode(contents->data, contents->length);
+    script->text = vpvr_text_decode(contents->data, contents->size);
     if (!script->text)
         return vpvr_fail(error, "%s is not a text file", script->name);
-    return contents->length <= LONGEST_SCRIPT ||
-           vpvr_fail(error, "%s is longer than %u MiB", script->name, LONGEST_SCRIPT >> 20);
+    return contents->size <= MAX_SCRIPT_SIZE ||
+           vpvr_fail(error, "%s is longer than %u MiB", script->name, MAX_SCRIPT_SIZE >> 20);
 }
 
-bool cli_script_read(struct cli_script *script, const char *path, struct vpvr_error *error)
+bool vpvr_script_read(struct vpvr_script *script, const char *path, struct vpvr_error *error)
 {
     script->path = path;
     script->name = strcmp(path, "-") == 0 ? "standard input" : path;
-    struct vpvr_buffer contents = {0};
-    const bool decoded = cli_script_read_file(path, LONGEST_SCRIPT, &contents, error) &&
+    struct vpvr_input_stream contents;
+    const bool decoded = vpvr_input_stream_open(&contents, path, error) &&
+                         vpvr_input_stream_fill(&contents, MAX_SCRIPT_SIZE + 1, error) &&
                          decode(script, &contents, error);
-    vpvr_buffer_free(&contents);
+    vpvr_input_stream_close(&contents);
     return decoded && parse_lines(script, error);
 }
 
-void cli_script_free(struct cli_script *script)
+void vpvr_script_free(struct vpvr_script *script)
 {
     free(script->statements);
     free(script->text);
-    *script = (struct cli_script){0};
+    *script = (struct vpvr_script){0};
 }

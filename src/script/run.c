@@ -3,12 +3,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/input_stream.h"
 #include "base/output_file.h"
 #include "chip/standard.h"
-#include "cli/common/interrupt.h"
-#include "cli/script.h"
 #include "driver/driver.h"
 #include "media/output/writer.h"
+#include "script/script.h"
 
 /* How often a long wait looks for Ctrl-C. */
 #define WAIT_STEP (100 * VPVR_MS)
@@ -17,9 +17,8 @@
 #define ROUNDING 1
 
 struct runner {
-    const struct cli_script *script;
-    struct cli_setup *setup;
-    struct vpvr_driver *driver;
+    const struct vpvr_script *script;
+    const struct vpvr_script_host *host;
 
     /* For `frame`. */
     bool watching;
@@ -27,34 +26,29 @@ struct runner {
     struct vpvr_writer *awaiting_frame;
 };
 
-static bool must_end(const struct runner *runner)
-{
-    return cli_interrupted() || cli_setup_failed(runner->setup);
-}
-
 /* At once, so that results and messages come in order. */
-static void print_words(const uint32_t *words, size_t count)
+static void print_words(FILE *output, const uint32_t *words, size_t count)
 {
     for (size_t i = 0; i < count; i++)
-        printf("0x%08x%c", words[i], i + 1 < count ? ' ' : '\n');
-    fflush(stdout);
+        fprintf(output, "0x%08x%c", words[i], i + 1 < count ? ' ' : '\n');
+    fflush(output);
 }
 
-static bool run_call(const struct runner *runner, const struct cli_statement *statement,
+static bool run_call(const struct runner *runner, const struct vpvr_statement *statement,
                      struct vpvr_error *error)
 {
     uint32_t results[VPVR_CALL_WORDS];
     const enum vpvr_answer answer =
-        vpvr_driver_ask(runner->driver, statement->command, statement->values,
+        vpvr_driver_ask(runner->host->driver, statement->command, statement->values,
                         statement->value_count, results, error);
     if (answer != VPVR_ANSWER_NONE)
-        print_words(results, VPVR_CALL_WORDS);
+        print_words(runner->host->output, results, VPVR_CALL_WORDS);
     return answer == VPVR_ANSWER_DONE;
 }
 
 static uint32_t memory_end(const struct runner *runner)
 {
-    return vpvr_driver_has_decoder(runner->driver) ? VPVR_MEMORY_SIZE : VPVR_DECODER_MEMORY;
+    return vpvr_driver_has_decoder(runner->host->driver) ? VPVR_MEMORY_SIZE : VPVR_DECODER_MEMORY;
 }
 
 static bool check_in_memory(const struct runner *runner, uint32_t address, size_t length,
@@ -68,53 +62,54 @@ static bool check_in_memory(const struct runner *runner, uint32_t address, size_
 }
 
 /* The bus takes only whole aligned words, so these are the ones around a run of bytes. */
-struct word_run {
+struct aligned_range {
     uint32_t address;
     size_t length;
     uint8_t *data;
 };
 
-static struct word_run words_around(uint32_t address, size_t length)
+static struct aligned_range align_range(uint32_t address, size_t length)
 {
     const size_t whole = vpvr_round_up(address % 4 + length, 4);
-    return (struct word_run){address - address % 4, whole, vpvr_alloc(VPVR_MAX(whole, 1))};
+    return (struct aligned_range){address - address % 4, whole, vpvr_alloc(VPVR_MAX(whole, 1))};
 }
 
 static void write_bytes(const struct vpvr_bus *bus, uint32_t address,
-                        const struct vpvr_buffer *bytes)
+                        const struct vpvr_input_stream *bytes)
 {
-    if (!bytes->length)
+    if (!bytes->size)
         return;
-    const struct word_run run = words_around(address, bytes->length);
+    const struct aligned_range run = align_range(address, bytes->size);
     const uint32_t last = (uint32_t)run.length - 4;
     bus->read(bus->opaque, run.address, run.data, 4);
     bus->read(bus->opaque, run.address + last, run.data + last, 4);
-    memcpy(run.data + address % 4, bytes->data, bytes->length);
+    memcpy(run.data + address % 4, bytes->data, bytes->size);
     bus->write(bus->opaque, run.address, run.data, run.length);
     free(run.data);
 }
 
-static bool run_load(const struct runner *runner, const struct cli_statement *statement,
+static bool run_load(const struct runner *runner, const struct vpvr_statement *statement,
                      struct vpvr_error *error)
 {
-    struct vpvr_buffer bytes = {0};
+    struct vpvr_input_stream bytes;
     const bool fits =
-        cli_script_read_file(statement->file, memory_end(runner), &bytes, error) &&
-        check_in_memory(runner, statement->address, bytes.length, statement->file, error);
-    if (fits)
-        write_bytes(&runner->driver->bus, statement->address, &bytes);
-    vpvr_buffer_free(&bytes);
+        vpvr_input_stream_open(&bytes, statement->file, error) &&
+        vpvr_input_stream_fill(&bytes, memory_end(runner) + 1, error) &&
+        check_in_memory(runner, statement->address, bytes.size, statement->file, error);
+    /* A signal ends the read of a pipe early, and a part of a file must not be loaded. */
+    if (fits && !runner->host->must_stop(runner->host->opaque))
+        write_bytes(&runner->host->driver->bus, statement->address, &bytes);
+    vpvr_input_stream_close(&bytes);
     return fits;
 }
 
 static bool may_write(const struct runner *runner, const char *path, struct vpvr_error *error)
 {
     return vpvr_check_distinct(runner->script->path, path, error) &&
-           cli_setup_spare_inputs(runner->setup, path, error) &&
-           cli_setup_check_output(runner->setup, path, error);
+           runner->host->may_write(runner->host->opaque, path, error);
 }
 
-static bool run_save(const struct runner *runner, const struct cli_statement *statement,
+static bool run_save(const struct runner *runner, const struct vpvr_statement *statement,
                      struct vpvr_error *error)
 {
     const uint32_t address = statement->address, length = statement->values[0];
@@ -123,8 +118,8 @@ static bool run_save(const struct runner *runner, const struct cli_statement *st
     if (!check_in_memory(runner, address, length, what, error) ||
         !may_write(runner, statement->file, error))
         return false;
-    const struct vpvr_bus *bus = &runner->driver->bus;
-    const struct word_run run = words_around(address, length);
+    const struct vpvr_bus *bus = &runner->host->driver->bus;
+    const struct aligned_range run = align_range(address, length);
     bus->read(bus->opaque, run.address, run.data, run.length);
     const bool saved = vpvr_write_file(statement->file, run.data + address % 4, length, error);
     free(run.data);
@@ -133,9 +128,9 @@ static bool run_save(const struct runner *runner, const struct cli_statement *st
 
 static void run_wait(const struct runner *runner, uint64_t duration)
 {
-    while (duration && !must_end(runner)) {
+    while (duration && !runner->host->must_stop(runner->host->opaque)) {
         const uint64_t step = VPVR_MIN(duration, WAIT_STEP);
-        vpvr_driver_sleep(runner->driver, step);
+        vpvr_driver_sleep(runner->host->driver, step);
         duration -= step;
     }
 }
@@ -143,7 +138,7 @@ static void run_wait(const struct runner *runner, uint64_t duration)
 static void take_frame(void *opaque, const struct vpvr_tv_frame *frame)
 {
     struct runner *runner = opaque;
-    const uint64_t watched = vpvr_card_now(runner->setup->card) - runner->watching_since;
+    const uint64_t watched = vpvr_card_now(runner->host->card) - runner->watching_since;
     const uint64_t length = vpvr_ticks_to_ns(vpvr_frame_ticks(frame->standard));
     if (runner->awaiting_frame && watched > length + ROUNDING) {
         vpvr_writer_put(runner->awaiting_frame, frame, NULL);
@@ -154,18 +149,18 @@ static void take_frame(void *opaque, const struct vpvr_tv_frame *frame)
 /* One watch lasts through a row of `frame` statements, which so get one frame after another. */
 static void set_watching(struct runner *runner, bool watching)
 {
-    if (watching == runner->watching || !runner->setup->card)
+    if (watching == runner->watching || !runner->host->card)
         return;
     runner->watching = watching;
-    runner->watching_since = vpvr_card_now(runner->setup->card);
-    cli_setup_watch(runner->setup, watching ? take_frame : NULL, runner);
+    runner->watching_since = vpvr_card_now(runner->host->card);
+    runner->host->watch_tv(runner->host->opaque, watching ? take_frame : NULL, runner);
 }
 
 static bool run_frame(struct runner *runner, const char *path, struct vpvr_error *error)
 {
-    if (!runner->setup->card)
+    if (!runner->host->card)
         return vpvr_fail(error, "cannot write %s: a real card's TV output cannot be read", path);
-    if (!vpvr_driver_has_decoder(runner->driver))
+    if (!vpvr_driver_has_decoder(runner->host->driver))
         return vpvr_fail(error, "cannot write %s: only the pvr350 has a TV output", path);
     struct vpvr_writer *writer =
         may_write(runner, path, error) ? vpvr_writer_open(path, error) : NULL;
@@ -173,54 +168,52 @@ static bool run_frame(struct runner *runner, const char *path, struct vpvr_error
         return false;
 
     /* From event to event, so that the clock stops where the frame ends. */
-    const struct vpvr_card *card = runner->setup->card;
+    const struct vpvr_card *card = runner->host->card;
     const uint64_t deadline = vpvr_card_now(card) + FRAME_TIMEOUT;
     runner->awaiting_frame = writer;
     while (runner->awaiting_frame && vpvr_card_now(card) < deadline)
-        vpvr_driver_sleep(runner->driver,
+        vpvr_driver_sleep(runner->host->driver,
                           VPVR_MIN(vpvr_card_next_event(card), deadline) - vpvr_card_now(card));
     runner->awaiting_frame = NULL;
     return vpvr_writer_close(writer, error);
 }
 
-static bool run_statement(struct runner *runner, const struct cli_statement *statement,
+static bool run_statement(struct runner *runner, const struct vpvr_statement *statement,
                           struct vpvr_error *error)
 {
-    set_watching(runner, statement->verb == CLI_FRAME);
-    switch (statement->verb) {
-    case CLI_WRITE:
-        vpvr_driver_write(runner->driver, statement->address, statement->values[0]);
+    set_watching(runner, statement->kind == VPVR_SCRIPT_FRAME);
+    switch (statement->kind) {
+    case VPVR_SCRIPT_WRITE:
+        vpvr_driver_write(runner->host->driver, statement->address, statement->values[0]);
         return true;
-    case CLI_READ:
-        print_words(&(uint32_t){vpvr_driver_read(runner->driver, statement->address)}, 1);
+    case VPVR_SCRIPT_READ:
+        print_words(runner->host->output,
+                    &(uint32_t){vpvr_driver_read(runner->host->driver, statement->address)}, 1);
         return true;
-    case CLI_CALL:
+    case VPVR_SCRIPT_CALL:
         return run_call(runner, statement, error);
-    case CLI_LOAD:
+    case VPVR_SCRIPT_LOAD:
         return run_load(runner, statement, error);
-    case CLI_SAVE:
+    case VPVR_SCRIPT_SAVE:
         return run_save(runner, statement, error);
-    case CLI_WAIT:
+    case VPVR_SCRIPT_WAIT:
         run_wait(runner, statement->duration);
         return true;
-    case CLI_FRAME:
+    case VPVR_SCRIPT_FRAME:
         return run_frame(runner, statement->file, error);
     }
     return false;
 }
 
-bool cli_script_run(const struct cli_script *script, struct cli_host *host)
+bool vpvr_script_run(const struct vpvr_script *script, const struct vpvr_script_host *host)
 {
-    struct runner runner = {.script = script, .setup = &host->setup, .driver = host->driver};
+    struct runner runner = {.script = script, .host = host};
     bool all_ok = true;
-    for (size_t i = 0; i < script->count && !must_end(&runner); i++) {
-        const struct cli_statement *statement = &script->statements[i];
+    for (size_t i = 0; i < script->count && !host->must_stop(host->opaque); i++) {
+        const struct vpvr_statement *statement = &script->statements[i];
         struct vpvr_error error;
         const bool ok = run_statement(&runner, statement, &error);
-        if (cli_interrupted())
-            cli_say("%s: line %u: interrupted", script->name, statement->line);
-        else if (!ok)
-            cli_say("%s: line %u: %s", script->name, statement->line, error.text);
+        host->statement_done(host->opaque, statement->line, ok ? NULL : &error);
         all_ok &= ok;
     }
     set_watching(&runner, false);
