@@ -14,7 +14,7 @@
 #define CARD_TIME (800 * VPVR_MS)
 #define MAX_STEPS 200
 #define MAX_SNAPSHOTS 6
-/* All that the card may take beyond its memory; see docs/limits.md. */
+/* All that the card may take beyond its memory; see docs/card.md. */
 #define MAX_HEAP (192u << 20)
 #define STREAM_FRAMES 20
 

@@ -24,6 +24,6 @@ install_data('completion.bash',
 )
 
 documents = get_option('datadir') / 'doc/vpvr'
-install_data('../README.md', '../LICENSE', install_dir: documents)
+install_data('../README.md', '../CONTRIBUTING.md', '../LICENSE', install_dir: documents)
 install_subdir('../docs', install_dir: documents)
 install_subdir('../examples', exclude_files: 'meson.build', install_dir: documents)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* A driver that floods the card makes it grow only so far; see docs/limits.md. */
+/* A driver that floods the card makes it grow only so far; see docs/card.md. */
 #include <malloc.h>
 
 #include "../support/bench.h"

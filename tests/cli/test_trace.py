@@ -88,7 +88,7 @@ def test_says_what_is_wrong(options, status, cause):
 def test_manual_has_every_fault():
     kinds = re.findall(r"^  ([a-z0-9-]+)", vpvr("script", "/dev/null", "--fault", "help")
                        .stdout.decode(), re.M)
-    manual = (ROOT / "docs/faults.md").read_text()
+    manual = (ROOT / "docs/faults.md").read_text().split("\n## The trace")[0]
     assert kinds and kinds == re.findall(r"^\| `([a-z0-9-]+)", manual, re.M)
 
 
