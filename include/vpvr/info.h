@@ -7,8 +7,8 @@
 
 /*
  * Reads a file, a pipe or "-" (standard input) to its end, and describes it as a JSON object, in a
- * string to free(). docs/files.md lists the members; later versions may add more. A file of no known
- * kind is described as such: only one that cannot be read is a failure.
+ * string to free(). docs/files.md lists the members; later versions may add more. A file of no
+ * known kind is described as such: only one that cannot be read is a failure.
  */
 VPVR_API char *vpvr_describe_file(const char *path, struct vpvr_error *error);
 
