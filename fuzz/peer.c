@@ -10,31 +10,31 @@
 #define RAM_SIZE 0x40000
 #define MAX_DESCRIPTORS 10 /* more than either protocol allows */
 
-enum offer {
+enum descriptor_kind {
     SEALED_RAM,
-    LOOSE_RAM,
+    UNSEALED_RAM,
     EVENT,
     NULL_DEVICE,
-    OFFERS
+    DESCRIPTOR_KINDS
 };
 
-static int offers[OFFERS];
+static int descriptors[DESCRIPTOR_KINDS];
 
-static void make_offers(void)
+static void open_descriptors(void)
 {
-    offers[SEALED_RAM] = memfd_create("sealed", MFD_ALLOW_SEALING);
-    offers[LOOSE_RAM] = memfd_create("loose", 0);
-    offers[EVENT] = eventfd(0, 0);
-    offers[NULL_DEVICE] = open("/dev/null", O_RDONLY);
-    EXPECT(ftruncate(offers[SEALED_RAM], RAM_SIZE) == 0);
-    EXPECT(fcntl(offers[SEALED_RAM], F_ADD_SEALS, F_SEAL_SHRINK) == 0);
+    descriptors[SEALED_RAM] = memfd_create("sealed", MFD_ALLOW_SEALING);
+    descriptors[UNSEALED_RAM] = memfd_create("loose", 0);
+    descriptors[EVENT] = eventfd(0, 0);
+    descriptors[NULL_DEVICE] = open("/dev/null", O_RDONLY);
+    EXPECT(ftruncate(descriptors[SEALED_RAM], RAM_SIZE) == 0);
+    EXPECT(fcntl(descriptors[SEALED_RAM], F_ADD_SEALS, F_SEAL_SHRINK) == 0);
 }
 
 int first_free_descriptor(void)
 {
-    if (!offers[NULL_DEVICE])
-        make_offers();
-    const int descriptor = dup(offers[NULL_DEVICE]);
+    if (!descriptors[NULL_DEVICE])
+        open_descriptors();
+    const int descriptor = dup(descriptors[NULL_DEVICE]);
     close(descriptor);
     return descriptor;
 }
@@ -43,7 +43,7 @@ struct peer peer_connect(void)
 {
     int pair[2];
     EXPECT(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, pair) == 0);
-    EXPECT(ftruncate(offers[LOOSE_RAM], RAM_SIZE) == 0);
+    EXPECT(ftruncate(descriptors[UNSEALED_RAM], RAM_SIZE) == 0);
     return (struct peer){pair[0], pair[1]};
 }
 
@@ -61,13 +61,14 @@ void peer_send(const struct peer *peer, struct supply *supply, const void *data,
     const uint32_t choice = take(supply, 1);
     const size_t count = choice < 0x80 ? 0 : choice < 0xe0 ? 1 : choice % MAX_DESCRIPTORS + 1;
     if (choice == 0x7f)
-        EXPECT(ftruncate(offers[LOOSE_RAM], 0) == 0);
+        EXPECT(ftruncate(descriptors[UNSEALED_RAM], 0) == 0);
 
     _Alignas(struct cmsghdr) uint8_t control[CMSG_SPACE(MAX_DESCRIPTORS * sizeof(int))] = {0};
     const struct cmsghdr rights = {CMSG_LEN(count * sizeof(int)), SOL_SOCKET, SCM_RIGHTS};
     memcpy(control, &rights, sizeof rights);
     for (size_t i = 0; i < count; i++)
-        memcpy(control + CMSG_LEN(i * sizeof(int)), &offers[(choice + i) % OFFERS], sizeof(int));
+        memcpy(control + CMSG_LEN(i * sizeof(int)), &descriptors[(choice + i) % DESCRIPTOR_KINDS],
+               sizeof(int));
     const union {
         const void *constant;
         void *plain;

@@ -40,7 +40,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     vpvr_card_use_memory(card, memory->bytes);
     const int first_free = first_free_descriptor();
     const struct peer peer = peer_connect();
-    const struct vpvr_vfio_settings settings = {.card = card, .memory = memory, .tell = touch_text};
+    const struct vpvr_vfio_settings settings = {.card = card, .memory = memory, .log = touch_text};
     uint64_t now = 0;
     struct vpvr_vfio_session *session = vpvr_vfio_session_new(&settings, peer.cards_socket, now);
 

@@ -15,7 +15,7 @@ struct vpvr_card_memory *vpvr_card_memory_share(struct vpvr_card *card)
     if (descriptor < 0)
         return NULL;
     void *bytes = MAP_FAILED;
-    /* Sealed, so that the other process cannot take it from under the card. */
+    /* Sealed, so that the other process cannot shrink it and give us SIGBUS. */
     if (ftruncate(descriptor, VPVR_MEMORY_SIZE) == 0 &&
         fcntl(descriptor, F_ADD_SEALS, F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_SEAL) == 0)
         bytes = mmap(NULL, VPVR_MEMORY_SIZE, PROT_READ | PROT_WRITE, MAP_SHARED, descriptor, 0);

@@ -10,10 +10,13 @@ struct vpvr_card_memory {
     uint8_t *bytes; /* VPVR_MEMORY_SIZE of them */
 };
 
-/* Moves the card's memory, which resets the card. NULL if the host cannot; the card still works. */
+/*
+ * Moves the card's memory to a memfd, which resets the card. NULL if the host has no memfd; the
+ * card then keeps its own memory.
+ */
 struct vpvr_card_memory *vpvr_card_memory_share(struct vpvr_card *card);
 
-/* Whether the descriptor is of the same file. `memory` may be NULL. */
+/* Whether the descriptor refers to this memfd. `memory` may be NULL. */
 bool vpvr_is_card_memory(const struct vpvr_card_memory *memory, int descriptor);
 
 /* Only after the card has been freed. */

@@ -4,9 +4,19 @@
 #define VPVR_ATTACH_DESCRIPTORS_H
 
 #include <stdbool.h>
-#include <sys/socket.h>
+#include <sys/types.h>
 
-/* Adds them to the `count` in `kept`. False if some found no room; those are closed. */
-bool vpvr_keep_descriptors(const struct msghdr *message, int *kept, size_t *count, size_t capacity);
+#define VPVR_MAX_DESCRIPTORS 8 /* for one message, in both protocols */
+
+/* All zeros is none. */
+struct vpvr_descriptors {
+    int items[VPVR_MAX_DESCRIPTORS]; /* to keep one open, leave -1 in its place */
+    size_t count;
+    bool overflowed; /* more came, and were closed */
+};
+
+/* As recv() without waiting, and adds the descriptors that come with the bytes. */
+ssize_t vpvr_receive(int socket, void *data, size_t length, struct vpvr_descriptors *descriptors);
+void vpvr_descriptors_close(struct vpvr_descriptors *descriptors);
 
 #endif

@@ -79,8 +79,8 @@ const struct vpvr_ram_section *vpvr_guest_ram_find(const struct vpvr_guest_ram *
 }
 
 /*
- * If its owner has cut the file short, touching the mapping raises SIGBUS, whereas the kernel's
- * copy merely fails. Where a sandbox forbids that call, we must take the risk.
+ * If the client has truncated the file, memcpy() raises SIGBUS, whereas process_vm_readv() only
+ * fails. Where a sandbox forbids that call, memcpy() is all that is left.
  */
 static bool copy(const struct vpvr_ram_section *section, void *to, const void *from, size_t length)
 {

@@ -14,7 +14,7 @@ struct vpvr_ram_section {
     bool writable;
     /* Set by vpvr_guest_ram_add(). */
     bool may_shrink;
-    uint8_t *bytes; /* NULL if the section is out of our reach */
+    uint8_t *bytes; /* NULL if the section is not mapped */
 };
 
 struct vpvr_guest_ram {
@@ -24,7 +24,7 @@ struct vpvr_guest_ram {
 
 /*
  * Maps part of a file at a bus address, and returns 0 or an errno. The descriptor stays the
- * caller's. With -1 the section is only noted, and DMA to it fails.
+ * caller's. With -1 the section is listed but not mapped, and DMA to it fails.
  */
 int vpvr_guest_ram_add(struct vpvr_guest_ram *ram, struct vpvr_ram_section section, int descriptor,
                        uint64_t offset);

@@ -3,10 +3,16 @@
 
 #include "base/clock.h"
 
-/* Short, because Linux expects to see one of a frame's first lines after a vertical sync. */
-#define LONGEST_LAG (2 * VPVR_MS)
-/* Were all work counted, a slow card would always have more due, and leave the guest no turn. */
-#define LONGEST_WORK (4 * VPVR_MS)
+/*
+ * How far past its next event the card may advance in one run. It is short, because Linux expects
+ * the line counter to show one of a frame's first lines after a vertical sync.
+ */
+#define MAX_LAG (2 * VPVR_MS)
+/*
+ * Wall time in one run beyond this does not count as card time. Otherwise a slow card would always
+ * have another event due, and never answer the guest.
+ */
+#define MAX_WORK (4 * VPVR_MS)
 #define STALL_RETRY VPVR_MS
 
 void vpvr_pacer_start(struct vpvr_pacer *pacer, struct vpvr_card *card)
@@ -19,14 +25,14 @@ void vpvr_pacer_run(struct vpvr_pacer *pacer)
     const uint64_t start = vpvr_wall_time();
     uint64_t target = start - pacer->origin;
     const uint64_t due = VPVR_MAX(vpvr_card_next_event(pacer->card), vpvr_card_now(pacer->card));
-    if (target > due && target - due > LONGEST_LAG) {
-        pacer->origin += target - due - LONGEST_LAG;
-        target = due + LONGEST_LAG;
+    if (target > due && target - due > MAX_LAG) {
+        pacer->origin += target - due - MAX_LAG;
+        target = due + MAX_LAG;
     }
     pacer->stalled = !vpvr_card_try_advance(pacer->card, target);
     const uint64_t work = vpvr_wall_time() - start;
-    if (work > LONGEST_WORK)
-        pacer->origin += work - LONGEST_WORK;
+    if (work > MAX_WORK)
+        pacer->origin += work - MAX_WORK;
 }
 
 uint64_t vpvr_pacer_delay(const struct vpvr_pacer *pacer)

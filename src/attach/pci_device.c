@@ -16,6 +16,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "base/files.h"
 #include "chip/memory_map.h"
 
 #define SHORT_FORM "xx:xx.x"
@@ -27,7 +28,7 @@ struct vpvr_pci_device {
     int directory;
     int config;
     bool enabled;
-    uint16_t command; /* as it was */
+    uint16_t command; /* PCI_COMMAND, to restore at the close */
     void *bar;
 };
 
@@ -87,10 +88,9 @@ static bool cannot(const struct vpvr_pci_device *device, const char *what, struc
 static bool identify(struct vpvr_pci_device *device, struct vpvr_error *error)
 {
     uint8_t identity[4];
-    const int config = openat(device->directory, "config", O_RDONLY | O_CLOEXEC);
+    int config = openat(device->directory, "config", O_RDONLY | O_CLOEXEC);
     const bool known = config >= 0 && read(config, identity, sizeof identity) == sizeof identity;
-    if (config >= 0)
-        close(config);
+    vpvr_close(&config);
     if (!known)
         return cannot(device, "read", error);
     const uint32_t vendor = vpvr_get_le32(identity) & 0xffff;
@@ -109,10 +109,9 @@ static bool identify(struct vpvr_pci_device *device, struct vpvr_error *error)
 
 static bool set_enabled(const struct vpvr_pci_device *device, bool enabled)
 {
-    const int file = openat(device->directory, "enable", O_WRONLY | O_CLOEXEC);
+    int file = openat(device->directory, "enable", O_WRONLY | O_CLOEXEC);
     const bool set = file >= 0 && write(file, enabled ? "1" : "0", 1) == 1;
-    if (file >= 0)
-        close(file);
+    vpvr_close(&file);
     return set;
 }
 
@@ -122,8 +121,11 @@ static bool set_command(const struct vpvr_pci_device *device, uint16_t command)
     return pwrite(device->config, &bytes, sizeof bytes, PCI_COMMAND) == sizeof bytes;
 }
 
-/* No script can then aim a DMA at this machine's memory, or raise a line that nobody serves. */
-static bool take(struct vpvr_pci_device *device, struct vpvr_error *error)
+/*
+ * Turns off bus mastering and INTx, so that no script can DMA into this machine's memory or raise
+ * an interrupt that has no handler.
+ */
+static bool enable_and_map(struct vpvr_pci_device *device, struct vpvr_error *error)
 {
     uint16_t bytes;
     device->enabled = set_enabled(device, true);
@@ -159,7 +161,7 @@ struct vpvr_pci_device *vpvr_pci_device_open(const char *address, struct vpvr_er
         *letter = (char)tolower((unsigned char)*letter);
     device->directory = open(path, O_PATH | O_DIRECTORY | O_CLOEXEC);
     const bool opened = device->directory >= 0
-                            ? identify(device, error) && take(device, error)
+                            ? identify(device, error) && enable_and_map(device, error)
                             : vpvr_fail(error, "there is no PCI device %s; see lspci -D", address);
     free(path);
     if (opened)
@@ -176,12 +178,10 @@ void vpvr_pci_device_close(struct vpvr_pci_device *device)
         munmap(device->bar, VPVR_BAR_SIZE);
     if (device->command)
         set_command(device, device->command);
-    if (device->config >= 0)
-        close(device->config);
+    vpvr_close(&device->config);
     if (device->enabled)
         set_enabled(device, false);
-    if (device->directory >= 0)
-        close(device->directory);
+    vpvr_close(&device->directory);
     free(device);
 }
 

@@ -1,14 +1,12 @@
 /* SPDX-License-Identifier: MIT */
 #include <vpvr/slot.h>
 
+#include <linux/pci_regs.h>
 #include <stdlib.h>
 
 #include "base/error.h"
 
 #define RAM_ADDRESS 0x10000000u
-#define PCI_DEVICE 0x02
-#define PCI_COMMAND 0x04
-#define MEMORY_AND_BUS_MASTER 0x6
 
 struct vpvr_slot {
     struct vpvr_card *card;
@@ -71,7 +69,7 @@ struct vpvr_slot *vpvr_slot_new(struct vpvr_card *card)
     slot->bus = (struct vpvr_bus){
         .size = sizeof slot->bus,
         .opaque = slot,
-        .pci_device = vpvr_card_config_read(card, PCI_DEVICE, 2),
+        .pci_device = vpvr_card_config_read(card, PCI_DEVICE_ID, 2),
         .read = bus_read,
         .write = bus_write,
         .wait = bus_wait,
@@ -80,7 +78,7 @@ struct vpvr_slot *vpvr_slot_new(struct vpvr_card *card)
     };
     const struct vpvr_host host = {sizeof host, slot, dma_read, dma_write, set_irq};
     vpvr_card_set_host(card, &host);
-    vpvr_card_config_write(card, PCI_COMMAND, MEMORY_AND_BUS_MASTER, 2);
+    vpvr_card_config_write(card, PCI_COMMAND, PCI_COMMAND_MEMORY | PCI_COMMAND_MASTER, 2);
     return slot;
 }
 

@@ -205,7 +205,7 @@ static int run_and_save(struct check_command *job)
 {
     const char *junit = job->given.junit;
     struct vpvr_error error, saving;
-    if (!cli_guest_spare_inputs(&job->guest, junit, &error) ||
+    if (!cli_guest_protect_inputs(&job->guest, junit, &error) ||
         !vpvr_check_distinct(job->given.baseline, junit, &error))
         return cli_guest_fail(&error);
     const bool tested = run(job, &error);

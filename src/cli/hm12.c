@@ -7,16 +7,16 @@
 #include "cli/commands.h"
 #include "cli/common/options.h"
 
-#define LONGEST_BARE_SIDE 8192
+#define MAX_RAW_SIDE 8192
 
-static struct vpvr_frame_size read_size(const char *text, bool of_bare_input)
+static struct vpvr_frame_size read_size(const char *text, bool of_raw_input)
 {
     uint32_t width, height;
     cli_size("--size", text, &width, &height);
-    const bool sane = width && height && width <= LONGEST_BARE_SIDE && height <= LONGEST_BARE_SIDE;
-    if (of_bare_input && !sane)
-        cli_wrong_usage("--size takes sides from 1 to %d, not '%s'", LONGEST_BARE_SIDE, text);
-    if (!of_bare_input && !(sane && vpvr_hm12_frame_size((int32_t)width, (int32_t)height)))
+    const bool sane = width && height && width <= MAX_RAW_SIDE && height <= MAX_RAW_SIDE;
+    if (of_raw_input && !sane)
+        cli_wrong_usage("--size takes sides from 1 to %d, not '%s'", MAX_RAW_SIDE, text);
+    if (!of_raw_input && !(sane && vpvr_hm12_frame_size((int32_t)width, (int32_t)height)))
         cli_wrong_usage("--size takes an even width up to 720 and a height that is a multiple of "
                         "32 up to 576, not '%s'",
                         text);
@@ -35,7 +35,7 @@ int cli_hm12(int argc, char **argv)
     const struct cli_syntax syntax = {
         .command = "hm12",
         .usage = "decode|encode FILE -o FILE [--size WxH]",
-        .about = "Converts between HM12, the chip's raw video, and Y4M, bare pixels, pictures or\n"
+        .about = "Converts between HM12, the chip's raw video, and Y4M, raw video, pictures or\n"
                  "any video, by the file's extension. A picture gets the last frame, or each\n"
                  "frame if its name has %d. Without --size, decode works out 720x480 or 720x576.",
         .example = "vpvr hm12 decode capture.hm12 -o frame%04d.png",
@@ -48,10 +48,10 @@ int cli_hm12(int argc, char **argv)
     job.input = operands.values[1];
     if (!job.output)
         cli_wrong_usage("hm12 needs an output: -o FILE, or -o - for standard output");
-    const bool bare_input = encode && vpvr_frame_source_is_bare(job.input);
+    const bool raw_input = encode && vpvr_frame_source_is_raw(job.input);
     if (size)
-        job.size = read_size(size, bare_input);
-    else if (bare_input)
+        job.size = read_size(size, raw_input);
+    else if (raw_input)
         cli_wrong_usage("%s has no header, so give its pictures' size with --size", job.input);
 
     struct vpvr_error error;

@@ -9,7 +9,7 @@
 #include "base/picture.h"
 #include "chip/standard.h"
 #include "cli/common/interrupt.h"
-#include "cli/common/options.h"
+#include "cli/common/messages.h"
 #include "cli/common/progress.h"
 #include "cli/hm12.h"
 #include "format/hm12.h"
@@ -26,7 +26,7 @@ struct decoder {
     struct cli_progress progress;
 };
 
-static bool names_picture(const char *path)
+static bool is_picture_name(const char *path)
 {
     static const char *const extensions[] = {".png",  ".jpg", ".jpeg", ".bmp", ".tif",
                                              ".tiff", ".ppm", ".pgm",  ".tga", ".webp"};
@@ -43,7 +43,7 @@ static const char *find_pattern(const char *path)
     for (const char *at = strchr(path, '%'); at; at = strchr(at + 1, '%')) {
         const size_t digits = strspn(at + 1, "0123456789");
         if (digits <= MAX_WIDTH_DIGITS && at[1 + digits] == 'd')
-            return names_picture(path) ? at : NULL;
+            return is_picture_name(path) ? at : NULL;
     }
     return NULL;
 }
@@ -136,7 +136,7 @@ static bool convert_all(struct decoder *decoder, struct vpvr_error *error)
     return true;
 }
 
-static bool write_writer(struct decoder *decoder, struct vpvr_error *error)
+static bool write_one_file(struct decoder *decoder, struct vpvr_error *error)
 {
     decoder->writer = vpvr_writer_open(decoder->job->output, error);
     if (!decoder->writer)
@@ -156,7 +156,7 @@ bool cli_hm12_decode(const struct cli_hm12_job *job, struct vpvr_error *error)
     if (done) {
         cli_catch_interrupts(NULL);
         done = find_pattern(job->output) ? convert_all(&decoder, error)
-                                         : write_writer(&decoder, error);
+                                         : write_one_file(&decoder, error);
     }
     cli_progress_clear(&decoder.progress);
     if (done && cli_interrupted())

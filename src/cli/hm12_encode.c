@@ -7,11 +7,11 @@
 #include "base/output_file.h"
 #include "chip/standard.h"
 #include "cli/common/interrupt.h"
-#include "cli/common/options.h"
+#include "cli/common/messages.h"
 #include "cli/common/progress.h"
 #include "cli/hm12.h"
 
-static bool is_legal(struct vpvr_frame_size size)
+static bool is_valid(struct vpvr_frame_size size)
 {
     return vpvr_hm12_frame_size(size.width, size.height) != 0;
 }
@@ -21,16 +21,16 @@ static struct vpvr_frame_size choose_size(struct vpvr_frame_size wanted,
 {
     const int32_t ntsc = vpvr_tv_height(VPVR_STANDARD_NTSC);
     const int32_t pal = vpvr_tv_height(VPVR_STANDARD_PAL);
-    struct vpvr_frame_size size = is_legal(wanted) ? wanted : found;
-    if (!is_legal(size))
+    struct vpvr_frame_size size = is_valid(wanted) ? wanted : found;
+    if (!is_valid(size))
         size = (struct vpvr_frame_size){VPVR_TV_WIDTH, size.height > (ntsc + pal) / 2 ? pal : ntsc};
     if (size.width != found.width || size.height != found.height)
         cli_say("scaling %dx%d to %dx%d%s", found.width, found.height, size.width, size.height,
-                is_legal(found) ? "" : ", a size that HM12 can hold");
+                is_valid(found) ? "" : ", a size that HM12 can hold");
     return size;
 }
 
-/* From the source's current picture on. */
+/* Converts the source's current picture and all after it. */
 static bool convert_all(struct vpvr_frame_source *source, struct vpvr_frame_size size,
                         struct vpvr_output_file *output, struct vpvr_error *error)
 {

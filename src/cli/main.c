@@ -14,7 +14,7 @@ static const struct command {
 } commands[] = {
     {"vm", cli_vm, "run a command in a Linux guest that has the card"},
     {"check", cli_check, "test a kernel's ivtv driver against the card"},
-    {"serve", cli_serve, "offer the card to your own QEMU, as a vfio-user device"},
+    {"serve", cli_serve, "serve the card to your own QEMU, as a vfio-user device"},
     {"record", cli_record, "record a video file through the card, with no guest"},
     {"play", cli_play, "play an MPEG file through the card, to a window or a file"},
     {"script", cli_script, "drive the card's registers and commands from a text file"},

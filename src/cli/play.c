@@ -20,7 +20,7 @@
 
 #define OSD_FORMATS "argb8888, rgb565, argb1555, argb4444 or indexed"
 
-struct show {
+struct play_command {
     struct cli_host host;
     struct {
         const char *file, *output, *window, *osd, *osd_format, *speed;
@@ -36,7 +36,7 @@ struct show {
 
 static struct vpvr_rectangle parse_window(const char *text)
 {
-    static const char after[] = "x++"; /* each number; the last is followed by the end */
+    static const char after[] = "x++"; /* what follows each of the four numbers */
     int32_t numbers[sizeof after];
     const char *next = text;
     for (size_t i = 0; i < sizeof after; i++) {
@@ -67,7 +67,7 @@ static enum vpvr_osd_format parse_osd_format(const char *text)
     cli_wrong_usage("--osd-format takes " OSD_FORMATS ", not '%s'", text);
 }
 
-/* The driver library judges the number. */
+/* vpvr_playback_set_speed() checks the range. */
 static double parse_speed(const char *text)
 {
     char *end;
@@ -84,7 +84,7 @@ static bool is_stdin(const char *path)
     return path && strcmp(path, "-") == 0;
 }
 
-static void interpret(struct show *job)
+static void parse_values(struct play_command *job)
 {
     struct cli_setup *setup = &job->host.setup;
     if (setup->given.board && strcasecmp(setup->given.board, "pvr350") != 0)
@@ -105,7 +105,7 @@ static void interpret(struct show *job)
     job->speed = job->given.speed ? parse_speed(job->given.speed) : 1;
 }
 
-static void parse(struct show *job, int argc, char **argv)
+static void parse(struct play_command *job, int argc, char **argv)
 {
     const struct cli_option options[] = {
         {"output", "FILE", "video with audio, .y4m, or the last frame as .png; - is Y4M",
@@ -130,10 +130,10 @@ static void parse(struct show *job, int argc, char **argv)
         .max_operands = 1,
     };
     job->given.file = cli_parse(&syntax, argc, argv).values[0];
-    interpret(job);
+    parse_values(job);
 }
 
-static bool draw_osd(struct show *job, struct vpvr_error *error)
+static bool draw_osd(struct play_command *job, struct vpvr_error *error)
 {
     const enum vpvr_standard standard = job->host.setup.standard;
     struct vpvr_alpha_picture picture = {0};
@@ -148,7 +148,7 @@ static bool draw_osd(struct show *job, struct vpvr_error *error)
     return drawn;
 }
 
-static bool play_to_files(struct show *job, struct vpvr_error *error)
+static bool play_to_files(struct play_command *job, struct vpvr_error *error)
 {
     struct cli_setup *setup = &job->host.setup;
     const double frame_time = (double)vpvr_frame_ticks(setup->standard) / VPVR_PTS_RATE;
@@ -157,13 +157,13 @@ static bool play_to_files(struct show *job, struct vpvr_error *error)
     uint64_t frames = 0;
     bool ok = true;
     while (ok && state != VPVR_PLAYBACK_ENDED && !cli_interrupted() && !cli_setup_failed(setup)) {
-        /* The frame now on screen reaches the TV as it ends, during the next call. */
-        setup->tv_held = state != VPVR_PLAYBACK_PLAYING;
-        frames += !setup->tv_held;
+        /* A frame reaches the TV only as it ends, in the next call, so the last state decides. */
+        setup->tv_paused = state != VPVR_PLAYBACK_PLAYING;
+        frames += !setup->tv_paused;
         ok = vpvr_playback_next_frame(job->playback, &state, error);
         cli_progress_show(&progress, "played %.1f s", (double)frames * frame_time);
     }
-    setup->tv_held = true;
+    setup->tv_paused = true;
     cli_progress_clear(&progress);
     if (ok && !frames)
         return cli_interrupted()
@@ -172,7 +172,7 @@ static bool play_to_files(struct show *job, struct vpvr_error *error)
     return ok;
 }
 
-static bool play(struct show *job, struct vpvr_error *error)
+static bool play(struct play_command *job, struct vpvr_error *error)
 {
     struct cli_setup *setup = &job->host.setup;
     const struct vpvr_probe *probe = &job->stream.probe;
@@ -193,18 +193,18 @@ static bool play(struct show *job, struct vpvr_error *error)
     return true;
 }
 
-static bool configure(struct show *job, struct vpvr_error *error)
+static bool configure(struct play_command *job, struct vpvr_error *error)
 {
     return (!job->given.window || vpvr_playback_set_window(job->playback, &job->window, error)) &&
            vpvr_playback_set_speed(job->playback, job->speed, error);
 }
 
-static int run_card(struct show *job)
+static int run_card(struct play_command *job)
 {
     struct cli_setup *setup = &job->host.setup;
     struct vpvr_error error;
     setup->standard = job->stream.probe.standard;
-    setup->tv_held = true;
+    setup->tv_paused = true;
     if (!cli_host_open(&job->host, &error))
         return cli_report(&error);
     cli_catch_interrupts(NULL);
@@ -221,7 +221,7 @@ static int run_card(struct show *job)
 
 int cli_play(int argc, char **argv)
 {
-    struct show job = {0};
+    struct play_command job = {0};
     struct vpvr_error error;
     parse(&job, argc, argv);
     if (!cli_setup_check_input(&job.host.setup, job.given.file, &error) ||

@@ -16,7 +16,7 @@ struct viewer {
     enum vpvr_playback_state state;
     double speed;
     bool paused;
-    bool leaving;
+    bool quit;
 };
 
 static void show(void *opaque, const struct vpvr_tv_frame *frame)
@@ -26,12 +26,12 @@ static void show(void *opaque, const struct vpvr_tv_frame *frame)
         vpvr_sdl_window_show(viewer->window, frame);
 }
 
-/* While a pipe holds the card up, the only thing to do is quit. */
+/* While playback waits for a pipe, the window answers only the quit key. */
 static bool keep_waiting(void *opaque)
 {
     struct viewer *viewer = opaque;
-    viewer->leaving |= vpvr_sdl_window_poll(viewer->window) == VPVR_SDL_QUIT;
-    return !viewer->leaving;
+    viewer->quit |= vpvr_sdl_window_poll(viewer->window) == VPVR_SDL_QUIT;
+    return !viewer->quit;
 }
 
 static void update_title(const struct viewer *viewer)
@@ -66,7 +66,8 @@ static bool run_at(struct viewer *viewer, double speed, struct vpvr_error *error
     return vpvr_playback_set_speed(viewer->playback, speed, error);
 }
 
-static bool obey(struct viewer *viewer, enum vpvr_sdl_request request, struct vpvr_error *error)
+static bool handle_request(struct viewer *viewer, enum vpvr_sdl_request request,
+                           struct vpvr_error *error)
 {
     switch (request) {
     case VPVR_SDL_PAUSE:
@@ -82,7 +83,7 @@ static bool obey(struct viewer *viewer, enum vpvr_sdl_request request, struct vp
     case VPVR_SDL_FASTER:
         return run_at(viewer, faster(viewer->speed), error);
     case VPVR_SDL_QUIT:
-        viewer->leaving = true;
+        viewer->quit = true;
         break;
     case VPVR_SDL_NONE:
         break;
@@ -93,14 +94,14 @@ static bool obey(struct viewer *viewer, enum vpvr_sdl_request request, struct vp
 static bool run(struct viewer *viewer, struct vpvr_error *error)
 {
     update_title(viewer);
-    while (viewer->state != VPVR_PLAYBACK_ENDED && !viewer->leaving && !cli_interrupted()) {
+    while (viewer->state != VPVR_PLAYBACK_ENDED && !viewer->quit && !cli_interrupted()) {
         enum vpvr_playback_state state;
         if (!vpvr_playback_next_frame(viewer->playback, &state, error))
             return false;
         viewer->state = state;
         /* One request a frame, so that each step is seen. */
         const enum vpvr_sdl_request request = vpvr_sdl_window_poll(viewer->window);
-        if (!obey(viewer, request, error))
+        if (!handle_request(viewer, request, error))
             return false;
         if (request != VPVR_SDL_NONE)
             update_title(viewer);

@@ -13,7 +13,7 @@
 #define FIRST_PROBE_SIZE (VPVR_PROBE_SIZE / 32)
 #define POLL_MS 50
 
-/* MPEG-1 codes the shape of a pixel; these are its two for a wide screen. */
+/* MPEG-1's pel_aspect_ratio codes for 16:9. */
 #define MPEG1_WIDE_PAL 3
 #define MPEG1_WIDE_NTSC 6
 
@@ -26,7 +26,7 @@ static bool wait_for_bytes(const struct cli_stream *stream)
     return true;
 }
 
-/* Adds to `*size`. It stops short only at the end, so a pipe plays exactly as a file does. */
+/* Reads until `*size` is `capacity` or the stream ends, so a pipe plays exactly as a file does. */
 static bool fill(struct cli_stream *stream, uint8_t *data, size_t capacity, size_t *size,
                  struct vpvr_error *error)
 {
@@ -42,7 +42,7 @@ static bool fill(struct cli_stream *stream, uint8_t *data, size_t capacity, size
 }
 
 /* Reads no further than it must, so that a live source starts soon. */
-static bool examine(struct cli_stream *stream, struct vpvr_error *error)
+static bool probe_start(struct cli_stream *stream, struct vpvr_error *error)
 {
     struct vpvr_buffer *start = &stream->start;
     for (size_t wanted = FIRST_PROBE_SIZE; wanted <= VPVR_PROBE_SIZE; wanted *= 2) {
@@ -95,7 +95,7 @@ bool cli_stream_open(struct cli_stream *stream, const char *path, struct vpvr_er
         return vpvr_fail(error, "cannot open %s: %s", stream->name, strerror(errno));
     if (isatty(stream->descriptor))
         vpvr_error_set(error, "%s is a terminal, not a file or a pipe", stream->name);
-    else if (examine(stream, error) && check_playable(stream, error))
+    else if (probe_start(stream, error) && check_playable(stream, error))
         return true;
     cli_stream_close(stream);
     return false;

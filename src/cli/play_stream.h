@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* The file or pipe that `play` reads: its start is examined first, and then played too. */
+/* The file or pipe that `play` reads. Its start is probed first, and kept to be played too. */
 #ifndef VPVR_CLI_PLAY_STREAM_H
 #define VPVR_CLI_PLAY_STREAM_H
 

@@ -13,16 +13,16 @@
 #include "cli/common/interrupt.h"
 #include "cli/common/progress.h"
 
-/* Shorter than a frame, so that the recording ends on the very frame it should. */
+/* Shorter than a frame, so that has_enough() is asked after every frame. */
 #define READ_TIMEOUT (10 * VPVR_MS)
 #define ASPECTS "1:1|4:3|16:9|2.21:1"
 #define FORMATS "ps|ts|mpeg1|pes|pes-video|pes-audio|dvd|vcd|svcd|hm12|pcm"
 #define AUDIO_MODES "stereo|joint|dual|mono"
 #define MEDIANS "off|horizontal|vertical|both|diagonal"
 /* Sources wider than this are marked 16:9. */
-#define WIDE 1.55
+#define WIDE_ASPECT 1.55
 
-struct recording {
+struct record_command {
     struct cli_host host;
     struct {
         const char *output, *duration, *bit_rate, *peak_rate, *constant_rate, *gop, *b_frames;
@@ -33,7 +33,7 @@ struct recording {
     uint64_t frames; /* to record; 0 for the input once through */
 };
 
-static void parse(struct recording *job, int argc, char **argv)
+static void parse(struct record_command *job, int argc, char **argv)
 {
     const struct cli_option options[] = {
         {"output", "FILE", "the recording; - is standard output", &job->given.output, 'o'},
@@ -80,21 +80,21 @@ static void parse(struct recording *job, int argc, char **argv)
         job->host.setup.given.input = operands.values[0];
 }
 
-static void set_rate(struct recording *job, enum vpvr_capture_setting setting, const char *option,
-                     const char *text)
+static void set_rate(struct record_command *job, enum vpvr_capture_setting setting,
+                     const char *option, const char *text)
 {
     if (text)
         vpvr_capture_set(job->capture, setting, cli_rate(option, text));
 }
 
-static void set_choice(struct recording *job, enum vpvr_capture_setting setting, const char *option,
-                       const char *text, const char *choices)
+static void set_choice(struct record_command *job, enum vpvr_capture_setting setting,
+                       const char *option, const char *text, const char *choices)
 {
     if (text)
         vpvr_capture_set(job->capture, setting, cli_choice(option, text, choices));
 }
 
-static void set_strength(struct recording *job, enum vpvr_capture_setting setting,
+static void set_strength(struct record_command *job, enum vpvr_capture_setting setting,
                          const char *option, const char *text, uint32_t limit)
 {
     if (text)
@@ -103,7 +103,7 @@ static void set_strength(struct recording *job, enum vpvr_capture_setting settin
                                                    : cli_number(option, text, 0, limit));
 }
 
-static void set_vbi(struct recording *job)
+static void set_vbi(struct record_command *job)
 {
     if (!job->host.setup.given.captions && !job->host.setup.given.teletext)
         return;
@@ -113,7 +113,7 @@ static void set_vbi(struct recording *job)
         cli_say("captions and teletext are left out: only --stream-type ps carries them");
 }
 
-static void configure(struct recording *job)
+static void configure(struct record_command *job)
 {
     struct vpvr_capture *capture = job->capture;
     set_rate(job, VPVR_CAPTURE_BIT_RATE, "--bitrate", job->given.bit_rate);
@@ -147,7 +147,7 @@ static void configure(struct recording *job)
     if (job->given.aspect)
         vpvr_capture_set(capture, VPVR_CAPTURE_ASPECT,
                          VPVR_ASPECT_SQUARE + cli_choice("--aspect", job->given.aspect, ASPECTS));
-    else if (vpvr_input_aspect(job->host.setup.input) > WIDE)
+    else if (vpvr_input_aspect(job->host.setup.input) > WIDE_ASPECT)
         vpvr_capture_set(capture, VPVR_CAPTURE_ASPECT, VPVR_ASPECT_16_9);
     if (job->given.duration) {
         const double ticks = cli_positive("--duration", job->given.duration) * VPVR_PTS_RATE;
@@ -155,7 +155,7 @@ static void configure(struct recording *job)
     }
 }
 
-static bool has_enough(const struct recording *job)
+static bool has_enough(const struct record_command *job)
 {
     const struct vpvr_input *input = job->host.setup.input;
     const uint64_t frames = vpvr_input_frames(input);
@@ -164,7 +164,7 @@ static bool has_enough(const struct recording *job)
     return job->frames ? frames >= job->frames : vpvr_input_played_through(input);
 }
 
-static bool copy_stream(struct recording *job, struct vpvr_output_file *file,
+static bool copy_stream(struct record_command *job, struct vpvr_output_file *file,
                         struct vpvr_error *error)
 {
     const double frame_time = (double)vpvr_frame_ticks(job->host.setup.standard) / VPVR_PTS_RATE;
@@ -188,7 +188,7 @@ static bool copy_stream(struct recording *job, struct vpvr_output_file *file,
     return ok;
 }
 
-static bool record(struct recording *job, struct vpvr_error *error)
+static bool record(struct record_command *job, struct vpvr_error *error)
 {
     struct vpvr_output_file *file = vpvr_output_file_open(job->given.output, error);
     if (!file)
@@ -201,7 +201,7 @@ static bool record(struct recording *job, struct vpvr_error *error)
 
 int cli_record(int argc, char **argv)
 {
-    struct recording job = {0};
+    struct record_command job = {0};
     struct vpvr_error error;
     parse(&job, argc, argv);
     if (!cli_setup_check_new_output(&job.host.setup, job.given.output, &error) ||

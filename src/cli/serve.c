@@ -16,7 +16,7 @@ struct serve_command {
     struct vpvr_card_memory *memory;
 };
 
-static void tell(const char *text)
+static void print_log(const char *text)
 {
     cli_say("%s", text);
 }
@@ -26,7 +26,7 @@ static void print_qemu_options(const char *path)
 {
     char *absolute = realpath(path, NULL);
     json_object *name = json_object_new_string(
-        absolute && strlen(absolute) <= VPVR_LONGEST_SOCKET_PATH ? absolute : path);
+        absolute && strlen(absolute) <= VPVR_MAX_SOCKET_PATH ? absolute : path);
     fputs("-m 1G -object memory-backend-memfd,id=ram,size=1G,share=on -machine memory-backend=ram "
           "-device '{\"driver\":\"vfio-user-pci\",\"socket\":{\"type\":\"unix\",\"path\":",
           stdout);
@@ -48,7 +48,7 @@ static void serve_until_stopped(struct serve_command *serve, int listener, int s
     const struct vpvr_vfio_settings settings = {
         .card = serve->setup.card,
         .memory = serve->memory,
-        .tell = tell,
+        .log = print_log,
     };
     struct vpvr_vfio_server *server = vpvr_vfio_server_new(&settings, listener);
     struct pollfd watches[VPVR_VFIO_WATCHES + 1] = {[VPVR_VFIO_WATCHES] = {signals, POLLIN, 0}};
@@ -61,7 +61,7 @@ static void serve_until_stopped(struct serve_command *serve, int listener, int s
             cli_keys_send(serve->setup.keys, serve->setup.card);
         struct vpvr_error error;
         if (!vpvr_vfio_server_serve(server, watches, &error))
-            tell(error.text);
+            print_log(error.text);
     }
     vpvr_vfio_server_free(server);
 }
@@ -89,7 +89,7 @@ static void parse(struct serve_command *serve, int argc, char **argv)
     const struct cli_syntax syntax = {
         .command = "serve",
         .usage = "[OPTION...] --socket PATH",
-        .about = "Offers the card as a vfio-user device to your own QEMU, 10.1 or later, and\n"
+        .about = "Serves the card as a vfio-user device to your own QEMU, 10.1 or later, and\n"
                  "prints the options that QEMU needs. It serves one QEMU after another, until\n"
                  "Ctrl-C or SIGTERM.",
         .example = "vpvr serve --input clip.mp4 --socket card.sock",

@@ -2,7 +2,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 #include "base/error.h"
@@ -10,9 +9,8 @@
 #include "cli/commands.h"
 #include "cli/common/guest.h"
 #include "cli/common/setup.h"
-#include "vm/vm.h"
 
-#define LONGEST_TIMEOUT 1e9 /* seconds; it must fit in nanoseconds */
+#define MAX_TIMEOUT 1e9 /* seconds; it must fit in nanoseconds */
 
 struct vm_command {
     struct {
@@ -40,7 +38,7 @@ static bool open_log(struct vm_command *vm, struct vpvr_error *error)
     if (!path)
         return true;
     if (!cli_setup_check_new_output(&vm->setup, path, error) ||
-        !cli_guest_spare_inputs(&vm->guest, path, error))
+        !cli_guest_protect_inputs(&vm->guest, path, error))
         return false;
     vm->log = strcmp(path, "-") == 0 ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
                                      : open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
@@ -100,7 +98,7 @@ static void parse(struct vm_command *vm, int argc, char **argv)
         .usage = "[OPTION...] -- COMMAND [ARGUMENT...]",
         .about = "Boots Linux in QEMU with the card, loads ivtv, and runs one of this machine's\n"
                  "programs there. The current directory is writable and the rest is read-only.\n"
-                 "The status is the command's, 124 after a time-out, or 125 if vpvr failed or\n"
+                 "The status is the command's, 124 after a timeout, or 125 if vpvr failed or\n"
                  "the guest's kernel crashed.",
         .example = "vpvr vm --input clip.mp4 -- sh -c 'head -c 4000000 /dev/video0 > out.mpg'",
         .options = options,
@@ -114,12 +112,12 @@ static void parse(struct vm_command *vm, int argc, char **argv)
     cli_guest_parse(&vm->guest);
     if (vm->given.timeout) {
         const double seconds = cli_positive("--timeout", vm->given.timeout);
-        vm->job.timeout = (uint64_t)(VPVR_MIN(seconds, LONGEST_TIMEOUT) * VPVR_SECOND);
+        vm->job.timeout = (uint64_t)(VPVR_MIN(seconds, MAX_TIMEOUT) * VPVR_SECOND);
         vm->job.timeout = VPVR_MAX(vm->job.timeout, 1);
     }
 }
 
-static bool outputs_spare_guest(const struct vm_command *vm, struct vpvr_error *error)
+static bool protect_guest_files(const struct vm_command *vm, struct vpvr_error *error)
 {
     for (const char *const *module = vm->guest.given.modules; *module; module++)
         if (!cli_setup_check_input(&vm->setup, *module, error))
@@ -137,7 +135,7 @@ int cli_vm(int argc, char **argv)
     cli_fill_closed_streams();
     parse(&vm, argc, argv);
     struct vpvr_error error;
-    if (!outputs_spare_guest(&vm, &error) || !cli_setup_open(&vm.setup, &error))
+    if (!protect_guest_files(&vm, &error) || !cli_setup_open(&vm.setup, &error))
         return cli_guest_fail(&error);
     struct vpvr_card_memory *memory = vpvr_card_memory_share(vm.setup.card);
     vm.job.card = vm.setup.card;

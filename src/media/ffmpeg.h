@@ -22,6 +22,28 @@ static inline void *vpvr_ffmpeg_need(void *allocated)
     return allocated;
 }
 
+static inline AVFrame *vpvr_frame_new(void)
+{
+    return vpvr_ffmpeg_need(av_frame_alloc());
+}
+
+/* Replaces the frame's contents with unset pixels. */
+static inline void vpvr_frame_reset(AVFrame *frame, enum AVPixelFormat format, int32_t width,
+                                    int32_t height)
+{
+    av_frame_unref(frame);
+    frame->format = format;
+    frame->width = width;
+    frame->height = height;
+    if (av_frame_get_buffer(frame, 0) < 0)
+        vpvr_out_of_memory();
+}
+
+static inline AVRational vpvr_frame_rate(enum vpvr_standard standard)
+{
+    return standard == VPVR_STANDARD_PAL ? (AVRational){25, 1} : (AVRational){30000, 1001};
+}
+
 /* Makes `to` another reference to the pixels or samples of `from`. */
 static inline void vpvr_frame_share(AVFrame *to, const AVFrame *from)
 {
@@ -30,7 +52,7 @@ static inline void vpvr_frame_share(AVFrame *to, const AVFrame *from)
         vpvr_out_of_memory();
 }
 
-/* A view of a planar frame of 8 bits. */
+/* The pixels of an 8-bit planar frame, not copied. */
 static inline struct vpvr_picture vpvr_frame_picture(const AVFrame *frame)
 {
     return (struct vpvr_picture){

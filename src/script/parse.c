@@ -15,7 +15,7 @@
 
 #define MAX_SCRIPT_SIZE (64u << 20)
 #define MAX_WAIT 1000000 /* seconds; a double still holds each nanosecond */
-/* A call's, and one to tell that there are too many. */
+/* The words of the longest `call`, and one more to detect too many. */
 #define MAX_WORDS (2 + VPVR_CALL_WORDS + 1)
 /* What a web page or a word processor leaves in place of a space. */
 #define NO_BREAK_SPACE "\xc2\xa0"
@@ -115,7 +115,7 @@ static bool parse_address(const char *word, uint32_t *address, struct vpvr_error
                      VPVR_BAR_SIZE - 4);
 }
 
-/* Any number will do: whether it is defined is for the card to say. */
+/* Accepts any number, so that a script can try an undefined command on the card. */
 static bool parse_command(const char *word, uint32_t *command, struct vpvr_error *error)
 {
     if (looks_numeric(word))

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Runs statements. All but `frame` see only the driver library and its bus. */
+/* Runs statements. Only `frame` needs the virtual card; the rest use the driver and its bus. */
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -26,7 +26,7 @@ struct runner {
     struct vpvr_writer *awaiting_frame;
 };
 
-/* At once, so that results and messages come in order. */
+/* Flushes, so that results and error messages come in order. */
 static void print_words(FILE *output, const uint32_t *words, size_t count)
 {
     for (size_t i = 0; i < count; i++)
@@ -61,7 +61,7 @@ static bool check_in_memory(const struct runner *runner, uint32_t address, size_
                      address, end);
 }
 
-/* The bus takes only whole aligned words, so these are the ones around a run of bytes. */
+/* A range of bytes widened to whole aligned words, which are all that the bus takes. */
 struct aligned_range {
     uint32_t address;
     size_t length;
@@ -146,7 +146,7 @@ static void take_frame(void *opaque, const struct vpvr_tv_frame *frame)
     }
 }
 
-/* One watch lasts through a row of `frame` statements, which so get one frame after another. */
+/* The TV stays watched between consecutive `frame` statements, so that they miss no frame. */
 static void set_watching(struct runner *runner, bool watching)
 {
     if (watching == runner->watching || !runner->host->card)

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: MIT */
-/* A session on a stepped clock: interrupts, patience and noise. tests/cli has the whole protocol.
+/*
+ * A session on a stepped clock: interrupts, timeouts and random requests. tests/cli/test_serve.py
+ * covers the whole protocol.
  */
 #include <dirent.h>
 #include <linux/vfio.h>
@@ -150,7 +152,7 @@ static void a_high_line_repeats_only_after_a_pause(void **state)
         set_irq(link, UNMASK, -1);
     assert_int_equal(fired(link), 0);
     link->now = next_due(link);
-    assert_int_equal(link->now, VPVR_INTX_PAUSE);
+    assert_int_equal(link->now, VPVR_INTX_REPEAT_DELAY);
     step(link);
     assert_int_equal(fired(link), 1);
 
@@ -192,9 +194,9 @@ static void the_resample_eventfd_unmasks(void **state)
     close(resample);
 }
 
-static void expect_patience_to_end(struct link *link, const char *words)
+static void expect_timeout(struct link *link, const char *words)
 {
-    const uint64_t limit = link->now + VPVR_VFIO_PATIENCE;
+    const uint64_t limit = link->now + VPVR_VFIO_TIMEOUT;
     assert_int_equal(step(link), VPVR_VFIO_WAITING);
     assert_int_equal(next_due(link), limit);
     link->now = limit - 1;
@@ -206,17 +208,17 @@ static void expect_patience_to_end(struct link *link, const char *words)
 
 static void a_silent_newcomer_is_dropped(void **state)
 {
-    expect_patience_to_end(*state, "send a message");
+    expect_timeout(*state, "send a message");
 }
 
 static void an_idle_client_stays_but_half_a_message_is_dropped(void **state)
 {
     struct link *link = *state;
     negotiate(link);
-    link->now += 100 * VPVR_VFIO_PATIENCE;
+    link->now += 100 * VPVR_VFIO_TIMEOUT;
     assert_int_equal(step(link), VPVR_VFIO_WAITING);
     assert_int_equal(send(link->socket, "half", 4, 0), 4);
-    expect_patience_to_end(link, "send a message");
+    expect_timeout(link, "send a message");
 }
 
 static void a_client_that_never_reads_is_dropped(void **state)
@@ -227,7 +229,7 @@ static void a_client_that_never_reads_is_dropped(void **state)
         post(link, VPVR_VFIO_REGION_READ, &(struct vpvr_vfio_access){.count = VPVR_VFIO_MAX_DATA},
              sizeof(struct vpvr_vfio_access), -1);
     while (step(link) == VPVR_VFIO_DONE);
-    expect_patience_to_end(link, "read a reply");
+    expect_timeout(link, "read a reply");
 }
 
 static void random_requests_are_all_answered(void **state)

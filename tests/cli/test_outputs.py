@@ -85,7 +85,7 @@ def test_a_frame_is_whole_and_a_row_of_them_misses_none():
 
 
 @pytest.mark.parametrize("kind", ["mkv", "mp4", "mov", "avi", "nut", "mpg"])
-def test_video_is_faithful_has_sound_and_repeats_exactly(kind):
+def test_video_is_faithful_has_audio_and_repeats_exactly(kind):
     for name in "ab":
         script("wait 100ms" + SHOW + "wait 400.5ms", "--tv-out", f"{name}.{kind}",
                "--screenshot", "last.y4m")
@@ -98,7 +98,7 @@ def test_video_is_faithful_has_sound_and_repeats_exactly(kind):
 
 
 @pytest.mark.parametrize("kind", ["wav", "flac", "mp3", "m4a"])
-def test_sound_alone(kind):
+def test_audio_alone(kind):
     script("wait 1s", "--standard", "pal", "--tv-out", f"a.{kind}")
     assert [stream["codec_type"] for stream in probe(f"a.{kind}")] == ["audio"]
     assert 48000 <= len(sound(f"a.{kind}")) < 49200

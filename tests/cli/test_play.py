@@ -118,21 +118,21 @@ def test_a_damaged_stream_plays_on(clip, pictures):
     assert shown[:3] == [0, 1, 2] and shown[-6:] == list(range(18, 24))
 
 
-def test_sound_is_in_step():
+def test_audio_is_in_step():
     make("a.mpg", frames=36, filters="drawbox=c=white:t=fill:enable='gte(n,20)'",
          audio="aevalsrc='gte(t,20*1.001/30)*sin(2000*PI*t)/2':d=1.1:s=44100")
     vpvr("play", "a.mpg", "-o", "tv.mkv")
 
-    def sound_delay(path):
+    def audio_delay(path):
         video, audio = (float(probe(path, select=kind)[0]["start_time"]) for kind in "va")
         flash = video + np.argmax(planes(path).min((1, 2)) > 200) * 1.001 / 30
         return audio + np.argmax(abs(sound(path)[:, 0]) > 3000) / 48000 - flash
 
-    assert abs(sound_delay("tv.mkv") - sound_delay("a.mpg")) < 0.005
+    assert abs(audio_delay("tv.mkv") - audio_delay("a.mpg")) < 0.005
     assert pitch(sound("tv.mkv")[36000:45600, 0]) == 1000
 
 
-def test_sound_alone_plays():
+def test_audio_alone_plays():
     ffmpeg("-f", "lavfi", "-i", TONE, "-c:a", "mp2", "-ac", 2, "-f", "vob", "a.mpg")
     vpvr("play", "a.mpg", "-o", "tv.wav")
     heard = sound("tv.wav")
@@ -223,14 +223,14 @@ def test_ctrl_c_leaves_a_whole_file_even_while_a_pipe_is_silent():
 
 
 def test_unplayable_files_are_refused(clip):
-    make("movie.ts", "-f", "mpegts", frames=2)
+    make("video.ts", "-f", "mpegts", frames=2)
     make("large.mpg", size="1280x720", frames=2)
     ffmpeg("-f", "lavfi", "-i", TONE, "-c:a", "ac3", "-f", "vob", "ac3.mpg")
     pathlib.Path("empty.mpg").touch()
     pathlib.Path("tv.y4m").write_text("older")
     before = sorted(os.listdir())
     for arguments, cause in [
-        (["movie.ts"], "vpvr record"), (["large.mpg"], "1280x720"), (["ac3.mpg"], "AC-3"),
+        (["video.ts"], "vpvr record"), (["large.mpg"], "1280x720"), (["ac3.mpg"], "AC-3"),
         (["empty.mpg"], "is empty"), (["absent.mpg"], "No such file"), (["."], "directory"),
         ([clip, "--osd", "empty.mpg"], "is empty"), ([clip, "--osd", "tv.y4m"], "also the input"),
         (["tv.y4m"], "also the input"),
@@ -271,7 +271,7 @@ def test_live_window(speaker):
         SDL_DISKAUDIOFILE="heard.raw"))
 
     frames = sorted(pathlib.Path().glob("SDL_window*.bmp"))
-    assert len(frames) in (18, 19)  # the sound may outlast the last picture
+    assert len(frames) in (18, 19)  # the audio may outlast the last picture
     ffmpeg("-i", "a.mpg", "-vf", r"select=eq(n\,17),scale=853:480", "-frames:v", 1, "last.png")
     assert psnr(rgb(frames[-1]), rgb("last.png")) > 25
     if speaker == "disk":

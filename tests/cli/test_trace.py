@@ -114,10 +114,10 @@ def test_lost_signal_is_black(tmp_path):
 
 
 @pytest.mark.parametrize("spec, bits", [("pts-wrap", 33), ("pts-wrap=32", 32)])
-def test_time_stamps_wrap(spec, bits, tmp_path):
+def test_pts_wraps(spec, bits, tmp_path):
     vpvr(*RECORD, "-o", tmp_path / "o.mpg", "--fault", spec)
-    stamps = sorted(packet["pts"] for packet in probe(tmp_path / "o.mpg", "packets", "v"))
-    assert [stamp % 2**33 for stamp in stamps] == [
+    times = sorted(packet["pts"] for packet in probe(tmp_path / "o.mpg", "packets", "v"))
+    assert [pts % 2**33 for pts in times] == [
         (2**bits - 45000 + 3003 * frame) % 2**33 for frame in range(21)
     ]
 

@@ -42,7 +42,7 @@ static int set_up(void **state)
     return 0;
 }
 
-static void test_signal_counts_moves_and_sounds(void **state)
+static void test_signal_has_counter_motion_and_tone(void **state)
 {
     (void)state;
     for (enum vpvr_standard standard = NTSC; standard <= PAL; standard++) {
@@ -172,7 +172,7 @@ static void damage_is_noted_and_passed(void **state)
     const uint8_t *last = take.pictures.data + take.pictures.length - PAL_FRAME;
     assert_int_equal(vpvr_test_signal_number(last, 720, 720, 576), COUNTED_FRAMES - 1);
     const char *problem = vpvr_input_problem(take.input);
-    require(problem && strstr(problem, "damaged stretch"));
+    require(problem && strstr(problem, "damaged data"));
     take_close(&take);
 }
 
@@ -243,7 +243,7 @@ static void stalled_pipe_can_be_closed_or_cancelled(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(test_signal_counts_moves_and_sounds),
+        cmocka_unit_test(test_signal_has_counter_motion_and_tone),
         cmocka_unit_test(file_loops_and_rewinds),
         cmocka_unit_test(change_of_standard_keeps_the_place),
         cmocka_unit_test(bad_files_are_refused_with_their_cause),

@@ -8,7 +8,7 @@
 #define PAL_FRAME ((size_t)720 * 576 * 3 / 2)
 #define TO_NTSC "fps=30000/1001,scale=720:480"
 #define TO_PAL "fps=25,scale=720:576"
-#define MOVIE(options) "-f lavfi -i testsrc2=s=160x120:" options " "
+#define VIDEO(options) "-f lavfi -i testsrc2=s=160x120:" options " "
 /* A beep of 0.1 s that starts half a second in. */
 #define BEEP(length) "-f lavfi -i 'aevalsrc=0.5*sin(6283*t)*between(t\\,0.5\\,0.6):d=" length "' "
 
@@ -53,17 +53,17 @@ static void pictures_equal_ffmpegs(void **state)
         enum vpvr_standard standard;
         const char *filters;
     } cases[] = {
-        {"slow.mp4", MOVIE("r=20:d=1") "-pix_fmt yuv444p", NTSC, TO_NTSC},
-        {"ties.mp4", MOVIE("r=20:d=1"), PAL, TO_PAL},
-        {"fast.mkv", MOVIE("r=60:d=0.6") "-c:v ffv1 -pix_fmt yuv422p10", NTSC, TO_NTSC},
-        {"double.nut", MOVIE("r=50:d=0.5") "-c:v rawvideo -pix_fmt rgb24", PAL, TO_PAL},
-        {"film.avi", MOVIE("r=24000/1001:d=0.7") "-c:v mjpeg", NTSC, TO_NTSC ":out_range=tv"},
-        {"uneven.mkv", MOVIE("r=25:d=0.4") "-vf setpts=N*N/2+N -fps_mode vfr", NTSC, TO_NTSC},
-        {"bare.h264", MOVIE("r=25:d=0.5"), PAL, "scale=720:576"},
-        {"same-rate.mkv", MOVIE("r=30000/1001:d=1"), NTSC, "scale=720:480"},
-        {"same-rate.ts", MOVIE("r=25:d=1") "-bf 2", PAL, "scale=720:576"},
-        {"same.y4m", MOVIE("r=30000/1001:d=0.3") "-s 720x480", NTSC, "null"},
-        {"still.png", MOVIE("r=1:d=1") "-s 33x17", NTSC, "scale=720:480"},
+        {"slow.mp4", VIDEO("r=20:d=1") "-pix_fmt yuv444p", NTSC, TO_NTSC},
+        {"ties.mp4", VIDEO("r=20:d=1"), PAL, TO_PAL},
+        {"fast.mkv", VIDEO("r=60:d=0.6") "-c:v ffv1 -pix_fmt yuv422p10", NTSC, TO_NTSC},
+        {"double.nut", VIDEO("r=50:d=0.5") "-c:v rawvideo -pix_fmt rgb24", PAL, TO_PAL},
+        {"film.avi", VIDEO("r=24000/1001:d=0.7") "-c:v mjpeg", NTSC, TO_NTSC ":out_range=tv"},
+        {"uneven.mkv", VIDEO("r=25:d=0.4") "-vf setpts=N*N/2+N -fps_mode vfr", NTSC, TO_NTSC},
+        {"bare.h264", VIDEO("r=25:d=0.5"), PAL, "scale=720:576"},
+        {"same-rate.mkv", VIDEO("r=30000/1001:d=1"), NTSC, "scale=720:480"},
+        {"same-rate.ts", VIDEO("r=25:d=1") "-bf 2", PAL, "scale=720:576"},
+        {"same.y4m", VIDEO("r=30000/1001:d=0.3") "-s 720x480", NTSC, "null"},
+        {"still.png", VIDEO("r=1:d=1") "-s 33x17", NTSC, "scale=720:480"},
     };
     for (size_t i = 0; i < VPVR_COUNT(cases); i++) {
         shell(FFMPEG "%s %s", cases[i].recipe, cases[i].path);
@@ -85,7 +85,7 @@ static void fields_stay_apart_and_the_earlier_goes_on_top(void **state)
         {"bff", "scale=720:576:interl=1,geq=p(X\\,if(lt(Y\\,H-1)\\,Y+1\\,Y-1)):i=n"},
     };
     for (size_t i = 0; i < VPVR_COUNT(orders); i++) {
-        shell(FFMPEG MOVIE("r=50:d=0.08") "-vf interlace=%s fields.y4m", orders[i][0]);
+        shell(FFMPEG VIDEO("r=50:d=0.08") "-vf interlace=%s fields.y4m", orders[i][0]);
         struct take take = take_whole("fields.y4m", PAL);
         assert_true(take.interlaced);
         assert_true(difference(&take, "fields.y4m", orders[i][1]) == 0);
@@ -111,7 +111,7 @@ static void hd_colours_become_bt601(void **state)
 static void rotation_and_pixel_shape_are_followed(void **state)
 {
     (void)state;
-    shell(FFMPEG MOVIE("d=0.08") "-aspect 2 flat.mp4");
+    shell(FFMPEG VIDEO("d=0.08") "-aspect 2 flat.mp4");
     for (int degrees = 0; degrees < 360; degrees += 90) {
         shell(FFMPEG "-display_rotation %d -i flat.mp4 -c copy turned.mp4 2>/dev/null || " FFMPEG
                      "-i flat.mp4 -c copy -metadata:s:v rotate=%d turned.mp4",
@@ -126,7 +126,7 @@ static void rotation_and_pixel_shape_are_followed(void **state)
 static void audio_equals_ffmpegs_whatever_the_cards_phase(void **state)
 {
     (void)state;
-    shell(FFMPEG MOVIE("d=1") "-f lavfi -i anoisesrc=r=44100:d=2:seed=1 -c:a flac noise.mkv");
+    shell(FFMPEG VIDEO("d=1") "-f lavfi -i anoisesrc=r=44100:d=2:seed=1 -c:a flac noise.mkv");
     struct vpvr_buffer theirs = shell_output(FFMPEG "-i noise.mkv -ar 48000 -ac 2 -f s16le -");
     struct take take = take_open("noise.mkv", NTSC);
     for (uint64_t phase = 0; phase < 5; phase++) {
@@ -141,16 +141,16 @@ static void audio_equals_ffmpegs_whatever_the_cards_phase(void **state)
     take_close(&take);
 }
 
-static void audio_follows_its_time_stamps_in_every_pass(void **state)
+static void audio_follows_its_pts_in_every_pass(void **state)
 {
     (void)state;
     static const struct {
         const char *recipe;
         double beep;
     } cases[] = {
-        {MOVIE("d=1") "-itsoffset 0.25 " BEEP("0.7"), 0.75},
-        {"-itsoffset 0.2 " MOVIE("d=1") BEEP("3") "-fps_mode passthrough", 0.3},
-        {MOVIE("d=1") BEEP("0.7") "-af 'asetpts=PTS+gt(T\\,0.2)*0.3/TB'", 0.8},
+        {VIDEO("d=1") "-itsoffset 0.25 " BEEP("0.7"), 0.75},
+        {"-itsoffset 0.2 " VIDEO("d=1") BEEP("3") "-fps_mode passthrough", 0.3},
+        {VIDEO("d=1") BEEP("0.7") "-af 'asetpts=PTS+gt(T\\,0.2)*0.3/TB'", 0.8},
     };
     for (size_t i = 0; i < VPVR_COUNT(cases); i++) {
         shell(FFMPEG "%s -c:v ffv1 -c:a pcm_s16le beep.mkv", cases[i].recipe);
@@ -170,8 +170,8 @@ static void joined_recordings_play_on_in_step(void **state)
     (void)state;
     static const char *const formats[] = {"mpegts", "vob"};
     for (size_t i = 0; i < VPVR_COUNT(formats); i++) {
-        shell(FFMPEG MOVIE("d=1") BEEP("0.8") "-c:v mpeg2video -c:a mp2 -f %s a", formats[i]);
-        shell(FFMPEG MOVIE("d=1") BEEP("1.2") "-c:v mpeg2video -c:a mp2 -s 320x240 -ar 32000 -ac 2 "
+        shell(FFMPEG VIDEO("d=1") BEEP("0.8") "-c:v mpeg2video -c:a mp2 -f %s a", formats[i]);
+        shell(FFMPEG VIDEO("d=1") BEEP("1.2") "-c:v mpeg2video -c:a mp2 -s 320x240 -ar 32000 -ac 2 "
                                               "-output_ts_offset 20000 -f %s b",
               formats[i]);
         shell("cat a a b a > joined");
@@ -187,7 +187,7 @@ static void joined_recordings_play_on_in_step(void **state)
 static void audio_keeps_its_place_after_a_long_pause(void **state)
 {
     (void)state;
-    shell(FFMPEG MOVIE("r=5:d=14") BEEP(
+    shell(FFMPEG VIDEO("r=5:d=14") BEEP(
         "0.7") "-af 'asetpts=PTS+gt(T\\,0.2)*12/TB' -c:a mp2 -pes_payload_size 0 pause.ts");
     struct take take = take_open("pause.ts", PAL);
     for (; !vpvr_input_played_through(take.input); take.pictures.length = 0)
@@ -199,7 +199,7 @@ static void audio_keeps_its_place_after_a_long_pause(void **state)
 static void audio_alone_sets_the_length_and_cover_art_is_not_video(void **state)
 {
     (void)state;
-    shell(FFMPEG BEEP("0.99") MOVIE("r=1:d=1") "-map 0 -map 1 -c:v png -disposition:v attached_pic "
+    shell(FFMPEG BEEP("0.99") VIDEO("r=1:d=1") "-map 0 -map 1 -c:v png -disposition:v attached_pic "
                                                "song.flac");
     struct take take = take_whole("song.flac", PAL);
     assert_int_equal(take.frames, 25);
@@ -218,7 +218,7 @@ int main(void)
         cmocka_unit_test(hd_colours_become_bt601),
         cmocka_unit_test(rotation_and_pixel_shape_are_followed),
         cmocka_unit_test(audio_equals_ffmpegs_whatever_the_cards_phase),
-        cmocka_unit_test(audio_follows_its_time_stamps_in_every_pass),
+        cmocka_unit_test(audio_follows_its_pts_in_every_pass),
         cmocka_unit_test(joined_recordings_play_on_in_step),
         cmocka_unit_test(audio_keeps_its_place_after_a_long_pause),
         cmocka_unit_test(audio_alone_sets_the_length_and_cover_art_is_not_video),

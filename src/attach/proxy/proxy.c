@@ -13,9 +13,8 @@
 #include "attach/pacer.h"
 #include "base/error.h"
 
-#define MAX_DESCRIPTORS 8
-/* Waking for each of qtest's answers would be much of an idle card's work. */
-#define ANSWERS_AT_ONCE 32
+/* qtest's replies are read this many at a time; to wake for each would burden an idle card. */
+#define QTEST_BATCH 32
 
 enum command {
     COMMAND_RAM_MAP,
@@ -35,9 +34,9 @@ struct message {
     union {
         uint64_t reply;
         struct {
-            uint64_t address[MAX_DESCRIPTORS];
-            uint64_t size[MAX_DESCRIPTORS];
-            uint64_t offset[MAX_DESCRIPTORS];
+            uint64_t address[VPVR_MAX_DESCRIPTORS];
+            uint64_t size[VPVR_MAX_DESCRIPTORS];
+            uint64_t offset[VPVR_MAX_DESCRIPTORS];
         } ram;
         struct {
             uint32_t offset;
@@ -62,13 +61,12 @@ struct vpvr_proxy {
     bool connected;
     bool realized; /* QEMU has sized the BARs; later accesses are the guest's */
     bool qtest_works;
-    uint32_t unread_answers;
+    uint32_t unread_replies;
 
     /* The request being received. */
     struct message request;
     size_t received;
-    int descriptors[MAX_DESCRIPTORS];
-    size_t descriptor_count;
+    struct vpvr_descriptors descriptors;
 };
 
 static void send_to_qemu(struct vpvr_proxy *proxy, int socket, const void *data, size_t length)
@@ -89,7 +87,7 @@ static bool dma_write(void *opaque, uint32_t address, const void *data, size_t l
     return vpvr_guest_ram_write(&proxy->ram, address, data, length);
 }
 
-/* It does not wait for the answer, since QEMU may itself be waiting for our reply. */
+/* Does not wait for qtest's reply: QEMU may be waiting for ours, and both would hang. */
 static void set_irq(void *opaque, bool level)
 {
     struct vpvr_proxy *proxy = opaque;
@@ -98,10 +96,10 @@ static void set_irq(void *opaque, bool level)
         snprintf(line, sizeof line, "set_irq_in /machine/ioapic unnamed-gpio-in %u %d\n",
                  proxy->settings.ioapic_pin, level);
     send_to_qemu(proxy, proxy->settings.qtest_socket, line, (size_t)length);
-    proxy->unread_answers++;
+    proxy->unread_replies++;
 }
 
-static bool read_qtest_answers(struct vpvr_proxy *proxy, struct vpvr_error *error)
+static bool read_qtest_replies(struct vpvr_proxy *proxy, struct vpvr_error *error)
 {
     char text[1024];
     const ssize_t length = recv(proxy->settings.qtest_socket, text, sizeof text - 1, MSG_DONTWAIT);
@@ -112,7 +110,7 @@ static bool read_qtest_answers(struct vpvr_proxy *proxy, struct vpvr_error *erro
     }
     text[length] = '\0';
     proxy->qtest_works = true;
-    proxy->unread_answers = 0;
+    proxy->unread_replies = 0;
     const char *refusal = text + strspn(text, "OK\n");
     if (*refusal)
         return vpvr_fail(error, "QEMU refuses the card's interrupt: %.*s",
@@ -125,15 +123,15 @@ static void map_ram(struct vpvr_proxy *proxy)
 {
     const struct message *request = &proxy->request;
     vpvr_guest_ram_clear(&proxy->ram);
-    for (size_t i = 0; i < proxy->descriptor_count; i++) {
+    for (size_t i = 0; i < proxy->descriptors.count; i++) {
         const struct vpvr_ram_section section = {
             .address = request->payload.ram.address[i],
             .size = request->payload.ram.size[i],
             .readable = true,
             .writable = true,
         };
-        if (!vpvr_is_card_memory(proxy->settings.memory, proxy->descriptors[i]))
-            vpvr_guest_ram_add(&proxy->ram, section, proxy->descriptors[i],
+        if (!vpvr_is_card_memory(proxy->settings.memory, proxy->descriptors.items[i]))
+            vpvr_guest_ram_add(&proxy->ram, section, proxy->descriptors.items[i],
                                request->payload.ram.offset[i]);
     }
 }
@@ -165,7 +163,7 @@ static uint64_t access_bar(struct vpvr_proxy *proxy)
     return value;
 }
 
-static bool answer(struct vpvr_proxy *proxy, struct vpvr_error *error)
+static bool dispatch(struct vpvr_proxy *proxy, struct vpvr_error *error)
 {
     const struct message *request = &proxy->request;
     struct message reply = {.command = COMMAND_REPLY, .size = sizeof reply.payload.reply};
@@ -188,7 +186,7 @@ static bool answer(struct vpvr_proxy *proxy, struct vpvr_error *error)
         reply.payload.reply = access_bar(proxy);
         break;
     case COMMAND_RESET:
-        /* The machine is reset once between its construction and its first instruction. */
+        /* QEMU resets the machine once after building it, before the guest's first instruction. */
         proxy->realized = true;
         vpvr_card_reset(proxy->card);
         break;
@@ -204,30 +202,21 @@ static bool receive(struct vpvr_proxy *proxy, size_t length)
 {
     if (proxy->received >= length)
         return true;
-    _Alignas(struct cmsghdr) uint8_t control[CMSG_SPACE(sizeof proxy->descriptors)];
-    struct iovec rest = {(uint8_t *)&proxy->request + proxy->received, length - proxy->received};
-    struct msghdr header = {
-        .msg_iov = &rest,
-        .msg_iovlen = 1,
-        .msg_control = control,
-        .msg_controllen = sizeof control,
-    };
     const ssize_t got =
-        recvmsg(proxy->settings.device_socket, &header, MSG_DONTWAIT | MSG_CMSG_CLOEXEC);
+        vpvr_receive(proxy->settings.device_socket, (uint8_t *)&proxy->request + proxy->received,
+                     length - proxy->received, &proxy->descriptors);
     if (got <= 0) {
         if (got == 0 || errno != EAGAIN)
             proxy->connected = false;
         return false;
     }
-    vpvr_keep_descriptors(&header, proxy->descriptors, &proxy->descriptor_count, MAX_DESCRIPTORS);
     proxy->received += (size_t)got;
     return proxy->received == length;
 }
 
-static void forget_request(struct vpvr_proxy *proxy)
+static void clear_request(struct vpvr_proxy *proxy)
 {
-    while (proxy->descriptor_count > 0)
-        close(proxy->descriptors[--proxy->descriptor_count]);
+    vpvr_descriptors_close(&proxy->descriptors);
     proxy->request = (struct message){0};
     proxy->received = 0;
 }
@@ -240,8 +229,8 @@ static bool serve_request(struct vpvr_proxy *proxy, struct vpvr_error *error)
         return vpvr_fail(error, "QEMU sent a proxy message that is too long");
     if (!receive(proxy, HEADER_SIZE + proxy->request.size))
         return true;
-    const bool understood = answer(proxy, error);
-    forget_request(proxy);
+    const bool understood = dispatch(proxy, error);
+    clear_request(proxy);
     return understood;
 }
 
@@ -253,13 +242,7 @@ struct vpvr_proxy *vpvr_proxy_new(struct vpvr_card *card,
     proxy->settings = *settings;
     proxy->connected = true;
     vpvr_pacer_start(&proxy->pacer, card);
-    const struct vpvr_host host = {
-        .size = sizeof host,
-        .opaque = proxy,
-        .dma_read = dma_read,
-        .dma_write = dma_write,
-        .set_irq = set_irq,
-    };
+    const struct vpvr_host host = {sizeof host, proxy, dma_read, dma_write, set_irq};
     vpvr_card_set_host(card, &host);
     return proxy;
 }
@@ -269,7 +252,7 @@ void vpvr_proxy_free(struct vpvr_proxy *proxy)
     if (!proxy)
         return;
     vpvr_card_set_host(proxy->card, NULL);
-    forget_request(proxy);
+    clear_request(proxy);
     vpvr_guest_ram_clear(&proxy->ram);
     close(proxy->settings.device_socket);
     close(proxy->settings.qtest_socket);
@@ -280,7 +263,7 @@ uint64_t vpvr_proxy_watch(const struct vpvr_proxy *proxy, struct pollfd watches[
 {
     watches[0] = (struct pollfd){proxy->connected ? proxy->settings.device_socket : -1, POLLIN, 0};
     const bool listens =
-        proxy->connected && (!proxy->qtest_works || proxy->unread_answers >= ANSWERS_AT_ONCE);
+        proxy->connected && (!proxy->qtest_works || proxy->unread_replies >= QTEST_BATCH);
     watches[1] = (struct pollfd){listens ? proxy->settings.qtest_socket : -1, POLLIN, 0};
     return proxy->connected ? vpvr_pacer_delay(&proxy->pacer) : VPVR_NEVER;
 }
@@ -291,6 +274,6 @@ bool vpvr_proxy_serve(struct vpvr_proxy *proxy, const struct pollfd watches[VPVR
     if (!proxy->connected)
         return true;
     vpvr_pacer_run(&proxy->pacer);
-    return (!watches[1].revents || read_qtest_answers(proxy, error)) &&
+    return (!watches[1].revents || read_qtest_replies(proxy, error)) &&
            (!watches[0].revents || serve_request(proxy, error));
 }

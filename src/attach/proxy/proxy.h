@@ -22,9 +22,10 @@ struct vpvr_proxy_settings {
     uint32_t ioapic_pin;
     const struct vpvr_card_memory *memory; /* optional */
     /*
-     * The proxy device cannot map memory. A guest may lay another device's view of card memory
-     * over BAR0, if it then lays these windows of VPVR_TRAP_SIZE bytes over the pages that must
-     * trap. They are BAR1 and up: QEMU sees their sizes, but the guest reads them as absent.
+     * x-pci-proxy-dev cannot map memory, so each access costs a message. For speed, a guest may
+     * place another device that maps card memory over BAR0. It then places these extra BARs, of
+     * VPVR_TRAP_SIZE bytes each, over the pages whose accesses the card must still see. They are
+     * BAR1 and up: QEMU sees their sizes, but the guest reads them as absent.
      */
     uint32_t trap_windows;
 };

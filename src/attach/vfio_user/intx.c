@@ -9,12 +9,7 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-static void replace(int *slot, int descriptor)
-{
-    if (*slot >= 0)
-        close(*slot);
-    *slot = descriptor;
-}
+#include "base/files.h"
 
 static bool is_eventfd(int descriptor)
 {
@@ -24,7 +19,7 @@ static bool is_eventfd(int descriptor)
            strcmp(target, "anon_inode:[eventfd]") == 0;
 }
 
-/* O_NONBLOCK alone will not do: the client shares that flag, and may clear it. */
+/* Polls before each read or write, because the client shares O_NONBLOCK and may clear it. */
 static bool is_ready(int descriptor, short event)
 {
     struct pollfd watch = {descriptor, event, 0};
@@ -45,7 +40,7 @@ static bool wants_to_fire(const struct vpvr_intx *intx)
 static void fire(struct vpvr_intx *intx)
 {
     signal_client(intx);
-    intx->masked = intx->announced = true;
+    intx->masked = intx->signalled = true;
     intx->repeat_at = 0;
 }
 
@@ -56,15 +51,15 @@ void vpvr_intx_open(struct vpvr_intx *intx)
 
 void vpvr_intx_disable(struct vpvr_intx *intx)
 {
-    replace(&intx->trigger, -1);
-    replace(&intx->resample, -1);
-    intx->masked = intx->announced = false;
+    vpvr_close(&intx->trigger);
+    vpvr_close(&intx->resample);
+    intx->masked = intx->signalled = false;
 }
 
 void vpvr_intx_set_level(struct vpvr_intx *intx, bool level)
 {
     intx->level = level;
-    intx->announced = false;
+    intx->signalled = false;
     if (wants_to_fire(intx))
         fire(intx);
 }
@@ -73,20 +68,20 @@ void vpvr_intx_run(struct vpvr_intx *intx, uint64_t now)
 {
     eventfd_t count;
     if (is_ready(intx->resample, POLLIN) && eventfd_read(intx->resample, &count) == 0)
-        intx->masked = intx->announced = false; /* the guest's handler has truly ended */
+        intx->masked = intx->signalled = false; /* the guest's handler has truly ended */
     if (!wants_to_fire(intx))
         intx->repeat_at = 0;
-    else if (!intx->announced || (intx->repeat_at && now >= intx->repeat_at))
+    else if (!intx->signalled || (intx->repeat_at && now >= intx->repeat_at))
         fire(intx);
     else if (!intx->repeat_at)
-        intx->repeat_at = now + VPVR_INTX_PAUSE;
+        intx->repeat_at = now + VPVR_INTX_REPEAT_DELAY;
 }
 
 int vpvr_intx_describe(struct vpvr_vfio_exchange *exchange)
 {
     struct vfio_irq_info info;
     if (!vpvr_vfio_take(exchange, &info, sizeof info) || info.argsz < sizeof info ||
-        info.index >= VPVR_VFIO_INTERRUPT_KINDS)
+        info.index >= VPVR_VFIO_NUM_IRQS)
         return EINVAL;
     info = (struct vfio_irq_info){.argsz = sizeof info, .index = info.index};
     if (info.index == VFIO_PCI_INTX_IRQ_INDEX) {
@@ -102,12 +97,14 @@ static int assign(struct vpvr_intx *intx, uint32_t action, struct vpvr_vfio_exch
 {
     if (action == VFIO_IRQ_SET_ACTION_MASK)
         return ENOTSUP; /* as in Linux's own VFIO */
-    const int given = exchange->descriptor_count ? exchange->descriptors[0] : -1;
+    const int given = exchange->descriptors.count ? exchange->descriptors.items[0] : -1;
     if (given >= 0 && (!is_eventfd(given) || fcntl(given, F_SETFL, O_NONBLOCK) != 0))
         return EINVAL;
-    exchange->descriptors[0] = -1;
-    replace(action == VFIO_IRQ_SET_ACTION_TRIGGER ? &intx->trigger : &intx->resample, given);
-    intx->announced = false;
+    exchange->descriptors.items[0] = -1;
+    int *slot = action == VFIO_IRQ_SET_ACTION_TRIGGER ? &intx->trigger : &intx->resample;
+    vpvr_close(slot);
+    *slot = given;
+    intx->signalled = false;
     return 0;
 }
 
@@ -125,9 +122,8 @@ int vpvr_intx_configure(struct vpvr_intx *intx, struct vpvr_vfio_exchange *excha
     const uint32_t action = set.flags & VFIO_IRQ_SET_ACTION_TYPE_MASK;
     const uint32_t lines = set.index == VFIO_PCI_INTX_IRQ_INDEX ? 1 : 0;
     if (set.argsz < sizeof set || set.flags != (data | action) || !is_one_bit(data) ||
-        !is_one_bit(action) || set.index >= VPVR_VFIO_INTERRUPT_KINDS || set.start ||
-        set.count > lines ||
-        exchange->descriptor_count > (data == VFIO_IRQ_SET_DATA_EVENTFD ? set.count : 0))
+        !is_one_bit(action) || set.index >= VPVR_VFIO_NUM_IRQS || set.start || set.count > lines ||
+        exchange->descriptors.count > (data == VFIO_IRQ_SET_DATA_EVENTFD ? set.count : 0))
         return EINVAL;
     if (set.count == 0) {
         if (set.flags != (VFIO_IRQ_SET_DATA_NONE | VFIO_IRQ_SET_ACTION_TRIGGER))

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* The interrupt line as VFIO shows it: an eventfd that fires once, and is masked until told. */
+/* INTx as in VFIO: an eventfd that fires once, and stays masked until the client unmasks it. */
 #ifndef VPVR_ATTACH_VFIO_USER_INTX_H
 #define VPVR_ATTACH_VFIO_USER_INTX_H
 
@@ -10,15 +10,15 @@
  * Without KVM, QEMU unmasks at every access to the card, not when the guest's handler ends. A line
  * that has stayed high therefore fires again only after this pause, in which the handler clears it.
  */
-#define VPVR_INTX_PAUSE (500 * VPVR_US)
+#define VPVR_INTX_REPEAT_DELAY (500 * VPVR_US)
 
 struct vpvr_intx {
     int trigger;  /* we signal it; -1 if the client has given none */
     int resample; /* the client signals it to unmask; likewise */
     bool level;
     bool masked;
-    bool announced;     /* it has fired since the line rose */
-    uint64_t repeat_at; /* 0 unless the pause is running */
+    bool signalled;     /* it has fired since the line rose */
+    uint64_t repeat_at; /* 0 unless a repeat is scheduled */
 };
 
 void vpvr_intx_open(struct vpvr_intx *intx);
@@ -27,7 +27,7 @@ void vpvr_intx_disable(struct vpvr_intx *intx);
 
 void vpvr_intx_set_level(struct vpvr_intx *intx, bool level);
 
-/* Heeds the resample eventfd, and repeats the interrupt if it is time. */
+/* Unmasks if the resample eventfd has fired, and repeats the interrupt at `repeat_at`. */
 void vpvr_intx_run(struct vpvr_intx *intx, uint64_t now);
 
 /* Handlers of requests. Each returns 0 or an errno. */

@@ -25,7 +25,7 @@ static void close_keeping_errno(int descriptor)
     errno = saved;
 }
 
-/* Linux gives the file the socket's own mode, so it is never open to others. */
+/* fchmod() comes first: bind() gives the file the socket's mode, so others never have access. */
 static int listen_at(const struct sockaddr_un *address)
 {
     const int listener = new_socket();
@@ -37,7 +37,7 @@ static int listen_at(const struct sockaddr_un *address)
     return -1;
 }
 
-static bool clear_the_way(const struct sockaddr_un *address, struct vpvr_error *error)
+static bool remove_stale_socket(const struct sockaddr_un *address, struct vpvr_error *error)
 {
     const char *path = address->sun_path;
     struct stat file;
@@ -60,11 +60,11 @@ bool vpvr_listener_open(struct vpvr_listener *listener, const char *path, struct
 {
     const size_t length = strlen(path);
     *listener = (struct vpvr_listener){.socket = -1, .address.sun_family = AF_UNIX};
-    if (length == 0 || length > VPVR_LONGEST_SOCKET_PATH)
+    if (length == 0 || length > VPVR_MAX_SOCKET_PATH)
         return vpvr_fail(error, "a socket's path must have 1 to %zu bytes, and this one has %zu",
-                         VPVR_LONGEST_SOCKET_PATH, length);
+                         VPVR_MAX_SOCKET_PATH, length);
     memcpy(listener->address.sun_path, path, length);
-    if (!clear_the_way(&listener->address, error))
+    if (!remove_stale_socket(&listener->address, error))
         return false;
     listener->socket = listen_at(&listener->address);
     if (listener->socket >= 0 && lstat(path, &listener->file) == 0)

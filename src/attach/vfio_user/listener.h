@@ -7,7 +7,7 @@
 #include <sys/un.h>
 #include <vpvr/common.h>
 
-#define VPVR_LONGEST_SOCKET_PATH (sizeof((struct sockaddr_un){0}.sun_path) - 1)
+#define VPVR_MAX_SOCKET_PATH (sizeof((struct sockaddr_un){0}.sun_path) - 1)
 
 struct vpvr_listener {
     int socket;

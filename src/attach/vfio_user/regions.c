@@ -28,14 +28,14 @@ int vpvr_vfio_describe_device(struct vpvr_vfio_exchange *exchange)
     info = (struct vpvr_vfio_device_info){
         .argsz = sizeof info,
         .flags = VFIO_DEVICE_FLAGS_PCI | VFIO_DEVICE_FLAGS_RESET,
-        .regions = VFIO_PCI_NUM_REGIONS,
-        .interrupt_kinds = VPVR_VFIO_INTERRUPT_KINDS,
+        .num_regions = VFIO_PCI_NUM_REGIONS,
+        .num_irqs = VPVR_VFIO_NUM_IRQS,
     };
     vpvr_buffer_append(&exchange->reply, &info, sizeof info);
     return 0;
 }
 
-/* The host's pages may be larger than the card's. */
+/* Whether any card page in a host page, which may be larger, must trap. */
 static bool traps(const struct vpvr_card *card, uint32_t page, uint32_t page_size)
 {
     for (uint32_t at = page; at < page + page_size; at += CARD_PAGE)
@@ -44,7 +44,7 @@ static bool traps(const struct vpvr_card *card, uint32_t page, uint32_t page_siz
     return false;
 }
 
-/* The capability that lists the runs of pages which need not trap. */
+/* Builds the sparse mmap capability: the runs of pages that need not trap. */
 static void list_areas(const struct vpvr_card *card, struct vpvr_buffer *capability)
 {
     const uint32_t page_size = (uint32_t)sysconf(_SC_PAGESIZE);

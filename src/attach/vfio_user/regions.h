@@ -8,7 +8,7 @@
 
 int vpvr_vfio_describe_device(struct vpvr_vfio_exchange *exchange);
 
-/* Offers `memory` for mapping, unless it is NULL. */
+/* Lets the client map `memory`, unless it is NULL. */
 int vpvr_vfio_describe_region(const struct vpvr_card *card, const struct vpvr_card_memory *memory,
                               struct vpvr_vfio_exchange *exchange);
 

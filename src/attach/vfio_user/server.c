@@ -11,7 +11,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 
-/* After a failure, such as a lack of descriptors, that would otherwise repeat at once. */
+/* The delay after accept() fails, as with EMFILE; without it the loop would spin. */
 #define ACCEPT_RETRY VPVR_SECOND
 
 enum watch {
@@ -22,17 +22,11 @@ enum watch {
 struct vpvr_vfio_server {
     struct vpvr_vfio_settings settings;
     int listener;
-    uint64_t deaf_until;
+    uint64_t accept_after;
     struct vpvr_vfio_session *session; /* NULL between clients */
     struct vpvr_pacer pacer;
-    bool told_busy; /* once for each session, however many knock */
+    bool logged_busy; /* a refused client has been logged in this session */
 };
-
-static void tell(const struct vpvr_vfio_server *server, const char *text)
-{
-    if (server->settings.tell)
-        server->settings.tell(text);
-}
 
 struct vpvr_vfio_server *vpvr_vfio_server_new(const struct vpvr_vfio_settings *settings,
                                               int listener)
@@ -54,11 +48,11 @@ uint64_t vpvr_vfio_server_watch(const struct vpvr_vfio_server *server,
                                 struct pollfd watches[VPVR_VFIO_WATCHES])
 {
     const uint64_t now = vpvr_wall_time();
-    const bool deaf = now < server->deaf_until;
-    uint64_t delay = deaf ? server->deaf_until - now : VPVR_NEVER;
+    const bool backing_off = now < server->accept_after;
+    uint64_t delay = backing_off ? server->accept_after - now : VPVR_NEVER;
     for (size_t i = 0; i < VPVR_VFIO_WATCHES; i++)
         watches[i] =
-            (struct pollfd){i == WATCH_LISTENER && !deaf ? server->listener : -1, POLLIN, 0};
+            (struct pollfd){i == WATCH_LISTENER && !backing_off ? server->listener : -1, POLLIN, 0};
     if (!server->session)
         return delay;
     const uint64_t due = vpvr_vfio_session_watch(server->session, &watches[WATCH_CLIENT]);
@@ -69,7 +63,7 @@ uint64_t vpvr_vfio_server_watch(const struct vpvr_vfio_server *server,
 }
 
 /* A reset alone would leave one guest's pictures in memory for the next. */
-static void renew_card(const struct vpvr_vfio_settings *settings)
+static void wipe_card(const struct vpvr_vfio_settings *settings)
 {
     if (settings->memory)
         madvise(settings->memory->bytes, VPVR_MEMORY_SIZE, MADV_REMOVE);
@@ -78,21 +72,21 @@ static void renew_card(const struct vpvr_vfio_settings *settings)
 
 static bool serve_client(struct vpvr_vfio_server *server, struct vpvr_error *error)
 {
-    struct vpvr_error offence;
+    struct vpvr_error cause;
     vpvr_pacer_run(&server->pacer);
     const enum vpvr_vfio_progress progress =
-        vpvr_vfio_session_step(server->session, vpvr_wall_time(), &offence);
+        vpvr_vfio_session_step(server->session, vpvr_wall_time(), &cause);
     if (progress != VPVR_VFIO_CLOSED && progress != VPVR_VFIO_BROKEN)
         return true;
-    const bool began = vpvr_vfio_session_began(server->session);
+    const bool negotiated = vpvr_vfio_session_negotiated(server->session);
     vpvr_vfio_session_free(server->session);
     server->session = NULL;
-    if (began && !server->settings.keeps_state)
-        renew_card(&server->settings);
+    if (negotiated && !server->settings.keeps_state)
+        wipe_card(&server->settings);
     if (progress == VPVR_VFIO_BROKEN)
-        return vpvr_fail(error, "dropped a client that %s", offence.text);
-    if (began)
-        tell(server, "the client has gone");
+        return vpvr_fail(error, "dropped a client that %s", cause.text);
+    if (negotiated)
+        vpvr_vfio_log(&server->settings, "the client has gone");
     return true;
 }
 
@@ -103,18 +97,19 @@ static bool accept_client(struct vpvr_vfio_server *server, struct vpvr_error *er
         if (errno == EAGAIN || errno == ECONNABORTED)
             return true;
         vpvr_error_set(error, "cannot accept a client: %s", strerror(errno));
-        server->deaf_until = vpvr_wall_time() + ACCEPT_RETRY;
+        server->accept_after = vpvr_wall_time() + ACCEPT_RETRY;
         return false;
     }
     if (server->session) {
-        if (!server->told_busy)
-            tell(server, "turned a second client away; the card serves one at a time");
-        server->told_busy = true;
+        if (!server->logged_busy)
+            vpvr_vfio_log(&server->settings,
+                          "turned a second client away; the card serves one at a time");
+        server->logged_busy = true;
         close(client);
         return true;
     }
     server->session = vpvr_vfio_session_new(&server->settings, client, vpvr_wall_time());
-    server->told_busy = false;
+    server->logged_busy = false;
     vpvr_pacer_start(&server->pacer, server->settings.card);
     return true;
 }
@@ -125,7 +120,7 @@ bool vpvr_vfio_server_serve(struct vpvr_vfio_server *server,
 {
     if (server->session && !serve_client(server, error))
         return false;
-    /* A successor waits while the last messages of a client that has gone are served. */
+    /* If the client has hung up, its last messages are served before the next is accepted. */
     const bool draining = server->session && watches[WATCH_CLIENT].revents & POLLHUP;
     return !watches[WATCH_LISTENER].revents || draining || accept_client(server, error);
 }

@@ -19,7 +19,7 @@ void vpvr_vfio_server_free(struct vpvr_vfio_server *server);
 uint64_t vpvr_vfio_server_watch(const struct vpvr_vfio_server *server,
                                 struct pollfd watches[VPVR_VFIO_WATCHES]);
 
-/* Call after each poll. False tells of a client that was dropped or missed; the server goes on. */
+/* Call after each poll. False if a client was dropped or accept() failed; the server goes on. */
 bool vpvr_vfio_server_serve(struct vpvr_vfio_server *server,
                             const struct pollfd watches[VPVR_VFIO_WATCHES],
                             struct vpvr_error *error);

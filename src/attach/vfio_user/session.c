@@ -13,34 +13,29 @@
 
 #define MAJOR_VERSION 0
 #define MINOR_VERSION 1
-#define LONGEST_CAPABILITIES 0x10000
+#define MAX_CAPABILITIES 0x10000
 
 struct vpvr_vfio_session {
     struct vpvr_vfio_settings settings;
     struct vpvr_vfio_wire wire;
     struct vpvr_intx intx;
     struct vpvr_guest_ram ram;
-    uint64_t deadline; /* by which the client must have done its part, or VPVR_NEVER */
-    bool began;
-    bool told_unshared;
+    uint64_t deadline; /* of VPVR_VFIO_TIMEOUT, or VPVR_NEVER while idle */
+    bool negotiated;
+    bool logged_unshared;
 };
 
-static void tell(const struct vpvr_vfio_session *session, const char *text)
-{
-    if (session->settings.tell)
-        session->settings.tell(text);
-}
-
 /*
- * The protocol can reach unshared memory by messages. But QEMU answers those under the lock that
- * it holds while it waits for a register, so a card whose DMA waited for them would deadlock.
+ * DMA to unshared memory fails. VFIO_USER_DMA_READ and _WRITE could reach it, but QEMU answers them
+ * under the lock that it holds while it waits for a register access, so both would hang.
  */
 static bool explain_failed_dma(struct vpvr_vfio_session *session, uint32_t address)
 {
     const struct vpvr_ram_section *section = vpvr_guest_ram_find(&session->ram, address);
-    if (section && !section->bytes && !session->told_unshared) {
-        session->told_unshared = true;
-        tell(session, "DMA fails because the guest's memory is not shared; give QEMU "
+    if (section && !section->bytes && !session->logged_unshared) {
+        session->logged_unshared = true;
+        vpvr_vfio_log(&session->settings,
+                      "DMA fails because the guest's memory is not shared; give QEMU "
                       "-object memory-backend-memfd,id=ram,size=SIZE,share=on "
                       "-machine memory-backend=ram");
     }
@@ -67,14 +62,14 @@ static void set_irq(void *opaque, bool level)
     vpvr_intx_set_level(&session->intx, level);
 }
 
-/* Our limits, of those that the client has named. NULL if its text is not a JSON object. */
-static json_object *agree(struct vpvr_vfio_session *session, const char *text)
+/* The reply: our value for each limit that the client names. NULL if `text` is no JSON object. */
+static json_object *negotiate_capabilities(struct vpvr_vfio_session *session, const char *text)
 {
     static const struct {
         const char *name;
         int32_t value;
     } limits[] = {
-        {"max_msg_fds", VPVR_VFIO_MAX_DESCRIPTORS},
+        {"max_msg_fds", VPVR_MAX_DESCRIPTORS},
         {"max_data_xfer_size", VPVR_VFIO_MAX_DATA},
         {"max_dma_maps", VPVR_RAM_SECTIONS},
     };
@@ -102,12 +97,13 @@ static int negotiate(struct vpvr_vfio_session *session, struct vpvr_vfio_exchang
 {
     struct vpvr_vfio_version version;
     if (!vpvr_vfio_take(exchange, &version, sizeof version) ||
-        exchange->length > LONGEST_CAPABILITIES ||
+        exchange->length > MAX_CAPABILITIES ||
         (exchange->length && exchange->payload[exchange->length - 1] != '\0'))
         return EINVAL;
     if (version.major != MAJOR_VERSION)
         return ENOTSUP;
-    json_object *agreed = agree(session, exchange->length ? (const char *)exchange->payload : "{}");
+    json_object *agreed =
+        negotiate_capabilities(session, exchange->length ? (const char *)exchange->payload : "{}");
     if (!agreed)
         return EINVAL;
     const char *text = json_object_to_json_string_ext(agreed, JSON_C_TO_STRING_PLAIN);
@@ -115,8 +111,8 @@ static int negotiate(struct vpvr_vfio_session *session, struct vpvr_vfio_exchang
     vpvr_buffer_append(&exchange->reply, &version, sizeof version);
     vpvr_buffer_append(&exchange->reply, text, strlen(text) + 1);
     json_object_put(agreed);
-    session->began = true;
-    tell(session, "a client has connected");
+    session->negotiated = true;
+    vpvr_vfio_log(&session->settings, "a client has connected");
     return 0;
 }
 
@@ -133,9 +129,10 @@ static int map_dma(struct vpvr_vfio_session *session, struct vpvr_vfio_exchange 
         .writable = map.flags & VFIO_DMA_MAP_FLAG_WRITE,
     };
     /* DMA aimed back at the card's own memory is an error. */
-    const bool shared = exchange->descriptor_count &&
-                        !vpvr_is_card_memory(session->settings.memory, exchange->descriptors[0]);
-    return vpvr_guest_ram_add(&session->ram, section, shared ? exchange->descriptors[0] : -1,
+    const bool shared =
+        exchange->descriptors.count &&
+        !vpvr_is_card_memory(session->settings.memory, exchange->descriptors.items[0]);
+    return vpvr_guest_ram_add(&session->ram, section, shared ? exchange->descriptors.items[0] : -1,
                               map.offset);
 }
 
@@ -160,8 +157,8 @@ static int dispatch(struct vpvr_vfio_session *session, struct vpvr_vfio_exchange
     struct vpvr_card *card = session->settings.card;
     const uint16_t command = exchange->header.command;
     const bool takes_descriptor = command == VPVR_VFIO_DMA_MAP || command == VPVR_VFIO_SET_IRQS;
-    if (exchange->descriptor_count > (takes_descriptor ? 1 : 0) ||
-        session->began == (command == VPVR_VFIO_VERSION))
+    if (exchange->descriptors.count > (takes_descriptor ? 1 : 0) ||
+        session->negotiated == (command == VPVR_VFIO_VERSION))
         return EINVAL;
     switch (command) {
     case VPVR_VFIO_VERSION:
@@ -201,7 +198,7 @@ static enum vpvr_vfio_progress serve(struct vpvr_vfio_session *session, struct v
         return received;
     vpvr_vfio_answer(wire, dispatch(session, &wire->exchange));
     const enum vpvr_vfio_progress sent = vpvr_vfio_send(wire);
-    if (session->began)
+    if (session->negotiated)
         return sent;
     vpvr_error_set(error, "did not begin by proposing version %d of vfio-user", MAJOR_VERSION);
     return VPVR_VFIO_BROKEN;
@@ -213,13 +210,13 @@ enum vpvr_vfio_progress vpvr_vfio_session_step(struct vpvr_vfio_session *session
     const enum vpvr_vfio_progress progress = serve(session, error);
     const bool sending = vpvr_vfio_is_sending(&session->wire);
     vpvr_intx_run(&session->intx, now);
-    if (session->began && !sending && !session->wire.received) {
+    if (session->negotiated && !sending && !session->wire.received) {
         session->deadline = VPVR_NEVER;
     } else if (session->deadline == VPVR_NEVER) {
-        session->deadline = now + VPVR_VFIO_PATIENCE;
+        session->deadline = now + VPVR_VFIO_TIMEOUT;
     } else if (progress == VPVR_VFIO_WAITING && now >= session->deadline) {
         vpvr_error_set(error, "took more than %ju s to %s",
-                       (uintmax_t)(VPVR_VFIO_PATIENCE / VPVR_SECOND),
+                       (uintmax_t)(VPVR_VFIO_TIMEOUT / VPVR_SECOND),
                        sending ? "read a reply" : "send a message");
         return VPVR_VFIO_BROKEN;
     }
@@ -236,9 +233,9 @@ uint64_t vpvr_vfio_session_watch(const struct vpvr_vfio_session *session,
     return repeat_at ? VPVR_MIN(repeat_at, session->deadline) : session->deadline;
 }
 
-bool vpvr_vfio_session_began(const struct vpvr_vfio_session *session)
+bool vpvr_vfio_session_negotiated(const struct vpvr_vfio_session *session)
 {
-    return session->began;
+    return session->negotiated;
 }
 
 struct vpvr_vfio_session *vpvr_vfio_session_new(const struct vpvr_vfio_settings *settings,
@@ -246,16 +243,10 @@ struct vpvr_vfio_session *vpvr_vfio_session_new(const struct vpvr_vfio_settings 
 {
     struct vpvr_vfio_session *session = vpvr_alloc(sizeof *session);
     session->settings = *settings;
-    session->deadline = now + VPVR_VFIO_PATIENCE;
+    session->deadline = now + VPVR_VFIO_TIMEOUT;
     vpvr_vfio_wire_open(&session->wire, socket);
     vpvr_intx_open(&session->intx);
-    const struct vpvr_host host = {
-        .size = sizeof host,
-        .opaque = session,
-        .dma_read = dma_read,
-        .dma_write = dma_write,
-        .set_irq = set_irq,
-    };
+    const struct vpvr_host host = {sizeof host, session, dma_read, dma_write, set_irq};
     vpvr_card_set_host(settings->card, &host);
     return session;
 }

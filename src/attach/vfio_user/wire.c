@@ -5,24 +5,10 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "attach/descriptors.h"
 #include "base/error.h"
 
 #define HEADER_SIZE sizeof(struct vpvr_vfio_header)
-#define LONGEST_MESSAGE (HEADER_SIZE + sizeof(struct vpvr_vfio_access) + VPVR_VFIO_MAX_DATA)
-
-union control {
-    struct cmsghdr header;
-    uint8_t bytes[CMSG_SPACE(VPVR_VFIO_MAX_DESCRIPTORS * sizeof(int))];
-};
-
-static void close_descriptors(struct vpvr_vfio_exchange *exchange)
-{
-    for (size_t i = 0; i < exchange->descriptor_count; i++)
-        if (exchange->descriptors[i] >= 0)
-            close(exchange->descriptors[i]);
-    exchange->descriptor_count = 0;
-}
+#define MAX_MESSAGE (HEADER_SIZE + sizeof(struct vpvr_vfio_access) + VPVR_VFIO_MAX_DATA)
 
 void vpvr_vfio_wire_open(struct vpvr_vfio_wire *wire, int socket)
 {
@@ -31,29 +17,21 @@ void vpvr_vfio_wire_open(struct vpvr_vfio_wire *wire, int socket)
 
 void vpvr_vfio_wire_close(struct vpvr_vfio_wire *wire)
 {
-    close_descriptors(&wire->exchange);
+    vpvr_descriptors_close(&wire->exchange.descriptors);
     vpvr_buffer_free(&wire->exchange.reply);
     vpvr_buffer_free(&wire->body);
     close(wire->socket);
 }
 
-/* It never reads past a request's end, which would mix up whose the descriptors are. */
+/* Never reads past a request's end, or it could take the next request's descriptors. */
 static enum vpvr_vfio_progress receive_part(struct vpvr_vfio_wire *wire, void *to, size_t length,
                                             struct vpvr_error *error)
 {
-    union control control;
-    struct msghdr message = {
-        .msg_iov = &(struct iovec){to, length},
-        .msg_iovlen = 1,
-        .msg_control = &control,
-        .msg_controllen = sizeof control,
-    };
-    const ssize_t got = recvmsg(wire->socket, &message, MSG_DONTWAIT | MSG_CMSG_CLOEXEC);
+    const ssize_t got = vpvr_receive(wire->socket, to, length, &wire->exchange.descriptors);
     if (got <= 0)
         return got < 0 && errno == EAGAIN ? VPVR_VFIO_WAITING : VPVR_VFIO_CLOSED;
     wire->received += (size_t)got;
-    if (!vpvr_keep_descriptors(&message, wire->exchange.descriptors,
-                               &wire->exchange.descriptor_count, VPVR_VFIO_MAX_DESCRIPTORS)) {
+    if (wire->exchange.descriptors.overflowed) {
         vpvr_error_set(error, "sent too many descriptors with one message");
         return VPVR_VFIO_BROKEN;
     }
@@ -67,12 +45,12 @@ static enum vpvr_vfio_progress receive_header(struct vpvr_vfio_wire *wire, struc
         receive_part(wire, (uint8_t *)header + wire->received, HEADER_SIZE - wire->received, error);
     if (progress != VPVR_VFIO_DONE)
         return progress;
-    if (header->size < HEADER_SIZE || header->size > LONGEST_MESSAGE) {
+    if (header->size < HEADER_SIZE || header->size > MAX_MESSAGE) {
         vpvr_error_set(error, "sent a message that claims to have %u bytes", header->size);
         return VPVR_VFIO_BROKEN;
     }
     if (header->flags & VPVR_VFIO_TYPE) {
-        vpvr_error_set(error, "sent a message that is no request");
+        vpvr_error_set(error, "sent a message that is not a request");
         return VPVR_VFIO_BROKEN;
     }
     wire->body.length = 0;
@@ -123,7 +101,7 @@ void vpvr_vfio_answer(struct vpvr_vfio_wire *wire, int failure)
         .error = (uint32_t)failure,
     };
     memcpy(exchange->reply.data, &header, sizeof header);
-    close_descriptors(exchange);
+    vpvr_descriptors_close(&exchange->descriptors);
     wire->received = 0;
 }
 
@@ -132,7 +110,10 @@ enum vpvr_vfio_progress vpvr_vfio_send(struct vpvr_vfio_wire *wire)
     struct vpvr_vfio_exchange *exchange = &wire->exchange;
     if (!vpvr_vfio_is_sending(wire))
         return VPVR_VFIO_DONE;
-    union control control = {.bytes = {0}};
+    union {
+        struct cmsghdr header;
+        uint8_t bytes[CMSG_SPACE(sizeof(int))];
+    } control = {.bytes = {0}};
     struct iovec rest = {exchange->reply.data + wire->sent, exchange->reply.length - wire->sent};
     struct msghdr message = {.msg_iov = &rest, .msg_iovlen = 1};
     if (exchange->reply_descriptor >= 0) {
@@ -141,7 +122,7 @@ enum vpvr_vfio_progress vpvr_vfio_send(struct vpvr_vfio_wire *wire)
         control.header.cmsg_type = SCM_RIGHTS;
         memcpy(control.bytes + CMSG_LEN(0), &exchange->reply_descriptor, sizeof(int));
         message.msg_control = &control;
-        message.msg_controllen = CMSG_SPACE(sizeof(int));
+        message.msg_controllen = sizeof control.bytes;
     }
     const ssize_t sent = sendmsg(wire->socket, &message, MSG_DONTWAIT | MSG_NOSIGNAL);
     if (sent < 0)

@@ -8,12 +8,12 @@
 
 #include <vpvr/common.h>
 
+#include "attach/descriptors.h"
 #include "base/buffer.h"
 
-#define VPVR_VFIO_MAX_DESCRIPTORS 8  /* in one message */
 #define VPVR_VFIO_MAX_DATA 0x100000u /* in one access to a region */
-/* INTx, MSI and MSI-X. QEMU warns of a fourth kind, for errors, if it has no line. */
-#define VPVR_VFIO_INTERRUPT_KINDS 3
+/* INTx, MSI and MSI-X. If the error IRQ were listed too, QEMU would warn that it has no line. */
+#define VPVR_VFIO_NUM_IRQS 3
 
 enum vpvr_vfio_command {
     VPVR_VFIO_VERSION = 1,
@@ -51,8 +51,8 @@ struct vpvr_vfio_version {
 struct vpvr_vfio_device_info {
     uint32_t argsz;
     uint32_t flags;
-    uint32_t regions;
-    uint32_t interrupt_kinds;
+    uint32_t num_regions;
+    uint32_t num_irqs;
 };
 
 struct vpvr_vfio_dma_map {
@@ -81,11 +81,10 @@ struct vpvr_vfio_exchange {
     struct vpvr_vfio_header header;
     const uint8_t *payload; /* the part not yet taken */
     size_t length;
-    int descriptors[VPVR_VFIO_MAX_DESCRIPTORS]; /* a handler keeps one by leaving -1 */
-    size_t descriptor_count;
+    struct vpvr_descriptors descriptors;
 
     struct vpvr_buffer reply; /* append to it */
-    int reply_descriptor;     /* lent, or -1 */
+    int reply_descriptor;     /* sent with the reply and not closed; or -1 */
 };
 
 struct vpvr_vfio_wire {

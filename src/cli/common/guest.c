@@ -21,7 +21,7 @@ void cli_fill_closed_streams(void)
     vpvr_close(&spare);
 }
 
-/* Standard error is the command's, so only a person at a terminal hears from us. */
+/* Standard error belongs to the guest's command, so progress is shown only on a terminal. */
 static void announce(const char *text)
 {
     if (isatty(STDERR_FILENO))
@@ -57,8 +57,8 @@ void cli_guest_parse(struct cli_guest *guest)
         guest->accel = cli_choice("--accel", guest->given.accel, "tcg|auto|kvm");
 }
 
-bool cli_guest_spare_inputs(const struct cli_guest *guest, const char *path,
-                            struct vpvr_error *error)
+bool cli_guest_protect_inputs(const struct cli_guest *guest, const char *path,
+                              struct vpvr_error *error)
 {
     for (const char *const *module = guest->given.modules; *module; module++)
         if (!vpvr_check_distinct(*module, path, error))

@@ -35,10 +35,10 @@ const struct cli_option *cli_guest_options(struct cli_guest *guest);
 void cli_guest_parse(struct cli_guest *guest);
 
 /* Fails if an output at `path` would replace the kernel or a module. */
-bool cli_guest_spare_inputs(const struct cli_guest *guest, const char *path,
-                            struct vpvr_error *error);
+bool cli_guest_protect_inputs(const struct cli_guest *guest, const char *path,
+                              struct vpvr_error *error);
 
-/* Call it first: otherwise a file of ours could take the number of a closed standard stream. */
+/* Opens /dev/null on closed standard streams. Call it first, or a file could take their place. */
 void cli_fill_closed_streams(void);
 
 /* Catches the signals, and finds QEMU and the kernel. Close it after a failure too. */

@@ -6,10 +6,10 @@ bool cli_host_open(struct cli_host *host, struct vpvr_error *error)
     if (!cli_setup_open(&host->setup, error))
         return false;
     host->slot = vpvr_slot_new(host->setup.card);
-    const bool held = host->setup.tv_held;
-    host->setup.tv_held = true; /* the boot is no part of the show */
+    const bool paused = host->setup.tv_paused;
+    host->setup.tv_paused = true; /* --tv-out leaves out the boot */
     host->driver = vpvr_driver_open(vpvr_slot_bus(host->slot), NULL, error);
-    host->setup.tv_held = held;
+    host->setup.tv_paused = paused;
     if (!host->driver) {
         host->setup.abandoned = true;
         vpvr_slot_free(host->slot);

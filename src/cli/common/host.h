@@ -17,7 +17,7 @@ struct cli_host {
 /* Opens the setup and boots the card's firmware. After a failure there is nothing to close. */
 bool cli_host_open(struct cli_host *host, struct vpvr_error *error);
 
-/* Reports the error unless the command went well, closes all, and gives the exit status. */
+/* Reports the error unless `succeeded`, closes everything, and returns the exit status. */
 int cli_host_close(struct cli_host *host, bool succeeded, const struct vpvr_error *error);
 
 #endif

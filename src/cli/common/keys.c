@@ -10,7 +10,8 @@
 
 #include "base/clock.h"
 #include "base/error.h"
-#include "cli/common/options.h"
+#include "base/files.h"
+#include "cli/common/messages.h"
 
 #define CHUNK 4096
 #define READ_INTERVAL (20 * VPVR_MS)
@@ -24,10 +25,10 @@ struct cli_keys {
 
     char line[64];
     size_t line_length;
-    bool line_unfit; /* too long, or not text */
+    bool line_invalid; /* too long, or not text */
     unsigned long lines;
 
-    uint16_t codes[CHUNK]; /* of the last chunk; no key is shorter than a byte */
+    uint16_t codes[CHUNK]; /* of the last read(), which has at most one key a byte */
     size_t count;
     size_t sent;
 };
@@ -48,7 +49,7 @@ static const char *const names[] = {
     [0x3d] = "power",
 };
 
-/* -1 if it is no key. */
+/* The RC-5 code of a key's name or number, or -1. */
 static int32_t code_of(const char *word)
 {
     for (size_t command = 0; command < VPVR_COUNT(names); command++) {
@@ -64,22 +65,23 @@ static int32_t code_of(const char *word)
 
 static bool end_line(struct cli_keys *keys, struct vpvr_error *error)
 {
-    const bool unfit = keys->line_unfit;
+    const bool invalid = keys->line_invalid;
     size_t length = keys->line_length;
     while (length && keys->line[length - 1] == ' ')
         length--;
     keys->line[length] = '\0';
     keys->line_length = 0;
-    keys->line_unfit = false;
+    keys->line_invalid = false;
     keys->lines++;
 
     const char *word = keys->line + strspn(keys->line, " ");
-    if (*word == '#' || (!*word && !unfit))
+    if (*word == '#' || (!*word && !invalid))
         return true;
-    const int32_t code = unfit ? -1 : code_of(word);
+    const int32_t code = invalid ? -1 : code_of(word);
     if (code < 0)
         return vpvr_fail(
-            error, "%s:%lu: '%s' is no key; give a name such as ok, or an RC-5 code such as 0x1e25",
+            error,
+            "%s:%lu: '%s' is not a key; give a name such as ok, or an RC-5 code such as 0x1e25",
             keys->path, keys->lines, word);
     keys->codes[keys->count++] = (uint16_t)code;
     return true;
@@ -92,10 +94,10 @@ static void add_character(struct cli_keys *keys, uint8_t character)
     if (isprint(character) && keys->line_length < sizeof keys->line - 1)
         keys->line[keys->line_length++] = (char)character;
     else
-        keys->line_unfit = true;
+        keys->line_invalid = true;
 }
 
-/* False tells of the first fault; the good lines count all the same. */
+/* Fails with the first bad line; the keys of the other lines are queued all the same. */
 static bool read_chunk(struct cli_keys *keys, struct vpvr_error *error)
 {
     uint8_t chunk[CHUNK];
@@ -103,22 +105,21 @@ static bool read_chunk(struct cli_keys *keys, struct vpvr_error *error)
     keys->count = keys->sent = 0;
     if (length < 0 && errno != EAGAIN && errno != EINTR) {
         vpvr_error_set(error, "cannot read %s: %s", keys->path, strerror(errno));
-        close(keys->file);
-        keys->file = -1;
+        vpvr_close(&keys->file);
         return false;
     }
-    /* The file may yet grow, or the FIFO get another writer, but this line is over. */
-    if (length == 0 && (keys->line_length || keys->line_unfit))
+    /* The end of the file ends a line. Later calls read on, since more may be written. */
+    if (length == 0 && (keys->line_length || keys->line_invalid))
         return end_line(keys, error);
 
-    bool good = true;
+    bool ok = true;
     for (ssize_t i = 0; i < length; i++) {
         if (chunk[i] != '\n')
             add_character(keys, chunk[i]);
-        else if (!end_line(keys, good ? error : NULL))
-            good = false;
+        else if (!end_line(keys, ok ? error : NULL))
+            ok = false;
     }
-    return good;
+    return ok;
 }
 
 struct cli_keys *cli_keys_open(const char *path, struct vpvr_error *error)
@@ -139,8 +140,8 @@ struct cli_keys *cli_keys_open(const char *path, struct vpvr_error *error)
 
 void cli_keys_close(struct cli_keys *keys)
 {
-    if (keys && keys->file >= 0)
-        close(keys->file);
+    if (keys)
+        vpvr_close(&keys->file);
     free(keys);
 }
 

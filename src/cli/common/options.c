@@ -121,7 +121,7 @@ struct cli_operands cli_parse(const struct cli_syntax *syntax, int argc, char **
 }
 
 /* Returns the text after the digits, or NULL if they are no 32-bit number. */
-static const char *read_whole(const char *text, uint32_t *value)
+static const char *read_uint32(const char *text, uint32_t *value)
 {
     char *end;
     errno = 0;
@@ -133,7 +133,7 @@ static const char *read_whole(const char *text, uint32_t *value)
 uint32_t cli_number(const char *option, const char *text, uint32_t min, uint32_t max)
 {
     uint32_t value;
-    const char *end = read_whole(text, &value);
+    const char *end = read_uint32(text, &value);
     if (!end || *end || value < min || value > max)
         cli_wrong_usage("%s takes a whole number from %u to %u, not '%s'", option, min, max, text);
     return value;
@@ -164,8 +164,8 @@ double cli_positive(const char *option, const char *text)
 
 void cli_size(const char *option, const char *text, uint32_t *width, uint32_t *height)
 {
-    const char *end = read_whole(text, width);
-    end = end && tolower((unsigned char)*end) == 'x' ? read_whole(end + 1, height) : NULL;
+    const char *end = read_uint32(text, width);
+    end = end && tolower((unsigned char)*end) == 'x' ? read_uint32(end + 1, height) : NULL;
     if (!end || *end)
         cli_wrong_usage("%s takes a size such as 720x480, not '%s'", option, text);
 }

@@ -6,8 +6,8 @@
 #include "cli/common/messages.h"
 
 /*
- * An option whose value ends in "..." may be given so many times. Its `text` is a zeroed array of
- * one more, which receives the arguments in order.
+ * An option whose `value` ends in "..." may be given this many times. Its `text` is a zeroed array
+ * of CLI_MAX_REPEATS + 1, which receives the arguments in order.
  */
 #define CLI_MAX_REPEATS 32
 
@@ -42,7 +42,7 @@ struct cli_operands {
 /* argv[0] is the command's last word. Exits after --help and on wrong usage. */
 struct cli_operands cli_parse(const struct cli_syntax *syntax, int argc, char **argv);
 
-/* These read an option's argument, and exit as wrong usage with what is allowed. */
+/* These parse an option's argument. On a bad one they say what is allowed, and exit. */
 uint32_t cli_number(const char *option, const char *text, uint32_t min, uint32_t max);
 uint32_t cli_rate(const char *option, const char *text); /* 6M, 224k, 1.5M */
 double cli_positive(const char *option, const char *text);

@@ -36,7 +36,7 @@ struct cli_setup {
     bool sends_keys;       /* the command sets it before opening, and calls cli_keys_send() */
     struct cli_keys *keys; /* NULL without --keys */
 
-    bool tv_held;   /* while true, --tv-out skips frames */
+    bool tv_paused; /* while true, --tv-out skips frames */
     bool abandoned; /* the command failed: unless frames were recorded, write no outputs */
     struct {
         struct vpvr_writer *writer;
@@ -60,8 +60,8 @@ const struct cli_option *cli_setup_options(struct cli_setup *setup);
 bool cli_setup_open(struct cli_setup *setup, struct vpvr_error *error);
 
 /*
- * Fail if --tv-out, --screenshot or --trace names a file that the command itself reads, or writes.
- * Check inputs before opening the setup, which empties the trace.
+ * Both fail if --tv-out, --screenshot or --trace names `path`, a file that the command reads or
+ * writes. Check inputs before cli_setup_open(), which truncates the trace file.
  */
 bool cli_setup_check_input(const struct cli_setup *setup, const char *path,
                            struct vpvr_error *error);
@@ -72,14 +72,17 @@ bool cli_setup_check_output(const struct cli_setup *setup, const char *path,
 bool cli_setup_check_new_output(const struct cli_setup *setup, const char *path,
                                 struct vpvr_error *error);
 
-/* Passes on every TV frame, held or not. NULL stops. Unwatched and unrecorded, none is drawn. */
+/*
+ * Passes every TV frame to `show`, even while `tv_paused`; NULL stops. With no `show` and no
+ * --tv-out, the card draws no frames.
+ */
 void cli_setup_watch(struct cli_setup *setup, void (*show)(void *, const struct vpvr_tv_frame *),
                      void *opaque);
 
 /* Takes --screenshot now rather than at the close, for a command that then clears the screen. */
 void cli_setup_take_screenshot(struct cli_setup *setup);
 
-/* Whether --tv-out has failed, so that the command may as well end. Closing tells the cause. */
+/* Whether --tv-out has failed, and the command should end. cli_setup_close() gives the cause. */
 static inline bool cli_setup_failed(const struct cli_setup *setup)
 {
     return setup->tv.failed;

@@ -2,13 +2,12 @@
 #include "cli/common/setup_private.h"
 
 #include <errno.h>
-#include <stdlib.h>
 
 #include "base/error.h"
 #include "card/fault.h"
 #include "card/trace.h"
 
-#define USUAL_KINDS (~(uint32_t)VPVR_TRACE_I2C_LINE)
+#define DEFAULT_KINDS (~(uint32_t)VPVR_TRACE_I2C_LINE)
 
 static void add_faults(const struct cli_setup *setup)
 {
@@ -62,7 +61,7 @@ bool cli_setup_debug_open(struct cli_setup *setup, struct vpvr_error *error)
         cli_wrong_usage("--trace-kinds needs --trace FILE");
     if (!setup->given.trace)
         return true;
-    const uint32_t kinds = list ? parse_kinds(list) : USUAL_KINDS;
+    const uint32_t kinds = list ? parse_kinds(list) : DEFAULT_KINDS;
     if (!open_trace(setup, error))
         return false;
     vpvr_card_set_trace(setup->card, kinds, write_line, setup);

@@ -9,7 +9,7 @@
 #include "chip/standard.h"
 #include "media/output/writer.h"
 
-/* A command that exits on wrong usage with its setup open must leave no empty files behind. */
+/* For atexit(): cli_wrong_usage() may exit with these outputs open, and must leave no files. */
 static struct cli_setup *unfinished;
 
 static void discard_unfinished(void)
@@ -34,7 +34,7 @@ bool cli_setup_check_input(const struct cli_setup *setup, const char *path,
            vpvr_check_distinct(path, cli_setup_trace_path(setup), error);
 }
 
-static bool check_apart(const char *one, const char *other, struct vpvr_error *error)
+static bool check_distinct_outputs(const char *one, const char *other, struct vpvr_error *error)
 {
     if (!one || !other)
         return true;
@@ -50,15 +50,15 @@ static bool check_apart(const char *one, const char *other, struct vpvr_error *e
 
 bool cli_setup_check_tv(const struct cli_setup *setup, const char *path, struct vpvr_error *error)
 {
-    return check_apart(path, setup->given.tv_out, error) &&
-           check_apart(path, setup->given.screenshot, error);
+    return check_distinct_outputs(path, setup->given.tv_out, error) &&
+           check_distinct_outputs(path, setup->given.screenshot, error);
 }
 
 bool cli_setup_check_output(const struct cli_setup *setup, const char *path,
                             struct vpvr_error *error)
 {
     return cli_setup_check_tv(setup, path, error) &&
-           check_apart(path, cli_setup_trace_path(setup), error);
+           check_distinct_outputs(path, cli_setup_trace_path(setup), error);
 }
 
 static bool open_writer(struct vpvr_writer **writer, const char *path, struct vpvr_error *error)
@@ -75,10 +75,11 @@ bool cli_setup_tv_open(struct cli_setup *setup, struct vpvr_error *error)
     if (setup->board != VPVR_BOARD_PVR350)
         cli_wrong_usage("cannot write %s: only the pvr350 has a TV output",
                         tv_out ? tv_out : screenshot);
-    /* The first file exists by the time of the second check, which so sees through links. */
+    /* --tv-out is opened before the two are compared, so that stat() detects a link to it. */
     if (!cli_setup_protect_inputs(setup, tv_out, error) ||
         !cli_setup_protect_inputs(setup, screenshot, error) ||
-        !open_writer(&setup->tv.writer, tv_out, error) || !check_apart(tv_out, screenshot, error) ||
+        !open_writer(&setup->tv.writer, tv_out, error) ||
+        !check_distinct_outputs(tv_out, screenshot, error) ||
         !open_writer(&setup->tv.screenshot, screenshot, error)) {
         cli_setup_tv_discard(setup);
         return false;
@@ -90,7 +91,7 @@ bool cli_setup_tv_open(struct cli_setup *setup, struct vpvr_error *error)
 
 static bool is_recording(const struct cli_setup *setup)
 {
-    return setup->tv.writer && !setup->tv_held && !setup->tv.failed;
+    return setup->tv.writer && !setup->tv_paused && !setup->tv.failed;
 }
 
 static void show_frame(void *opaque, const struct vpvr_tv_frame *frame)
@@ -113,12 +114,8 @@ static bool is_ready(void *opaque)
 void cli_setup_watch(struct cli_setup *setup, void (*show)(void *, const struct vpvr_tv_frame *),
                      void *opaque)
 {
-    const bool was_watched = setup->tv.watcher;
     setup->tv.watcher = show;
     setup->tv.watcher_opaque = opaque;
-    /* A recording stays plugged in while watchers come and go. */
-    if (setup->tv.writer && (show || was_watched))
-        return;
     const struct vpvr_tv tv = {sizeof tv, setup, show_frame, is_ready};
     vpvr_card_set_tv(setup->card, show || setup->tv.writer ? &tv : NULL);
 }
@@ -150,7 +147,7 @@ bool cli_setup_tv_close(struct cli_setup *setup, struct vpvr_error *error)
 
     bool written = true;
     if (setup->tv.writer) {
-        if (!setup->tv.recorded) /* few formats allow a writer of no frames */
+        if (!setup->tv.recorded) /* few formats allow a file of no frames */
             put_snapshot(setup, setup->tv.writer);
         written = vpvr_writer_close(setup->tv.writer, error);
     }

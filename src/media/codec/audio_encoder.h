@@ -7,12 +7,12 @@
 #include "chip/encoder.h"
 
 #define VPVR_AUDIO_FRAME_PAIRS 1152
-/* How many samples late audio comes out of coder and decoder together. */
+/* The delay of encoder and decoder together, in samples. */
 #define VPVR_AUDIO_CODEC_DELAY 481
 
 /* All zeros is a new one. */
 struct vpvr_audio_encoder {
-    struct twolame_options_struct *coder;
+    struct twolame_options_struct *twolame;
     struct vpvr_audio_format format;
 };
 

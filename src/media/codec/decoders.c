@@ -4,7 +4,7 @@
 #include "chip/standard.h"
 #include "media/ffmpeg.h"
 
-/* FFmpeg counts its own padding against the limit. */
+/* More than 720x576, because FFmpeg counts its own padding against max_pixels. */
 #define MAX_PIXELS (1024 * 640)
 
 struct vpvr_codec {
@@ -16,16 +16,16 @@ struct vpvr_codec {
 static struct vpvr_codec *open_codec(const char *name)
 {
     vpvr_ffmpeg_quiet();
-    const AVCodec *kind = avcodec_find_decoder_by_name(name);
-    if (!kind)
+    const AVCodec *implementation = avcodec_find_decoder_by_name(name);
+    if (!implementation)
         return NULL;
     struct vpvr_codec *codec = vpvr_alloc(sizeof *codec);
-    codec->context = vpvr_ffmpeg_need(avcodec_alloc_context3(kind));
+    codec->context = vpvr_ffmpeg_need(avcodec_alloc_context3(implementation));
     codec->packet = vpvr_ffmpeg_need(av_packet_alloc());
-    codec->frame = vpvr_ffmpeg_need(av_frame_alloc());
+    codec->frame = vpvr_frame_new();
     codec->context->thread_count = 1;
     codec->context->max_pixels = MAX_PIXELS;
-    if (avcodec_open2(codec->context, kind, NULL) < 0) {
+    if (avcodec_open2(codec->context, implementation, NULL) < 0) {
         vpvr_codec_free(codec);
         return NULL;
     }
@@ -37,7 +37,7 @@ struct vpvr_codec *vpvr_video_decoder_new(void)
     return open_codec("mpeg2video");
 }
 
-/* The fixed-point one, which takes every layer and gives the same bytes everywhere. */
+/* "mp2" is fixed-point, so it gives the same bytes everywhere. It decodes every layer. */
 struct vpvr_codec *vpvr_audio_decoder_new(void)
 {
     return open_codec("mp2");
@@ -88,7 +88,7 @@ bool vpvr_video_decoder_get(struct vpvr_codec *codec, struct vpvr_decoded_pictur
             return false;
     } while (frame->format != AV_PIX_FMT_YUV420P || frame->width > VPVR_TV_WIDTH ||
              frame->height > VPVR_TV_MAX_HEIGHT);
-    codec->frame = vpvr_ffmpeg_need(av_frame_alloc());
+    codec->frame = vpvr_frame_new();
     *picture = (struct vpvr_decoded_picture){
         .picture = vpvr_frame_picture(frame),
         .owner = frame,

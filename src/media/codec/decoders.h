@@ -11,7 +11,7 @@ struct vpvr_decoded_picture {
     struct AVFrame *owner;
     uint64_t tag;
     enum vpvr_picture_type type;
-    uint32_t fields; /* for how many it is shown */
+    uint32_t fields; /* its duration */
     bool interlaced;
     bool bottom_field_first;
 };
@@ -25,7 +25,7 @@ struct vpvr_codec *vpvr_video_decoder_new(void);
 struct vpvr_codec *vpvr_audio_decoder_new(void);
 void vpvr_codec_free(struct vpvr_codec *codec);
 
-/* One coded frame. No bytes drain the decoder, which then starts afresh. */
+/* Sends one coded frame. A size of 0 drains the decoder, and then resets it. */
 void vpvr_codec_put(struct vpvr_codec *codec, const uint8_t *data, size_t size, uint64_t tag);
 
 /* Call these after each put until they are false. Damaged frames may give nothing. */

@@ -11,9 +11,9 @@
 #define MAIN_LEVEL_VBV (112 * VBV_UNIT)
 #define CONSTRAINED_VBV (20 * VBV_UNIT) /* MPEG-1, as on a VCD */
 #define CONSTRAINED_RATE 1856000
-/* Fixed, because the bytes depend on it. */
+/* Not the number of cores, because the coded bytes depend on it. */
 #define SLICE_THREADS 2
-/* Longer than any of ours, so that the only I pictures are those that we ask for. */
+/* Longer than the card's longest GOP, so that FFmpeg adds no I picture of its own. */
 #define NO_GOP_LIMIT 600
 #define NO_SCENE_CUTS 1000000000
 
@@ -38,7 +38,7 @@ struct vpvr_video_encoder *vpvr_video_encoder_new(void)
 {
     vpvr_ffmpeg_quiet();
     struct vpvr_video_encoder *encoder = vpvr_alloc(sizeof *encoder);
-    encoder->frame = vpvr_ffmpeg_need(av_frame_alloc());
+    encoder->frame = vpvr_frame_new();
     encoder->packet = vpvr_ffmpeg_need(av_packet_alloc());
     encoder->vbv_fullness = MAIN_LEVEL_VBV;
     return encoder;
@@ -56,14 +56,14 @@ void vpvr_video_encoder_free(struct vpvr_video_encoder *encoder)
 
 static AVRational pixel_aspect(const struct vpvr_video_format *format)
 {
-    static const AVRational shapes[] = {
+    static const AVRational aspects[] = {
         [VPVR_ASPECT_4_3] = {4, 3},
         [VPVR_ASPECT_16_9] = {16, 9},
         [VPVR_ASPECT_221_100] = {221, 100},
     };
     if (format->aspect == VPVR_ASPECT_SQUARE)
         return (AVRational){1, 1};
-    return av_mul_q(shapes[format->aspect], (AVRational){format->height, format->width});
+    return av_mul_q(aspects[format->aspect], (AVRational){format->height, format->width});
 }
 
 static void set_picture(AVCodecContext *codec, const struct vpvr_video_format *format)
@@ -72,8 +72,7 @@ static void set_picture(AVCodecContext *codec, const struct vpvr_video_format *f
     codec->height = (int)format->height;
     codec->pix_fmt = AV_PIX_FMT_YUV420P;
     codec->sample_aspect_ratio = pixel_aspect(format);
-    codec->framerate =
-        format->standard == VPVR_STANDARD_PAL ? (AVRational){25, 1} : (AVRational){30000, 1001};
+    codec->framerate = vpvr_frame_rate(format->standard);
     codec->time_base = av_inv_q(codec->framerate);
     codec->gop_size = format->gop_size == 1 ? 1 : NO_GOP_LIMIT;
     codec->max_b_frames = (int)VPVR_MIN(format->b_frames, VPVR_MAX_B_FRAMES);
@@ -98,7 +97,7 @@ static void set_rate(AVCodecContext *codec, const struct vpvr_video_format *form
     codec->rc_buffer_size = (int)vpvr_vbv_bits(format);
     codec->rc_initial_buffer_occupancy =
         vpvr_clamp((int32_t)vbv_fullness, codec->rc_buffer_size / 4, codec->rc_buffer_size / 4 * 3);
-    /* The finest quantiser too, or easy pictures would stay far below the rate asked for. */
+    /* Allow quantiser 1, or easy pictures would stay far below the bit rate. */
     codec->qmin = 1;
     av_opt_set_int(codec->priv_data, "lmin", FF_QP2LAMBDA * 3 / 4, 0);
 }
@@ -117,18 +116,19 @@ bool vpvr_video_encoder_start(struct vpvr_video_encoder *encoder,
                               const struct vpvr_video_format *format, struct vpvr_error *error)
 {
     avcodec_free_context(&encoder->codec);
-    const AVCodec *kind = avcodec_find_encoder_by_name(format->mpeg1 ? "mpeg1video" : "mpeg2video");
-    if (!kind)
+    const AVCodec *implementation =
+        avcodec_find_encoder_by_name(format->mpeg1 ? "mpeg1video" : "mpeg2video");
+    if (!implementation)
         return vpvr_fail(error, "this FFmpeg has no MPEG video encoder");
     encoder->format = *format;
-    encoder->codec = vpvr_ffmpeg_need(avcodec_alloc_context3(kind));
+    encoder->codec = vpvr_ffmpeg_need(avcodec_alloc_context3(implementation));
     encoder->codec->thread_type = FF_THREAD_SLICE;
     encoder->codec->thread_count = SLICE_THREADS;
     set_picture(encoder->codec, format);
     set_rate(encoder->codec, format, encoder->vbv_fullness);
     set_time_code(encoder->codec, format->standard, encoder->next_number);
 
-    const int result = avcodec_open2(encoder->codec, kind, NULL);
+    const int result = avcodec_open2(encoder->codec, implementation, NULL);
     if (result < 0) {
         avcodec_free_context(&encoder->codec);
         return vpvr_fail(error, "FFmpeg cannot code %ux%u at %u b/s: %s", format->width,

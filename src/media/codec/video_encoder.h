@@ -5,7 +5,7 @@
 
 #include "chip/encoder.h"
 
-/* The decoder's buffer that the stream is coded for. */
+/* The size of the VBV buffer that the stream is coded for. */
 uint32_t vpvr_vbv_bits(const struct vpvr_video_format *format);
 
 struct vpvr_coded_picture {

@@ -31,7 +31,7 @@ static bool convert(struct vpvr_alpha_picture *to, int32_t width, int32_t height
         sws_setColorspaceDetails(scaler, matrix, from->color_range == AVCOL_RANGE_JPEG, matrix,
                                  true, 0, UNITY, UNITY);
     }
-    /* swscale may touch a little more than the pixels. */
+    /* Rows are padded and one is added, because swscale may write past the last pixel. */
     const size_t stride = vpvr_round_up((size_t)width * PIXEL_SIZE, ROW_ALIGNMENT);
     uint8_t *const planes[4] = {vpvr_ffmpeg_need(av_calloc((size_t)height + 1, stride))};
     const int strides[4] = {(int)stride};
@@ -63,7 +63,7 @@ static void apply_alpha(const struct vpvr_alpha_picture *picture,
     }
 }
 
-/* Colours are weighted by their alpha, or those of invisible pixels would fringe each edge. */
+/* Premultiplies by alpha, or the colours of transparent pixels would fringe each edge. */
 static bool shrink(struct vpvr_alpha_picture *picture, double factor)
 {
     struct vpvr_alpha_picture large = *picture;
@@ -88,8 +88,7 @@ static bool read_first(struct vpvr_alpha_picture *picture, struct vpvr_reader *r
                        AVFrame *frame, int32_t max_width, int32_t max_height,
                        struct vpvr_error *error)
 {
-    struct vpvr_span span;
-    if (vpvr_reader_read(reader, VPVR_TRACK_VIDEO, frame, &span) != VPVR_READ_FRAME)
+    if (!vpvr_reader_read(reader, VPVR_TRACK_VIDEO, frame, &(struct vpvr_timing){0}))
         return vpvr_fail(error, "%s has no picture that can be decoded", vpvr_reader_name(reader));
     const double factor =
         fmin((double)max_width / frame->width, (double)max_height / frame->height);
@@ -106,7 +105,7 @@ bool vpvr_alpha_picture_load(struct vpvr_alpha_picture *picture, const char *pat
     struct vpvr_reader *reader = vpvr_reader_open(path, false, error);
     if (!reader)
         return false;
-    AVFrame *frame = vpvr_ffmpeg_need(av_frame_alloc());
+    AVFrame *frame = vpvr_frame_new();
     const bool loaded = read_first(picture, reader, frame, max_width, max_height, error);
     av_frame_free(&frame);
     vpvr_reader_close(reader);

@@ -6,15 +6,18 @@
 #include "chip/standard.h"
 #include "media/input/reader.h"
 
-/* Pairs to spare on both sides, since the card's run of 1601s and 1602s need not match ours. */
+/*
+ * Extra pairs before and after a frame's audio. An NTSC frame has 1601 or 1602 pairs, and the card
+ * may ask for one count where the clip has the other.
+ */
 #define VPVR_CLIP_MARGIN 4
 #define VPVR_CLIP_AUDIO (VPVR_MAX_FRAME_AUDIO + 2 * VPVR_CLIP_MARGIN)
 
 struct vpvr_clip_frame {
     AVFrame *picture; /* the caller allocates it; left empty if there is no signal */
     int16_t audio[2 * VPVR_CLIP_AUDIO];
-    int32_t audio_count; /* the frame's own share, which follows the margin */
-    bool last;           /* of a pass */
+    int32_t audio_count; /* pairs, without the margins */
+    bool last;           /* of one pass through the file */
 };
 
 struct vpvr_clip;

@@ -8,12 +8,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/files.h"
 #include "media/ffmpeg.h"
 
 #define BUFFER_SIZE 32768       /* larger reads, such as raw frames, go around the buffer */
 #define PIPE_SIZE (1024 * 1024) /* holds a raw frame, so that the writer runs ahead */
 
-/* False if cancelled. */
+/* False if the wait was cancelled. */
 static bool wait_for_bytes(const struct vpvr_input_file *file)
 {
     struct pollfd events[] = {{file->descriptor, POLLIN, 0}, {file->wake, POLLIN, 0}};
@@ -48,8 +49,8 @@ static int64_t seek_bytes(void *opaque, int64_t offset, int whence)
         struct stat status;
         return fstat(file->descriptor, &status) == 0 ? status.st_size : AVERROR(errno);
     }
-    const off_t place = lseek(file->descriptor, offset, whence & ~AVSEEK_FORCE);
-    return place < 0 ? AVERROR(errno) : place;
+    const off_t position = lseek(file->descriptor, offset, whence & ~AVSEEK_FORCE);
+    return position < 0 ? AVERROR(errno) : position;
 }
 
 static void make_io(struct vpvr_input_file *file)
@@ -95,10 +96,8 @@ bool vpvr_input_file_open(struct vpvr_input_file *file, const char *path, struct
 void vpvr_input_file_close(struct vpvr_input_file *file)
 {
     free_io(file);
-    if (file->descriptor >= 0)
-        close(file->descriptor);
-    if (file->wake >= 0)
-        close(file->wake);
+    vpvr_close(&file->descriptor);
+    vpvr_close(&file->wake);
 }
 
 void vpvr_input_file_restart(struct vpvr_input_file *file)

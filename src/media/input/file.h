@@ -26,7 +26,7 @@ void vpvr_input_file_close(struct vpvr_input_file *file);
 /* Makes a new `io` at the first byte. Not for pipes. */
 void vpvr_input_file_restart(struct vpvr_input_file *file);
 
-/* Ends a pipe here and now. Safe in any thread and in a signal handler. */
+/* Makes a pipe read as ended. Safe in any thread and in a signal handler. */
 void vpvr_input_file_cancel(struct vpvr_input_file *file);
 
 #endif

@@ -16,7 +16,7 @@ struct matrix {
     int32_t weight[3][2];
 };
 
-/* Clockwise, to make the picture upright. */
+/* The clockwise quarter turns that make the picture upright. */
 static int32_t quarter_turns(const AVFrame *frame)
 {
     const AVFrameSideData *side = av_frame_get_side_data(frame, AV_FRAME_DATA_DISPLAYMATRIX);
@@ -28,7 +28,7 @@ static int32_t quarter_turns(const AVFrame *frame)
     return mirrored || isnan(degrees) ? 0 : (int32_t)((4 - lround(degrees / 90)) % 4);
 }
 
-double vpvr_shown_aspect(const AVFrame *frame)
+double vpvr_display_aspect(const AVFrame *frame)
 {
     const AVRational pixel = frame->sample_aspect_ratio;
     const double stretch = pixel.num > 0 && pixel.den > 0 ? av_q2d(pixel) : 1;
@@ -67,7 +67,7 @@ static int32_t weigh(const int32_t weight[2], int32_t cb, int32_t cr)
     return (weight[0] * cb + weight[1] * cr + (1 << (MATRIX_BITS - 1))) >> MATRIX_BITS;
 }
 
-/* swscale would go through RGB of 8 bits, which is slower and clips. */
+/* Converts to BT.601 in YCbCr. swscale would go through 8-bit RGB, which is slower and clips. */
 static void convert_colours(const struct vpvr_picture *picture, struct matrix matrix)
 {
     const int32_t width = picture->width / 2;
@@ -78,10 +78,10 @@ static void convert_colours(const struct vpvr_picture *picture, struct matrix ma
         uint8_t *red = vpvr_picture_row(picture, 2, row);
         for (int32_t x = 0; x < width; x++) {
             const int32_t cb = blue[x] - VPVR_NO_COLOUR, cr = red[x] - VPVR_NO_COLOUR;
-            const int32_t lift = weigh(matrix.weight[0], cb, cr);
+            const int32_t luma_change = weigh(matrix.weight[0], cb, cr);
             for (int32_t i = 2 * x; i < 2 * x + 2; i++) {
-                upper[i] = av_clip_uint8(upper[i] + lift);
-                lower[i] = av_clip_uint8(lower[i] + lift);
+                upper[i] = av_clip_uint8(upper[i] + luma_change);
+                lower[i] = av_clip_uint8(lower[i] + luma_change);
             }
             blue[x] = av_clip_uint8(VPVR_NO_COLOUR + weigh(matrix.weight[1], cb, cr));
             red[x] = av_clip_uint8(VPVR_NO_COLOUR + weigh(matrix.weight[2], cb, cr));
@@ -103,12 +103,7 @@ static void swap_field_order(const struct vpvr_picture *picture)
 
 static struct vpvr_picture new_picture(AVFrame *frame, int32_t width, int32_t height)
 {
-    av_frame_unref(frame);
-    frame->format = AV_PIX_FMT_YUV420P;
-    frame->width = width;
-    frame->height = height;
-    if (av_frame_get_buffer(frame, 0) < 0)
-        vpvr_out_of_memory();
+    vpvr_frame_reset(frame, AV_PIX_FMT_YUV420P, width, height);
     return vpvr_frame_picture(frame);
 }
 
@@ -156,10 +151,10 @@ static struct SwsContext *new_scaler(const struct vpvr_scaling *scaling, int32_t
     av_opt_set_int(scaler, "dst_format", AV_PIX_FMT_YUV420P, 0);
     if (scaling->fields == 2) {
         /* Where a field's 4:2:0 chroma lies below its first line, in 256ths of a line. */
-        const int32_t place = field ? 192 : 64;
-        av_opt_set_int(scaler, "dst_v_chr_pos", place, 0);
+        const int32_t position = field ? 192 : 64;
+        av_opt_set_int(scaler, "dst_v_chr_pos", position, 0);
         if (av_pix_fmt_desc_get(scaling->format)->log2_chroma_h == 1)
-            av_opt_set_int(scaler, "src_v_chr_pos", place, 0);
+            av_opt_set_int(scaler, "src_v_chr_pos", position, 0);
     }
     if (sws_init_context(scaler, NULL, NULL) >= 0)
         return scaler;

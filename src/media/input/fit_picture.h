@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Stretches any decoded picture to one size: upright, 4:2:0, BT.601 video levels, top field first.
- */
+/* Scales any picture to one size: upright, 4:2:0, BT.601 video levels, top field first. */
 #ifndef VPVR_MEDIA_INPUT_FIT_PICTURE_H
 #define VPVR_MEDIA_INPUT_FIT_PICTURE_H
 
@@ -12,7 +11,7 @@ struct vpvr_picture_fitter {
     struct vpvr_scaling {
         int32_t from_width, from_height, format, full_range;
         int32_t width, height, fields;
-    } scaling; /* what they were made for */
+    } scaling; /* their parameters */
 };
 
 void vpvr_picture_fitter_free(struct vpvr_picture_fitter *fitter);
@@ -27,7 +26,7 @@ bool vpvr_fit_picture(struct vpvr_picture_fitter *fitter, AVFrame *to, const AVF
 /* Replaces `to` with a black picture. */
 void vpvr_black_picture(AVFrame *to, int32_t width, int32_t height);
 
-/* Width over height, as the picture is meant to be shown. */
-double vpvr_shown_aspect(const AVFrame *frame);
+/* Width over height, allowing for the sample aspect ratio and rotation. */
+double vpvr_display_aspect(const AVFrame *frame);
 
 #endif

@@ -12,11 +12,11 @@ struct vpvr_frame_size {
     int32_t height;
 };
 
-/* Whether the name ends in ".yuv", ".i420" or ".nv12": bare 4:2:0 pixels, which need a size. */
-bool vpvr_frame_source_is_bare(const char *path);
+/* Whether the name ends in ".yuv", ".i420" or ".nv12": raw 4:2:0, which needs a size. */
+bool vpvr_frame_source_is_raw(const char *path);
 
-/* `bare_size` is for such files. Any other is left to FFmpeg; "-" is standard input. */
-struct vpvr_frame_source *vpvr_frame_source_open(const char *path, struct vpvr_frame_size bare_size,
+/* `raw_size` is for such files. Any other is left to FFmpeg; "-" is standard input. */
+struct vpvr_frame_source *vpvr_frame_source_open(const char *path, struct vpvr_frame_size raw_size,
                                                  struct vpvr_error *error);
 void vpvr_frame_source_close(struct vpvr_frame_source *source);
 
@@ -24,16 +24,16 @@ void vpvr_frame_source_close(struct vpvr_frame_source *source);
 bool vpvr_frame_source_next(struct vpvr_frame_source *source, struct vpvr_frame_size *size);
 
 /*
- * That picture as 4:2:0 in an even size, valid until the next call. One that is so already, in
- * BT.601 video levels, keeps its samples.
+ * The current picture, scaled to an even size and 4:2:0; valid until the next call. A picture that
+ * has that size, 4:2:0 and BT.601 video levels is not changed.
  */
 bool vpvr_frame_source_get(struct vpvr_frame_source *source, struct vpvr_frame_size size,
                            struct vpvr_picture *picture, struct vpvr_error *error);
 
-/* Ends a pipe here and now. Safe in a signal handler. */
+/* Makes a pipe read as ended. Safe in a signal handler. */
 void vpvr_frame_source_cancel(struct vpvr_frame_source *source);
 
-/* The first damage met, or NULL. */
+/* A message about the first damage in the file, or NULL. */
 const char *vpvr_frame_source_problem(const struct vpvr_frame_source *source);
 
 #endif

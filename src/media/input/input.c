@@ -1,10 +1,9 @@
 /* SPDX-License-Identifier: MIT */
-/* The ready-made signals. A file's frames are made ahead of time, on a thread, in a ring. */
+/* vpvr_input: the test signal, or a file, whose frames a thread decodes ahead into a ring. */
 #include "media/input/input.h"
 
 #include "base/worker.h"
 #include "media/input/clip.h"
-#include "media/input/fit_audio.h"
 #include "media/input/fit_picture.h"
 #include "media/input/test_signal.h"
 #include "media/input/vbi.h"
@@ -13,7 +12,7 @@
 #define TEST_SIGNAL_TICKS (UINT64_C(10) * VPVR_PTS_RATE)
 
 struct slot {
-    /* The order. */
+    /* The request. */
     enum vpvr_standard standard;
     bool rewind;
     /* The result. */
@@ -32,13 +31,13 @@ struct vpvr_input {
     struct vpvr_input_vbi vbi;
 
     struct vpvr_reader *reader; /* NULL for the test signal */
-    struct vpvr_clip *clip;     /* once there are orders, only the worker uses it */
+    struct vpvr_clip *clip;     /* after the first request, only the worker uses it */
     struct vpvr_worker *worker;
     struct slot ring[RING_SIZE];
-    uint64_t ordered;
-    uint64_t taken;
+    uint64_t requested;
+    uint64_t consumed;
     bool rewind_due;
-    int64_t audio_lead; /* pairs that the card has taken beyond the frames' own shares */
+    int64_t audio_lead; /* pairs that the card has taken beyond the frames' audio_count */
     struct vpvr_picture_fitter refitter; /* for frames made before a change of standard */
     AVFrame *refitted;
 };
@@ -78,24 +77,24 @@ static void make_frame(void *context, uint64_t job)
     slot->problem = vpvr_reader_problem(input->reader);
 }
 
-/* Drops the frames made ahead. Not for pipes, so the wait is short. */
-static void start_over(struct vpvr_input *input)
+/* Drops the frames decoded ahead. Never called for a pipe, where the wait could be endless. */
+static void restart(struct vpvr_input *input)
 {
-    vpvr_worker_wait(input->worker, input->ordered - 1);
-    input->taken = input->ordered;
+    vpvr_worker_wait(input->worker, input->requested - 1);
+    input->consumed = input->requested;
     input->rewind_due = true;
     input->played_through = false;
     input->audio_lead = 0;
 }
 
-static void order_frames(struct vpvr_input *input, enum vpvr_standard standard)
+static void request_frames(struct vpvr_input *input, enum vpvr_standard standard)
 {
-    if (input->frames == 0 && input->ordered > input->taken &&
+    if (input->frames == 0 && input->requested > input->consumed &&
         !vpvr_reader_is_pipe(input->reader) &&
-        input->ring[input->taken % RING_SIZE].standard != standard)
-        start_over(input);
-    while (input->ordered - input->taken < RING_SIZE - 1) {
-        struct slot *slot = &input->ring[input->ordered++ % RING_SIZE];
+        input->ring[input->consumed % RING_SIZE].standard != standard)
+        restart(input);
+    while (input->requested - input->consumed < RING_SIZE - 1) {
+        struct slot *slot = &input->ring[input->requested++ % RING_SIZE];
         slot->standard = standard;
         slot->rewind = input->rewind_due;
         input->rewind_due = false;
@@ -103,7 +102,7 @@ static void order_frames(struct vpvr_input *input, enum vpvr_standard standard)
     }
 }
 
-static void give_audio(struct vpvr_input *input, const struct vpvr_clip_frame *from,
+static void copy_audio(struct vpvr_input *input, const struct vpvr_clip_frame *from,
                        struct vpvr_signal_frame *to)
 {
     const size_t first = VPVR_CLIP_MARGIN + input->audio_lead;
@@ -120,9 +119,9 @@ static void give_audio(struct vpvr_input *input, const struct vpvr_clip_frame *f
 static bool read_file(void *opaque, struct vpvr_signal_frame *frame)
 {
     struct vpvr_input *input = opaque;
-    order_frames(input, frame->standard);
-    vpvr_worker_wait(input->worker, input->taken);
-    const struct slot *slot = &input->ring[input->taken++ % RING_SIZE];
+    request_frames(input, frame->standard);
+    vpvr_worker_wait(input->worker, input->consumed);
+    const struct slot *slot = &input->ring[input->consumed++ % RING_SIZE];
     input->problem = slot->problem;
     input->played_through |= slot->frame.last;
 
@@ -137,7 +136,7 @@ static bool read_file(void *opaque, struct vpvr_signal_frame *frame)
     }
     frame->picture = vpvr_frame_picture(picture);
     frame->interlaced = vpvr_frame_scan(picture) != VPVR_SCAN_PROGRESSIVE;
-    give_audio(input, &slot->frame, frame);
+    copy_audio(input, &slot->frame, frame);
     vpvr_input_vbi_make(&input->vbi, input->frames++, input->aspect, frame);
     return true;
 }
@@ -146,15 +145,15 @@ static void rewind_file(void *opaque)
 {
     struct vpvr_input *input = opaque;
     if (!vpvr_reader_is_pipe(input->reader) && (input->frames || input->played_through))
-        start_over(input);
+        restart(input);
     input->frames = 0;
 }
 
 static bool file_is_ready(void *opaque, enum vpvr_standard standard)
 {
     struct vpvr_input *input = opaque;
-    order_frames(input, standard);
-    return vpvr_worker_finished(input->worker, input->taken);
+    request_frames(input, standard);
+    return vpvr_worker_finished(input->worker, input->consumed);
 }
 
 struct vpvr_input *vpvr_input_open(const char *path, struct vpvr_error *error)
@@ -178,8 +177,8 @@ struct vpvr_input *vpvr_input_open(const char *path, struct vpvr_error *error)
     input->aspect = vpvr_clip_aspect(input->clip);
     input->problem = vpvr_reader_problem(input->reader);
     for (size_t i = 0; i < RING_SIZE; i++)
-        input->ring[i].frame.picture = vpvr_ffmpeg_need(av_frame_alloc());
-    input->refitted = vpvr_ffmpeg_need(av_frame_alloc());
+        input->ring[i].frame.picture = vpvr_frame_new();
+    input->refitted = vpvr_frame_new();
     input->worker = vpvr_worker_new(make_frame, input);
     return input;
 }

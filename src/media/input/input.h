@@ -11,7 +11,7 @@
  */
 void vpvr_input_cancel(struct vpvr_input *input);
 
-/* The frame of the first caption, if the test signal will not wait that long; otherwise 0. */
+/* The first caption's frame number, if it is over ten minutes in; otherwise 0. */
 uint64_t vpvr_input_late_captions(const struct vpvr_input *input);
 
 #endif

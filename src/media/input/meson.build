@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: MIT
 library_sources += files(
   'alpha_picture.c',
+  'audio_sync.c',
   'clip.c',
   'file.c',
-  'fit_audio.c',
   'fit_picture.c',
   'frame_source.c',
   'input.c',

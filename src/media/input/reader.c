@@ -13,11 +13,11 @@
 
 #define MAX_FAILURES 64 /* in a row, with no progress */
 #define MAX_TIME (INT64_C(1) << 61)
-#define MAX_STEP_BACK (VPVR_READER_SECOND / 4)
-#define MAX_BROADCAST_PAUSE (10 * VPVR_READER_SECOND) /* in formats that can be joined with cat */
-#define MAX_PAUSE (600 * VPVR_READER_SECOND)
-#define MAX_DOUBT (VPVR_READER_SECOND * 7 / 10) /* MPEG has a true timestamp this often */
-#define DEFAULT_FRAME_LENGTH (VPVR_READER_SECOND / 25)
+#define MAX_STEP_BACK (VPVR_READER_TIME_BASE / 4)
+#define MAX_BROADCAST_PAUSE (10 * VPVR_READER_TIME_BASE) /* with AVFMT_TS_DISCONT */
+#define MAX_PAUSE (600 * VPVR_READER_TIME_BASE)
+#define MAX_OVERRIDE (VPVR_READER_TIME_BASE * 7 / 10) /* MPEG codes a PTS at least this often */
+#define DEFAULT_FRAME_DURATION (VPVR_READER_TIME_BASE / 25)
 #define DISPLAY_MATRIX_SIZE (9 * sizeof(int32_t))
 
 struct track {
@@ -25,8 +25,8 @@ struct track {
     AVCodecContext *decoder; /* NULL if there is no such track */
     AVFifo *queue;           /* of AVPacket pointers */
     size_t queued_bytes;
-    struct vpvr_span last; /* of the last frame */
-    int64_t doubted;       /* for how long its timestamps have been overruled */
+    struct vpvr_timing last; /* of the last frame */
+    int64_t overridden;      /* for how long find_pts() has replaced FFmpeg's PTS */
     bool flushed;
 };
 
@@ -38,19 +38,19 @@ struct vpvr_reader {
     struct track tracks[VPVR_TRACK_COUNT];
     bool ended;
     bool audio_dropped;
-    int64_t video_clock; /* the time of the last video packet found */
+    int64_t video_dts; /* the time of the last video packet found */
     struct vpvr_error problem;
 };
 
-void vpvr_reader_note(struct vpvr_reader *reader, const char *what)
+void vpvr_reader_warn(struct vpvr_reader *reader, const char *what)
 {
     if (!reader->problem.text[0] && !reader->file.cancelled)
         vpvr_error_set(&reader->problem, "%s: %s", reader->name, what);
 }
 
-static void note_damage(struct vpvr_reader *reader)
+static void warn_of_damage(struct vpvr_reader *reader)
 {
-    vpvr_reader_note(reader, "a damaged stretch was skipped or patched");
+    vpvr_reader_warn(reader, "damaged data was skipped or concealed");
 }
 
 static AVStream *find_stream(AVFormatContext *format, enum AVMediaType type, int related)
@@ -76,7 +76,7 @@ static bool open_track(struct track *track, AVStream *stream)
         return false;
     AVCodecContext *decoder = vpvr_ffmpeg_need(avcodec_alloc_context3(codec));
     decoder->pkt_timebase = stream->time_base;
-    decoder->thread_count = 1; /* with more, damage is patched differently from run to run */
+    decoder->thread_count = 1; /* with more, damage is concealed differently on each run */
     if (avcodec_parameters_to_context(decoder, stream->codecpar) < 0 ||
         avcodec_open2(decoder, codec, NULL) < 0) {
         avcodec_free_context(&decoder);
@@ -109,7 +109,7 @@ static bool open_tracks(struct vpvr_reader *reader, struct vpvr_error *error)
         if (!video)
             return vpvr_fail(error, "cannot decode the audio of %s (codec: %s)", reader->name,
                              avcodec_get_name(audio->codecpar->codec_id));
-        vpvr_reader_note(reader, "its audio cannot be decoded, and is left out");
+        vpvr_reader_warn(reader, "its audio cannot be decoded, and is left out");
     }
     return true;
 }
@@ -126,7 +126,7 @@ static bool open_format(struct vpvr_reader *reader, struct vpvr_error *error)
     free(url);
     av_dict_free(&options);
 
-    /* FFmpeg would show any text file as a film of a terminal. */
+    /* FFmpeg's "tty" demuxer would take any text file for a video. */
     const bool is_media = result >= 0 && strcmp(reader->format->iformat->name, "tty") != 0;
     if (is_media)
         avformat_find_stream_info(reader->format, NULL); /* if it fails, decoding may still work */
@@ -138,7 +138,7 @@ static bool open_format(struct vpvr_reader *reader, struct vpvr_error *error)
         return vpvr_fail(error, "%s is not a video, audio or picture file that FFmpeg can read",
                          reader->name);
     reader->ended = reader->audio_dropped = false;
-    reader->video_clock = 0;
+    reader->video_dts = 0;
     return open_tracks(reader, error);
 }
 
@@ -178,40 +178,40 @@ void vpvr_reader_close(struct vpvr_reader *reader)
     free(reader);
 }
 
-/* Seeking is inexact or missing in many formats; starting afresh gives the same frames in all. */
+/* Reopens the file, because seeking is inexact or missing in many formats. */
 void vpvr_reader_restart(struct vpvr_reader *reader)
 {
     close_format(reader);
     vpvr_input_file_restart(&reader->file);
     if (!open_format(reader, NULL)) {
         close_format(reader);
-        vpvr_reader_note(reader, "it can no longer be read from the start");
+        vpvr_reader_warn(reader, "it can no longer be read from the start");
     }
 }
 
 /* `fallback` stands in for a time that is missing or absurd. */
-static int64_t to_time(int64_t stamp, AVRational unit, int64_t fallback)
+static int64_t to_time(int64_t pts, AVRational time_base, int64_t fallback)
 {
-    if (stamp == AV_NOPTS_VALUE)
+    if (pts == AV_NOPTS_VALUE)
         return fallback;
-    const int64_t time = av_rescale_q(stamp, unit, (AVRational){1, VPVR_READER_SECOND});
+    const int64_t time = av_rescale_q(pts, time_base, (AVRational){1, VPVR_READER_TIME_BASE});
     return time > -MAX_TIME && time < MAX_TIME ? time : fallback;
 }
 
 static bool read_packet(struct vpvr_reader *reader, AVPacket *packet)
 {
     for (int failures = 0; failures < MAX_FAILURES;) {
-        const int64_t place = avio_tell(reader->file.io);
+        const int64_t position = avio_tell(reader->file.io);
         const int result = av_read_frame(reader->format, packet);
         if (result >= 0)
             return true;
         if (reader->file.failure)
-            vpvr_reader_note(reader, strerror(reader->file.failure));
+            vpvr_reader_warn(reader, strerror(reader->file.failure));
         if (result == AVERROR_EOF)
             break;
         if (result != AVERROR(EAGAIN))
-            note_damage(reader);
-        failures += avio_tell(reader->file.io) <= place;
+            warn_of_damage(reader);
+        failures += avio_tell(reader->file.io) <= position;
     }
     return false;
 }
@@ -226,7 +226,7 @@ static void enqueue(struct track *track, AVPacket *packet)
 }
 
 /* Moves one packet from the file to its track's queue. */
-static void demultiplex(struct vpvr_reader *reader)
+static void demux(struct vpvr_reader *reader)
 {
     struct track *video = &reader->tracks[VPVR_TRACK_VIDEO];
     struct track *audio = &reader->tracks[VPVR_TRACK_AUDIO];
@@ -237,8 +237,8 @@ static void demultiplex(struct vpvr_reader *reader)
 
     if (stream && stream == video->stream) {
         if (reader->audio_dropped)
-            vpvr_reader_note(reader, "some audio lies too far from its pictures, and is left out");
-        reader->video_clock = to_time(packet->dts, stream->time_base, reader->video_clock);
+            vpvr_reader_warn(reader, "some audio lies too far from its pictures, and is left out");
+        reader->video_dts = to_time(packet->dts, stream->time_base, reader->video_dts);
         enqueue(video, packet);
     } else if (stream && stream == audio->stream && audio->queued_bytes < QUEUE_BYTES) {
         enqueue(audio, packet);
@@ -258,13 +258,13 @@ static bool video_queue_is_full(const struct vpvr_reader *reader)
            (reader->file.is_pipe && count >= PIPE_QUEUE_PICTURES);
 }
 
-/* Gives the decoder a packet or the end of its stream. False if too much video is in the way. */
+/* Sends the decoder a packet or the end of its stream. False if the video queue fills first. */
 static bool feed(struct vpvr_reader *reader, struct track *track)
 {
     while (!av_fifo_can_read(track->queue) && !reader->ended) {
         if (video_queue_is_full(reader))
             return false;
-        demultiplex(reader);
+        demux(reader);
     }
     AVPacket *packet = NULL;
     track->flushed = av_fifo_read(track->queue, &packet, 1) < 0;
@@ -272,7 +272,7 @@ static bool feed(struct vpvr_reader *reader, struct track *track)
         track->queued_bytes -= (size_t)packet->size + PACKET_OVERHEAD;
     if (avcodec_send_packet(track->decoder, packet) < 0 ||
         (packet && (packet->flags & AV_PKT_FLAG_CORRUPT)))
-        note_damage(reader);
+        warn_of_damage(reader);
     av_packet_free(&packet);
     return true;
 }
@@ -303,77 +303,81 @@ static int64_t describe_picture(AVFormatContext *format, AVStream *stream, AVFra
     }
 
     const AVRational rate = av_guess_frame_rate(format, stream, frame);
-    const int64_t usual = rate.num > 0 && rate.den > 0 ? to_time(1, av_inv_q(rate), 0) : 0;
+    const int64_t nominal = rate.num > 0 && rate.den > 0 ? to_time(1, av_inv_q(rate), 0) : 0;
     const int64_t own = to_time(vpvr_frame_duration(frame), stream->time_base, 0);
-    /* Where the two differ only by the time base's rounding, the rate is the more exact. */
-    const bool agree = usual > 0 && llabs(own - usual) < to_time(1, stream->time_base, 0);
-    const int64_t length = own > 0 && !agree ? own : usual;
-    return length > 0 ? VPVR_MIN(length, MAX_PAUSE) : DEFAULT_FRAME_LENGTH;
+    /*
+     * A duration within one time base unit of the frame rate's is a rounding of it: use the rate.
+     */
+    const bool agree = nominal > 0 && llabs(own - nominal) < to_time(1, stream->time_base, 0);
+    const int64_t duration = own > 0 && !agree ? own : nominal;
+    return duration > 0 ? VPVR_MIN(duration, MAX_PAUSE) : DEFAULT_FRAME_DURATION;
 }
 
-static bool is_joinable(const struct vpvr_reader *reader)
+static bool allows_discontinuity(const struct vpvr_reader *reader)
 {
     return reader->format->iformat->flags & AVFMT_TS_DISCONT;
 }
 
-static int64_t find_start(const struct vpvr_reader *reader, struct track *track,
-                          const AVFrame *frame)
+static int64_t find_pts(const struct vpvr_reader *reader, struct track *track, const AVFrame *frame)
 {
-    const struct vpvr_span last = track->last;
-    const int64_t expected = last.start + last.length;
-    const int64_t start = to_time(frame->best_effort_timestamp, track->stream->time_base, expected);
-    /* Between an MPEG stream's true stamps FFmpeg guesses, and at times a few frames too early. */
-    const bool doubtful = is_joinable(reader) && last.length && start <= last.start &&
-                          start >= last.start - MAX_STEP_BACK;
-    track->doubted = doubtful ? track->doubted + last.length : 0;
-    return doubtful && track->doubted <= MAX_DOUBT ? expected : start;
+    const struct vpvr_timing last = track->last;
+    const int64_t expected = last.pts + last.duration;
+    const int64_t pts = to_time(frame->best_effort_timestamp, track->stream->time_base, expected);
+    /*
+     * FFmpeg guesses the PTS of an MPEG frame that has none, at times a few frames too early. After
+     * such a small step back, the frame is put right after the last one.
+     */
+    const bool suspect = allows_discontinuity(reader) && last.duration && pts <= last.pts &&
+                         pts >= last.pts - MAX_STEP_BACK;
+    track->overridden = suspect ? track->overridden + last.duration : 0;
+    return suspect && track->overridden <= MAX_OVERRIDE ? expected : pts;
 }
 
-enum vpvr_read_result vpvr_reader_read(struct vpvr_reader *reader, enum vpvr_track which,
-                                       AVFrame *frame, struct vpvr_span *span)
+bool vpvr_reader_read(struct vpvr_reader *reader, enum vpvr_track which, AVFrame *frame,
+                      struct vpvr_timing *timing)
 {
     struct track *track = &reader->tracks[which];
     if (!track->decoder)
-        return VPVR_READ_END;
+        return false;
     for (int failures = 0;;) {
         const int result = avcodec_receive_frame(track->decoder, frame);
         if (result >= 0)
             break;
         if (result == AVERROR_EOF)
-            return VPVR_READ_END;
+            return false;
         if (result != AVERROR(EAGAIN)) {
-            note_damage(reader);
+            warn_of_damage(reader);
             if (++failures < MAX_FAILURES)
                 continue;
         }
         failures = 0;
-        if (track->flushed)
-            return VPVR_READ_END;
-        if (!feed(reader, track))
-            return VPVR_READ_LATER;
+        if (track->flushed || !feed(reader, track))
+            return false;
     }
     if (frame->decode_error_flags || (frame->flags & AV_FRAME_FLAG_CORRUPT))
-        note_damage(reader);
+        warn_of_damage(reader);
 
-    span->start = find_start(reader, track, frame);
+    timing->pts = find_pts(reader, track, frame);
     if (which == VPVR_TRACK_VIDEO)
-        span->length = describe_picture(reader->format, track->stream, frame);
+        timing->duration = describe_picture(reader->format, track->stream, frame);
     else
-        span->length = frame->nb_samples * VPVR_READER_SECOND / VPVR_MAX(frame->sample_rate, 1);
-    track->last = *span;
-    return VPVR_READ_FRAME;
+        timing->duration =
+            frame->nb_samples * VPVR_READER_TIME_BASE / VPVR_MAX(frame->sample_rate, 1);
+    track->last = *timing;
+    return true;
 }
 
-bool vpvr_reader_is_jump(const struct vpvr_reader *reader, struct vpvr_span before, int64_t start)
+bool vpvr_reader_is_discontinuity(const struct vpvr_reader *reader, struct vpvr_timing before,
+                                  int64_t pts)
 {
-    const int64_t max_pause = is_joinable(reader) ? MAX_BROADCAST_PAUSE : MAX_PAUSE;
-    return start < before.start - MAX_STEP_BACK || start > before.start + before.length + max_pause;
+    const int64_t max_pause = allows_discontinuity(reader) ? MAX_BROADCAST_PAUSE : MAX_PAUSE;
+    return pts < before.pts - MAX_STEP_BACK || pts > before.pts + before.duration + max_pause;
 }
 
 bool vpvr_reader_video_is_near(const struct vpvr_reader *reader, int64_t time)
 {
     return vpvr_reader_has(reader, VPVR_TRACK_VIDEO) &&
-           llabs(time - reader->video_clock) < MAX_BROADCAST_PAUSE;
+           llabs(time - reader->video_dts) < MAX_BROADCAST_PAUSE;
 }
 
 const char *vpvr_reader_name(const struct vpvr_reader *reader)

@@ -5,8 +5,8 @@
 
 #include "media/ffmpeg.h"
 
-/* The reader's unit of time, which divides the usual frame and sample periods exactly. */
-#define VPVR_READER_SECOND INT64_C(705600000)
+/* Time units in a second. The usual frame and sample periods are whole numbers of them. */
+#define VPVR_READER_TIME_BASE INT64_C(705600000)
 
 enum vpvr_track {
     VPVR_TRACK_VIDEO, /* cover art does not count */
@@ -14,16 +14,10 @@ enum vpvr_track {
     VPVR_TRACK_COUNT,
 };
 
-enum vpvr_read_result {
-    VPVR_READ_FRAME,
-    VPVR_READ_END,
-    VPVR_READ_LATER, /* audio only: there is none nearby, so read more video first */
-};
-
-/* The file's own timestamps, which may start anywhere and jump. Missing ones are filled in. */
-struct vpvr_span {
-    int64_t start;
-    int64_t length;
+/* A frame's time in the file, which may start anywhere and jump. A missing PTS is filled in. */
+struct vpvr_timing {
+    int64_t pts;
+    int64_t duration;
 };
 
 struct vpvr_reader;
@@ -38,26 +32,28 @@ bool vpvr_reader_has(const struct vpvr_reader *reader, enum vpvr_track track);
 bool vpvr_reader_is_pipe(const struct vpvr_reader *reader);
 
 /*
- * Replaces `frame` with a track's next one, skipping damage. A picture carries the file's pixel
- * aspect and display matrix. The caller keeps the tracks roughly in step.
+ * Replaces `frame` with a track's next one, skipping damage. A picture carries the file's sample
+ * aspect ratio and display matrix. False at the end, and for audio also while too much unread video
+ * lies before it, so the caller keeps the tracks roughly in step.
  */
-enum vpvr_read_result vpvr_reader_read(struct vpvr_reader *reader, enum vpvr_track which,
-                                       AVFrame *frame, struct vpvr_span *span);
+bool vpvr_reader_read(struct vpvr_reader *reader, enum vpvr_track which, AVFrame *frame,
+                      struct vpvr_timing *timing);
 
-/* Whether a frame at `start`, after one at `before`, is a break in the clock and not a pause. */
-bool vpvr_reader_is_jump(const struct vpvr_reader *reader, struct vpvr_span before, int64_t start);
+/* Whether a frame at `pts`, after the frame `before`, is a discontinuity and not a pause. */
+bool vpvr_reader_is_discontinuity(const struct vpvr_reader *reader, struct vpvr_timing before,
+                                  int64_t pts);
 
-/* Whether the video around the place now being read in the file has about this time. */
+/* Whether the last video packet demuxed is within ten seconds of `time`. */
 bool vpvr_reader_video_is_near(const struct vpvr_reader *reader, int64_t time);
 
-/* Back to the start. Not for pipes. After a failure, which is noted, both tracks have ended. */
+/* Back to the start. Not for pipes. A failure sets the problem, and ends both tracks. */
 void vpvr_reader_restart(struct vpvr_reader *reader);
 
-/* Ends a pipe here and now. Safe in any thread and in a signal handler. */
+/* Makes a pipe read as ended. Safe in any thread and in a signal handler. */
 void vpvr_reader_cancel(struct vpvr_reader *reader);
 
-/* The first problem noted, or NULL. Once there is a text, it never changes. */
+/* The first text given to vpvr_reader_warn(), or NULL. Once set, it never changes. */
 const char *vpvr_reader_problem(const struct vpvr_reader *reader);
-void vpvr_reader_note(struct vpvr_reader *reader, const char *what);
+void vpvr_reader_warn(struct vpvr_reader *reader, const char *what);
 
 #endif

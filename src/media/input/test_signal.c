@@ -75,7 +75,7 @@ static void draw_background(const struct vpvr_picture *picture)
     }
 }
 
-/* Each field has the ball where it is at that field's own moment. */
+/* The ball moves between the two fields of a frame, so the picture is truly interlaced. */
 static void draw_ball(const struct vpvr_picture *picture, uint64_t number)
 {
     const int32_t top = top_of(BAND_BALL, picture->height);
@@ -88,8 +88,8 @@ static void draw_ball(const struct vpvr_picture *picture, uint64_t number)
         const int32_t step = p ? 2 : 1;
         for (int32_t row = top / step; row < bottom / step; row++) {
             const uint64_t field = 2 * number + row % 2;
-            const int32_t gone = (int32_t)(field * BALL_SPEED % (2 * (uint64_t)travel));
-            const int32_t centre = BALL_RADIUS + travel - abs(travel - gone);
+            const int32_t distance = (int32_t)(field * BALL_SPEED % (2 * (uint64_t)travel));
+            const int32_t centre = BALL_RADIUS + travel - abs(travel - distance);
             const double y = ((row + 0.5) * step - (top + bottom) / 2.0) * line_height;
             if (fabs(y) >= BALL_RADIUS)
                 continue;
@@ -103,19 +103,20 @@ static void draw_ball(const struct vpvr_picture *picture, uint64_t number)
 static void draw_digit(const struct vpvr_picture *picture, int32_t left, int32_t top,
                        int32_t height, uint32_t digit)
 {
-    static const uint8_t lit[10] = {0x3f, 0x06, 0x5b, 0x4f, 0x66, 0x6d, 0x7d, 0x07, 0x7f, 0x6f};
-    /* Seven strokes, each from one point to another on a grid of two by three. */
+    static const uint8_t segments_lit[10] = {0x3f, 0x06, 0x5b, 0x4f, 0x66,
+                                             0x6d, 0x7d, 0x07, 0x7f, 0x6f};
+    /* Seven segments, each between two points of a grid of two by three. */
     static const struct {
         uint8_t x0, y0, x1, y1;
-    } strokes[] = {
+    } segments[] = {
         {0, 0, 1, 0}, {1, 0, 1, 1}, {1, 1, 1, 2}, {0, 2, 1, 2},
         {0, 1, 0, 2}, {0, 0, 0, 1}, {0, 1, 1, 1},
     };
     const int32_t across = DIGIT_WIDTH - STROKE, down = (height - STROKE) / 4 * 2;
-    for (size_t i = 0; i < VPVR_COUNT(strokes); i++)
-        if (lit[digit] & VPVR_BIT(i))
-            fill(picture, left + strokes[i].x0 * across, top + strokes[i].y0 * down,
-                 left + strokes[i].x1 * across + STROKE, top + strokes[i].y1 * down + STROKE,
+    for (size_t i = 0; i < VPVR_COUNT(segments); i++)
+        if (segments_lit[digit] & VPVR_BIT(i))
+            fill(picture, left + segments[i].x0 * across, top + segments[i].y0 * down,
+                 left + segments[i].x1 * across + STROKE, top + segments[i].y1 * down + STROKE,
                  white);
 }
 

@@ -18,7 +18,7 @@ struct vpvr_test_signal {
 
 void vpvr_test_signal_free(struct vpvr_test_signal *signal);
 
-/* Fills in the source's part of `frame`. The tone starts afresh with frame 0. */
+/* Fills in the picture and audio of `frame`. Frame 0 restarts the tone. */
 void vpvr_test_signal_make(struct vpvr_test_signal *signal, uint64_t number,
                            struct vpvr_signal_frame *frame);
 

@@ -14,7 +14,10 @@
 #define WSS_16_9_ANAMORPHIC 0x07
 #define WIDE_FROM (14.0 / 9) /* halfway between those two */
 
-/* Ten minutes. Broadcasters' time codes start at one hour or ten, or just before. */
+/*
+ * Ten minutes of frames. A broadcaster's SCC file may start near 01:00:00 or 10:00:00, and a
+ * recording of the test signal should not run that long to reach it.
+ */
 #define LATEST_START 17982
 
 /* Bytes 3 to 15 of the line: stereo, network 0xd00, and "timer control" in place of a date. */

@@ -25,14 +25,14 @@ bool vpvr_input_vbi_set_teletext(struct vpvr_input_vbi *vbi, const char *path,
                                  struct vpvr_error *error);
 void vpvr_input_vbi_free(struct vpvr_input_vbi *vbi);
 
-/* Gives `frame`, the signal's frame of that number, its lines. */
+/* Sets the VBI lines of `frame`, which is the signal's frame `number`. */
 void vpvr_input_vbi_make(struct vpvr_input_vbi *vbi, uint64_t number, double aspect,
                          struct vpvr_signal_frame *frame);
 
-/* How many frames are worth waiting for, so that the data has been sent. */
+/* The frames needed to send all captions or teletext; 0 if the captions start late. */
 uint64_t vpvr_input_vbi_length(const struct vpvr_input_vbi *vbi, enum vpvr_standard standard);
 
-/* The frame of the first caption if it is too late to wait for; otherwise 0. */
+/* The first caption's frame number, if it is over ten minutes in; otherwise 0. */
 uint64_t vpvr_input_vbi_late_start(const struct vpvr_input_vbi *vbi);
 
 #endif

@@ -61,7 +61,7 @@ static bool is_set(const char *variable)
     return value && *value;
 }
 
-/* Unless the user chose it, a driver that shows nothing is SDL's way of finding no display. */
+/* Without a display, SDL falls back to a driver that shows nothing. Only the user may pick one. */
 static bool find_display(const struct sdl *sdl, struct vpvr_error *error)
 {
     const bool chosen = is_set("SDL_VIDEODRIVER");
@@ -127,7 +127,7 @@ struct vpvr_sdl_window *vpvr_sdl_window_open(enum vpvr_standard standard, double
     return window;
 }
 
-/* The most audio that may still be queued is `keep` bytes. False if the device is stuck. */
+/* Waits until at most `keep` bytes of audio are queued. False if the device is stuck. */
 static bool wait_for_audio(const struct vpvr_sdl_window *window, size_t keep)
 {
     const uint64_t limit = vpvr_wall_time() + AUDIO_TIMEOUT * window->frame_time;
@@ -139,7 +139,7 @@ static bool wait_for_audio(const struct vpvr_sdl_window *window, size_t keep)
     return true;
 }
 
-/* A late frame moves the schedule rather than hurry those after it. */
+/* After a late frame the schedule restarts, so that the next frames are not hurried. */
 static void wait_for_clock(struct vpvr_sdl_window *window)
 {
     const uint64_t now = vpvr_wall_time();
@@ -169,7 +169,7 @@ void vpvr_sdl_window_set_title(struct vpvr_sdl_window *window, const char *title
     window->sdl.SetWindowTitle(window->handle, title);
 }
 
-/* SDL has no planar 4:2:2. */
+/* Packs the picture as YUY2, since SDL has no planar 4:2:2. */
 static void upload(const struct vpvr_sdl_window *window, const struct vpvr_picture *picture)
 {
     void *pixels;

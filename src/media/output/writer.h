@@ -8,15 +8,14 @@
 struct vpvr_writer;
 
 /*
- * ".y4m" and "-" give YUV4MPEG2; ".yuv", ".i420" and ".nv12" bare pixels; a picture's extension
- * the last frame; and any other that FFmpeg knows video with audio.
- *
- * The first frame that is not black and silent sets the size, chroma, rate and field order, and
- * whether there is audio. Frames of another shape or rate are converted.
+ * ".y4m" and "-" give YUV4MPEG2; ".yuv", ".i420" and ".nv12" raw video; a picture's extension the
+ * last frame; and any other that FFmpeg knows, video with audio. The first frame that is not black
+ * and silent sets the size, chroma, rate and field order, and whether there is audio. Later frames
+ * are converted to match.
  */
 struct vpvr_writer *vpvr_writer_open(const char *path, struct vpvr_error *error);
 
-/* Before the first frame: it is to be shown at 16:9, not 4:3. */
+/* Marks the file as 16:9, not 4:3. Call it before the first frame. */
 void vpvr_writer_mark_wide(struct vpvr_writer *writer);
 
 /* False if vpvr_writer_put() would have to wait for the disk or a codec. */
@@ -30,13 +29,12 @@ bool vpvr_writer_put(struct vpvr_writer *writer, const struct vpvr_tv_frame *fra
                      struct vpvr_error *error);
 
 /*
- * Both free the handle. A writer that failed or was discarded leaves an older file of its name as
- * it was. To close one without frames is a failure.
+ * These three free the handle. Only a successful close replaces an older file of the same name. To
+ * close a writer that has no frames is a failure.
  */
 bool vpvr_writer_close(struct vpvr_writer *writer, struct vpvr_error *error);
 
-/* After a failure that `error` describes: keeps what there is, beside any older file, and adds
- * where. */
+/* Keeps the frames so far, as vpvr_output_file_salvage() does, and adds their path to `error`. */
 void vpvr_writer_salvage(struct vpvr_writer *writer, struct vpvr_error *error);
 void vpvr_writer_discard(struct vpvr_writer *writer);
 

@@ -3,23 +3,23 @@
 
 #include <libavutil/opt.h>
 
-/* For encoders that take any number. */
+/* For encoders that have no frame size of their own. */
 #define AUDIO_FRAME_PAIRS 1536
 #define AUDIO_BIT_RATE 256000
-/* For encoders without a tuning below: about 10 Mbit/s at full size. */
+/* For encoders without a preset below: about 10 Mbit/s at full size. */
 #define BITS_PER_PIXEL 1
-#define KEY_FRAME_DISTANCE 30
+#define GOP_SIZE 30
 
 /* A fixed quantiser of 2, in units of FF_QP2LAMBDA. */
 #define FINE_QUANTISER "flags=+qscale:global_quality=236"
 #define INTERLACED "flags=+ildct+ilme"
 
 /* Thread counts are fixed because the bytes depend on them. */
-static const struct tuning {
+static const struct preset {
     const char *encoder;
     const char *options;
     bool interlaces;
-} tunings[] = {
+} presets[] = {
     {"libx264", "preset=ultrafast:crf=16:b=0:threads=3", true},
     {"libx265", "preset=ultrafast:crf=16:b=0:x265-params=log-level\\=none", false},
     {"libvpx-vp9", "deadline=realtime:cpu-used=8", false},
@@ -78,9 +78,9 @@ static void describe_video(AVCodecContext *context, enum vpvr_codec_use use,
     context->width = format->width;
     context->height = format->height;
     context->sample_aspect_ratio = vpvr_writer_pixel_aspect(format);
-    context->framerate = vpvr_writer_rate(format);
+    context->framerate = vpvr_frame_rate(format->standard);
     context->time_base = av_inv_q(context->framerate);
-    context->gop_size = KEY_FRAME_DISTANCE;
+    context->gop_size = GOP_SIZE;
     context->bit_rate = av_rescale((int64_t)format->width * format->height * BITS_PER_PIXEL,
                                    context->framerate.num, context->framerate.den);
 }
@@ -95,14 +95,14 @@ static void describe_audio(AVCodecContext *context)
     context->bit_rate = AUDIO_BIT_RATE;
 }
 
-static void tune(AVCodecContext *context, const struct vpvr_writer_format *format)
+static void apply_preset(AVCodecContext *context, const struct vpvr_writer_format *format)
 {
-    for (size_t i = 0; i < VPVR_COUNT(tunings); i++) {
-        if (strcmp(tunings[i].encoder, context->codec->name) != 0)
+    for (size_t i = 0; i < VPVR_COUNT(presets); i++) {
+        if (strcmp(presets[i].encoder, context->codec->name) != 0)
             continue;
-        av_set_options_string(context, tunings[i].options, "=", ":");
+        av_set_options_string(context, presets[i].options, "=", ":");
         /* Fields of 4:2:0 need whole chroma rows. */
-        if (tunings[i].interlaces && format->height % 4 == 0) {
+        if (presets[i].interlaces && format->height % 4 == 0) {
             av_set_options_string(context, INTERLACED, "=", ":");
             context->field_order = format->bottom_field_first ? AV_FIELD_BB : AV_FIELD_TT;
         }
@@ -111,7 +111,7 @@ static void tune(AVCodecContext *context, const struct vpvr_writer_format *forma
 
 static AVFrame *new_frame(const AVCodecContext *context)
 {
-    AVFrame *frame = vpvr_ffmpeg_need(av_frame_alloc());
+    AVFrame *frame = vpvr_frame_new();
     if (context->codec_type == AVMEDIA_TYPE_VIDEO) {
         frame->format = context->pix_fmt;
         frame->width = context->width;
@@ -152,7 +152,7 @@ bool vpvr_writer_codec_open(struct vpvr_writer_codec *codec, enum AVCodecID id,
     context->flags |= AV_CODEC_FLAG_BITEXACT;
     if (use == VPVR_CODEC_FOR_GLOBAL_HEADER)
         context->flags |= AV_CODEC_FLAG_GLOBAL_HEADER;
-    tune(context, &target->format);
+    apply_preset(context, &target->format);
 
     const int status = avcodec_open2(context, encoder, NULL);
     if (status < 0 && video)

@@ -4,7 +4,7 @@
 #define VPVR_MEDIA_OUTPUT_WRITER_CODEC_H
 
 #include "media/ffmpeg.h"
-#include "media/output/writer_kind.h"
+#include "media/output/writer_backend.h"
 
 /* All zeros is a closed one. */
 struct vpvr_writer_codec {
@@ -16,10 +16,10 @@ struct vpvr_writer_codec {
 enum vpvr_codec_use {
     VPVR_CODEC_FOR_STILL,
     VPVR_CODEC_FOR_STREAM,
-    VPVR_CODEC_FOR_GLOBAL_HEADER, /* a stream whose container keeps the headers apart */
+    VPVR_CODEC_FOR_GLOBAL_HEADER, /* a stream in a container with AVFMT_GLOBALHEADER */
 };
 
-/* For pictures or for audio, as the codec is. Close it after a failure too. */
+/* Opens a video or audio encoder. Close it after a failure too. */
 bool vpvr_writer_codec_open(struct vpvr_writer_codec *codec, enum AVCodecID id,
                             enum vpvr_codec_use use, const struct vpvr_writer_target *target,
                             struct vpvr_error *error);

@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "media/codec/scaler.h"
 #include "media/output/writer_codec.h"
-#include "media/output/writer_convert.h"
 
 #define IO_BUFFER_SIZE (256 * 1024)
 
@@ -32,14 +32,14 @@ static const struct preference {
 struct track {
     struct vpvr_writer_codec codec;
     AVStream *stream; /* NULL if the file has no such track */
-    int64_t time;     /* of the next frame, in the encoder's units */
+    int64_t pts;      /* of the next frame, in the encoder's units */
 };
 
-struct coded_writer {
+struct container_writer {
     const struct vpvr_writer_target *target;
     AVFormatContext *muxer;
     struct track video, audio;
-    struct vpvr_converter converter;
+    struct vpvr_scaler scaler;
     SwrContext *sample_converter;
     struct vpvr_buffer samples; /* fewer than the encoder takes at once */
 };
@@ -64,10 +64,10 @@ static enum AVCodecID audio_codec(const AVOutputFormat *container)
     return container->audio_codec;
 }
 
-/* Containers that open files of their own, as playlists do, are not for us. */
-static bool claims(const char *sample)
+/* Refuses muxers that open files of their own, as playlists do. */
+static bool handles(const char *extension)
 {
-    const AVOutputFormat *container = av_guess_format(NULL, sample, NULL);
+    const AVOutputFormat *container = av_guess_format(NULL, extension, NULL);
     return container && !(container->flags & AVFMT_NOFILE) &&
            (video_codec(container) || audio_codec(container));
 }
@@ -82,24 +82,26 @@ static int64_t seek(void *opaque, int64_t offset, int whence)
 {
     if (whence & AVSEEK_SIZE)
         return AVERROR(ENOSYS);
-    const off_t place = lseek(vpvr_output_file_descriptor(opaque), offset, whence & ~AVSEEK_FORCE);
-    return place < 0 ? AVERROR(errno) : place;
+    const off_t position =
+        lseek(vpvr_output_file_descriptor(opaque), offset, whence & ~AVSEEK_FORCE);
+    return position < 0 ? AVERROR(errno) : position;
 }
 
-/* If the file has failed, it knows the cause better than FFmpeg does. */
-static bool check_status(const struct coded_writer *writer, int status, struct vpvr_error *error)
+/* FFmpeg reports a failed write as EIO, so an empty write first fetches the file's own error. */
+static bool check_status(const struct container_writer *writer, int status,
+                         struct vpvr_error *error)
 {
     return vpvr_output_file_write(writer->target->file, "", 0, error) &&
            vpvr_writer_check(status, writer->target, error);
 }
 
-static bool add_track(struct coded_writer *writer, struct track *track, enum AVCodecID id,
+static bool add_track(struct container_writer *writer, struct track *track, enum AVCodecID id,
                       struct vpvr_error *error)
 {
-    const bool apart = writer->muxer->oformat->flags & AVFMT_GLOBALHEADER;
-    if (!vpvr_writer_codec_open(&track->codec, id,
-                                apart ? VPVR_CODEC_FOR_GLOBAL_HEADER : VPVR_CODEC_FOR_STREAM,
-                                writer->target, error))
+    const bool global_header = writer->muxer->oformat->flags & AVFMT_GLOBALHEADER;
+    if (!vpvr_writer_codec_open(
+            &track->codec, id, global_header ? VPVR_CODEC_FOR_GLOBAL_HEADER : VPVR_CODEC_FOR_STREAM,
+            writer->target, error))
         return false;
     const AVCodecContext *context = track->codec.context;
     track->stream = vpvr_ffmpeg_need(avformat_new_stream(writer->muxer, NULL));
@@ -110,7 +112,7 @@ static bool add_track(struct coded_writer *writer, struct track *track, enum AVC
                              writer->target, error);
 }
 
-static bool add_audio(struct coded_writer *writer, enum AVCodecID id, struct vpvr_error *error)
+static bool add_audio(struct container_writer *writer, enum AVCodecID id, struct vpvr_error *error)
 {
     if (!add_track(writer, &writer->audio, id, error))
         return false;
@@ -123,18 +125,18 @@ static bool add_audio(struct coded_writer *writer, enum AVCodecID id, struct vpv
     return true;
 }
 
-static bool add_tracks(struct coded_writer *writer, struct vpvr_error *error)
+static bool add_tracks(struct container_writer *writer, struct vpvr_error *error)
 {
     const struct vpvr_writer_target *target = writer->target;
     vpvr_ffmpeg_quiet();
-    const AVOutputFormat *container = av_guess_format(NULL, target->sample, NULL);
+    const AVOutputFormat *container = av_guess_format(NULL, target->extension, NULL);
     if (avformat_alloc_output_context2(&writer->muxer, container, NULL, NULL) < 0)
         vpvr_out_of_memory();
     writer->muxer->flags |= AVFMT_FLAG_BITEXACT | AVFMT_FLAG_CUSTOM_IO;
 
-    /* .m4a shares its container with video. */
-    const bool audio_alone = strcmp(target->sample, "x.m4a") == 0;
-    const enum AVCodecID video = audio_alone ? AV_CODEC_ID_NONE : video_codec(container);
+    /* FFmpeg's muxer for .m4a has a default video codec too. */
+    const bool audio_only = strcmp(target->extension, ".m4a") == 0;
+    const enum AVCodecID video = audio_only ? AV_CODEC_ID_NONE : video_codec(container);
     const enum AVCodecID audio =
         target->format.has_audio ? audio_codec(container) : AV_CODEC_ID_NONE;
     if (!video && !audio)
@@ -144,7 +146,7 @@ static bool add_tracks(struct coded_writer *writer, struct vpvr_error *error)
            (!audio || add_audio(writer, audio, error));
 }
 
-static bool write_header(struct coded_writer *writer, struct vpvr_error *error)
+static bool write_header(struct container_writer *writer, struct vpvr_error *error)
 {
     struct vpvr_output_file *file = writer->target->file;
     const bool seekable = seek(file, 0, SEEK_CUR) >= 0;
@@ -156,7 +158,7 @@ static bool write_header(struct coded_writer *writer, struct vpvr_error *error)
 
 static void release(void *opaque)
 {
-    struct coded_writer *writer = opaque;
+    struct container_writer *writer = opaque;
     AVIOContext *io = writer->muxer->pb;
     avformat_free_context(writer->muxer);
     if (io)
@@ -164,22 +166,22 @@ static void release(void *opaque)
     avio_context_free(&io);
     vpvr_writer_codec_close(&writer->video.codec);
     vpvr_writer_codec_close(&writer->audio.codec);
-    vpvr_converter_free(&writer->converter);
+    vpvr_scaler_free(&writer->scaler);
     swr_free(&writer->sample_converter);
     vpvr_buffer_free(&writer->samples);
     free(writer);
 }
 
-static struct coded_writer *new_writer(const struct vpvr_writer_target *target)
+static struct container_writer *new_writer(const struct vpvr_writer_target *target)
 {
-    struct coded_writer *writer = vpvr_alloc(sizeof *writer);
+    struct container_writer *writer = vpvr_alloc(sizeof *writer);
     writer->target = target;
     return writer;
 }
 
 static bool check(const struct vpvr_writer_target *target, struct vpvr_error *error)
 {
-    struct coded_writer *writer = new_writer(target);
+    struct container_writer *writer = new_writer(target);
     const bool possible = add_tracks(writer, error);
     release(writer);
     return possible;
@@ -187,7 +189,7 @@ static bool check(const struct vpvr_writer_target *target, struct vpvr_error *er
 
 static void *start(const struct vpvr_writer_target *target, struct vpvr_error *error)
 {
-    struct coded_writer *writer = new_writer(target);
+    struct container_writer *writer = new_writer(target);
     if (add_tracks(writer, error) && write_header(writer, error))
         return writer;
     release(writer);
@@ -195,7 +197,7 @@ static void *start(const struct vpvr_writer_target *target, struct vpvr_error *e
 }
 
 /* A NULL frame drains the encoder. These return FFmpeg's status. */
-static int encode(struct coded_writer *writer, struct track *track, const AVFrame *frame)
+static int encode(struct container_writer *writer, struct track *track, const AVFrame *frame)
 {
     AVCodecContext *context = track->codec.context;
     AVPacket *packet = track->codec.packet;
@@ -215,14 +217,14 @@ static int encode(struct coded_writer *writer, struct track *track, const AVFram
     return status;
 }
 
-/* Encodes the waiting samples up to a time in audio pairs; a short frame only at the end. */
-static int encode_audio(struct coded_writer *writer, int64_t until, bool ending)
+/* Encodes the buffered samples up to the PTS `until`. Only the last frame may be short. */
+static int encode_audio(struct container_writer *writer, int64_t until, bool ending)
 {
     struct track *track = &writer->audio;
     AVFrame *frame = track->codec.frame;
     size_t used = 0;
     int status = 0;
-    while (status >= 0 && used < writer->samples.length && track->time < until) {
+    while (status >= 0 && used < writer->samples.length && track->pts < until) {
         const size_t waiting = (writer->samples.length - used) / VPVR_PAIR_SIZE;
         if (waiting < (size_t)frame->nb_samples && !ending)
             break;
@@ -233,8 +235,8 @@ static int encode_audio(struct coded_writer *writer, int64_t until, bool ending)
         swr_convert(writer->sample_converter, frame->data, frame->nb_samples, &from,
                     frame->nb_samples);
         used += frame->nb_samples * VPVR_PAIR_SIZE;
-        frame->pts = track->time;
-        track->time += frame->nb_samples;
+        frame->pts = track->pts;
+        track->pts += frame->nb_samples;
         status = encode(writer, track, frame);
     }
     if (used)
@@ -242,39 +244,39 @@ static int encode_audio(struct coded_writer *writer, int64_t until, bool ending)
     return status;
 }
 
-static int encode_pictures(struct coded_writer *writer, const struct vpvr_writer_span *span)
+static int encode_pictures(struct container_writer *writer, const struct vpvr_writer_frame *item)
 {
     struct track *track = &writer->video;
     AVFrame *frame = track->codec.frame;
     if (av_frame_make_writable(frame) < 0)
         vpvr_out_of_memory();
-    if (!vpvr_convert_to_frame(&writer->converter, frame, &span->picture))
+    if (!vpvr_convert_to_frame(&writer->scaler, frame, &item->picture))
         return AVERROR(ENOTSUP);
     int status = 0;
-    for (uint32_t i = 0; i < span->repeats && status >= 0; i++) {
-        frame->pts = track->time++;
+    for (uint32_t i = 0; i < item->repeats && status >= 0; i++) {
+        frame->pts = track->pts++;
         status = encode(writer, track, frame);
-        /* Audio keeps step through a long span, or the muxer would stop waiting for it. */
-        const uint64_t ticks = track->time * vpvr_frame_ticks(writer->target->format.standard);
+        /* Encode audio between the repeats, or the muxer would give up interleaving it. */
+        const uint64_t ticks = track->pts * vpvr_frame_ticks(writer->target->format.standard);
         if (status >= 0)
             status = encode_audio(writer, (int64_t)vpvr_ticks_to_audio(ticks), false);
     }
     return status;
 }
 
-static bool write_span(void *opaque, const struct vpvr_writer_span *span, struct vpvr_error *error)
+static bool write_item(void *opaque, const struct vpvr_writer_frame *item, struct vpvr_error *error)
 {
-    struct coded_writer *writer = opaque;
-    if (writer->audio.stream && span->audio.length)
-        vpvr_buffer_append(&writer->samples, span->audio.data, span->audio.length);
-    const int status = writer->video.stream ? encode_pictures(writer, span)
+    struct container_writer *writer = opaque;
+    if (writer->audio.stream && item->audio.length)
+        vpvr_buffer_append(&writer->samples, item->audio.data, item->audio.length);
+    const int status = writer->video.stream ? encode_pictures(writer, item)
                                             : encode_audio(writer, INT64_MAX, false);
     return check_status(writer, status, error);
 }
 
 static bool finish(void *opaque, struct vpvr_error *error)
 {
-    struct coded_writer *writer = opaque;
+    struct container_writer *writer = opaque;
     int status = encode_audio(writer, INT64_MAX, true);
     if (status >= 0 && writer->video.stream)
         status = encode(writer, &writer->video, NULL);
@@ -285,11 +287,11 @@ static bool finish(void *opaque, struct vpvr_error *error)
     return check_status(writer, status, error);
 }
 
-const struct vpvr_writer_kind vpvr_writer_container = {
-    .claims = claims,
+const struct vpvr_writer_backend vpvr_writer_container = {
+    .handles = handles,
     .check = check,
     .start = start,
-    .write = write_span,
+    .write = write_item,
     .finish = finish,
     .release = release,
 };

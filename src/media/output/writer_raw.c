@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: MIT */
-/* YUV4MPEG2 and bare pixels, with one write for each frame. */
+/* YUV4MPEG2 and raw video, with one write for each frame. */
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "base/error.h"
 #include "base/picture.h"
-#include "media/output/writer_convert.h"
-#include "media/output/writer_kind.h"
+#include "media/codec/scaler.h"
+#include "media/output/writer_backend.h"
 
 #define FRAME_MARK "FRAME\n"
 #define FRAME_MARK_SIZE (sizeof FRAME_MARK - 1)
@@ -22,29 +22,30 @@ enum layout {
 struct raw_writer {
     const struct vpvr_writer_target *target;
     enum layout layout;
-    struct vpvr_converter converter;
+    struct vpvr_scaler scaler;
     struct vpvr_picture halved;
     struct vpvr_buffer packed;
 };
 
-static enum layout layout_of(const char *sample)
+static enum layout layout_of(const char *extension)
 {
-    static const char *const samples[LAYOUTS] = {"x.y4m", "x.yuv", "x.i420", "x.nv12"};
+    static const char *const extensions[LAYOUTS] = {".y4m", ".yuv", ".i420", ".nv12"};
     enum layout layout = 0;
-    while (layout < LAYOUTS && strcmp(sample, samples[layout]) != 0)
+    while (layout < LAYOUTS && strcmp(extension, extensions[layout]) != 0)
         layout++;
     return layout;
 }
 
-static bool claims(const char *sample)
+static bool handles(const char *extension)
 {
-    return layout_of(sample) != LAYOUTS;
+    return layout_of(extension) != LAYOUTS;
 }
 
 static bool write_y4m_header(const struct vpvr_writer_target *target, struct vpvr_error *error)
 {
     const struct vpvr_writer_format *format = &target->format;
-    const AVRational rate = vpvr_writer_rate(format), aspect = vpvr_writer_pixel_aspect(format);
+    const AVRational rate = vpvr_frame_rate(format->standard),
+                     aspect = vpvr_writer_pixel_aspect(format);
     char header[128];
     snprintf(header, sizeof header, "YUV4MPEG2 W%d H%d F%d:%d I%c A%d:%d C%s\n", format->width,
              format->height, rate.num, rate.den, format->bottom_field_first ? 'b' : 't', aspect.num,
@@ -54,7 +55,7 @@ static bool write_y4m_header(const struct vpvr_writer_target *target, struct vpv
 
 static void *start(const struct vpvr_writer_target *target, struct vpvr_error *error)
 {
-    const enum layout layout = layout_of(target->sample);
+    const enum layout layout = layout_of(target->extension);
     if (layout == Y4M && !write_y4m_header(target, error))
         return NULL;
     struct raw_writer *writer = vpvr_alloc(sizeof *writer);
@@ -88,7 +89,7 @@ static void pack_420(struct raw_writer *writer, const struct vpvr_picture *pictu
 {
     if (picture->chroma != VPVR_CHROMA_420) {
         vpvr_picture_alloc(&writer->halved, picture->width, picture->height, VPVR_CHROMA_420);
-        vpvr_convert_picture(&writer->converter, &writer->halved, picture);
+        vpvr_convert_picture(&writer->scaler, &writer->halved, picture);
         picture = &writer->halved;
     }
     writer->packed.length = 0;
@@ -101,21 +102,21 @@ static void pack_420(struct raw_writer *writer, const struct vpvr_picture *pictu
     }
 }
 
-static bool write_span(void *opaque, const struct vpvr_writer_span *span, struct vpvr_error *error)
+static bool write_item(void *opaque, const struct vpvr_writer_frame *item, struct vpvr_error *error)
 {
     struct raw_writer *writer = opaque;
-    uint8_t *data = span->picture.plane[0];
-    size_t size = span->picture_size;
+    uint8_t *data = item->picture.plane[0];
+    size_t size = item->picture_size;
     if (writer->layout == Y4M) {
         data = memcpy(data - FRAME_MARK_SIZE, FRAME_MARK, FRAME_MARK_SIZE);
         size += FRAME_MARK_SIZE;
     } else if (writer->layout == NV12 ||
-               (writer->layout == I420 && span->picture.chroma != VPVR_CHROMA_420)) {
-        pack_420(writer, &span->picture);
+               (writer->layout == I420 && item->picture.chroma != VPVR_CHROMA_420)) {
+        pack_420(writer, &item->picture);
         data = writer->packed.data;
         size = writer->packed.length;
     }
-    for (uint32_t i = 0; i < span->repeats; i++)
+    for (uint32_t i = 0; i < item->repeats; i++)
         if (!vpvr_output_file_write(writer->target->file, data, size, error))
             return false;
     return true;
@@ -124,15 +125,15 @@ static bool write_span(void *opaque, const struct vpvr_writer_span *span, struct
 static void release(void *opaque)
 {
     struct raw_writer *writer = opaque;
-    vpvr_converter_free(&writer->converter);
+    vpvr_scaler_free(&writer->scaler);
     vpvr_picture_free(&writer->halved);
     vpvr_buffer_free(&writer->packed);
     free(writer);
 }
 
-const struct vpvr_writer_kind vpvr_writer_raw = {
-    .claims = claims,
+const struct vpvr_writer_backend vpvr_writer_raw = {
+    .handles = handles,
     .start = start,
-    .write = write_span,
+    .write = write_item,
     .release = release,
 };
