@@ -159,7 +159,7 @@ static void start_small_capture(struct run *run)
     POST(run, ENC_START_CAPTURE, 0);
 }
 
-static void fetch_offer(struct run *run)
+static void fetch_block(struct run *run)
 {
     POST(run, ENC_SCHED_DMA_TO_HOST, 0);
 }
@@ -180,7 +180,7 @@ static void play_any_bytes(struct run *run)
     send_stream(run, bytes.data, bytes.size);
 }
 
-static void play_spoilt_stream(struct run *run)
+static void play_damaged_stream(struct run *run)
 {
     static uint8_t piece[UINT16_MAX];
     const size_t wanted = take(&run->supply, 2) | 1;
@@ -188,7 +188,7 @@ static void play_spoilt_stream(struct run *run)
     memcpy(piece, good_stream.data + run->played, size);
     run->played = (run->played + size) % good_stream.length;
     for (uint32_t changes = take(&run->supply, 1) % 4; changes > 0; changes--) {
-        /* Most of what the card reads itself stands soon after a start code. */
+        /* Damage the bytes just after a start code, which the card parses without FFmpeg. */
         const size_t from = take(&run->supply, 2) % size;
         const uint8_t *code = memmem(piece + from, size - from, "\0\0\1", 3);
         const size_t at = (code ? (size_t)(code - piece) : from) + take(&run->supply, 1) % 24;
@@ -247,7 +247,7 @@ static void take_snapshot(struct run *run)
         look_at_tv(NULL, frame);
 }
 
-static void hear_trace(void *opaque, const char *line)
+static void read_trace(void *opaque, const char *line)
 {
     (void)opaque;
     touch_text(line);
@@ -267,7 +267,7 @@ static void act_as_host(struct run *run)
     else if (choice == 1)
         vpvr_card_set_tv(run->card, NULL);
     else if (choice == 2)
-        vpvr_card_set_trace(run->card, UINT32_MAX, hear_trace, NULL);
+        vpvr_card_set_trace(run->card, UINT32_MAX, read_trace, NULL);
     else if (choice == 3)
         vpvr_card_press_key(run->card, take(&run->supply, 2));
     else
@@ -289,10 +289,10 @@ static void (*const steps[])(struct run *run) = {
     step_clock,
     step_clock,
     start_small_capture,
-    fetch_offer,
+    fetch_block,
     start_playback,
     play_any_bytes,
-    play_spoilt_stream,
+    play_damaged_stream,
     send_i2c_message,
     take_snapshot,
     act_as_host,

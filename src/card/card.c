@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* The card's life, and the host's ways into it. */
+/* Creating and resetting a card, and the host's entry points: BAR0 accesses and the clock. */
 #include <stdlib.h>
 
 #include "base/error.h"
@@ -105,7 +105,7 @@ static bool enter(struct vpvr_card *card)
     return true;
 }
 
-/* For an access that is not to memory. */
+/* Checks an access that is outside card memory. Logs it unless it is a valid register access. */
 static bool reaches_registers(struct vpvr_card *card, uint32_t offset, size_t length)
 {
     const uint32_t at = offset - VPVR_REGISTERS;
@@ -129,7 +129,7 @@ void vpvr_card_read(struct vpvr_card *card, uint32_t offset, void *data, size_t 
         memcpy(data, memory, length);
         return;
     }
-    /* As from a PCI device that does not answer. */
+    /* A failed read gives all ones, as on a real PCI bus. */
     memset(data, 0xff, length);
     if (reaches_registers(card, offset, length))
         for (uint32_t i = 0; i < length; i += 4)

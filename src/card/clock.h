@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: MIT */
-/* Card time, and the things that wait for it. */
+/* Card time and its timers. Their handlers are in card/parts.c. */
 #ifndef VPVR_CARD_CLOCK_H
 #define VPVR_CARD_CLOCK_H
 
 #include <vpvr/card.h>
 
-/* Of those that are due together, the first runs first. */
+/* Timers that are due at the same time run in this order. */
 enum vpvr_timer {
     VPVR_TIMER_DMA,
     VPVR_TIMER_MAILBOX,

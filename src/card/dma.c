@@ -40,7 +40,7 @@ static void start(struct vpvr_card *card, enum vpvr_dma_direction direction, uin
     vpvr_trace(card, VPVR_TRACE_DMA, "%s: start, list=0x%08x", directions[direction].name, list);
     card->dma.channel[direction] = (struct vpvr_dma_channel){true, by_command, list};
     VPVR_REG(card, DMA_STATUS) &= ~directions[direction].flag;
-    /* It takes no card time, so that it goes on while the clock waits for a codec. */
+    /* A transfer takes no card time, so it can finish while the clock waits for a codec. */
     card->clock.due[VPVR_TIMER_DMA] = card->clock.now;
 }
 
@@ -93,7 +93,7 @@ static bool fetch(struct vpvr_card *card, enum vpvr_dma_direction direction,
         .count = shown[2] & VPVR_DMA_COUNT_MASK,
         .last = shown[2] & VPVR_DMA_LAST,
     };
-    /* The decoder's command takes the offsets of its own requests as they are. */
+    /* Decoder requests give offsets in decoder memory, and DEC_SCHED_DMA_FROM_HOST accepts them. */
     if (!to_host && channel->by_command && element->card < VPVR_DECODER_MEMORY)
         element->card += VPVR_DECODER_MEMORY;
     return true;
@@ -166,7 +166,7 @@ static const char *result_name(uint32_t errors)
     return errors & VPVR_DMA_READ_ERROR ? "read error" : errors ? "write error" : "done";
 }
 
-/* Linux retries after either kind of interrupt, so a failure must raise only one. */
+/* Linux retries on the error interrupt and on the done one, so a failure raises only one. */
 static uint32_t interrupts_for(const struct vpvr_card *card, enum vpvr_dma_direction direction,
                                const struct vpvr_dma_result *result)
 {

@@ -22,7 +22,7 @@ struct vpvr_dma {
     } channel[VPVR_DMA_DIRECTIONS];
 };
 
-/* What a firmware hears of a transfer that has ended. */
+/* The result of a transfer, for the encoder or decoder. */
 struct vpvr_dma_result {
     uint32_t status; /* this transfer's bits of DMA_STATUS */
     bool by_command;
@@ -32,7 +32,7 @@ struct vpvr_dma_result {
 void vpvr_dma_reset(struct vpvr_card *card);
 /* A write to DMA_CONTROL. */
 void vpvr_dma_control(struct vpvr_card *card, uint32_t value);
-/* The way of commands 0xCC and 0x0B. */
+/* Starts a list for ENC_SCHED_DMA_TO_HOST or DEC_SCHED_DMA_FROM_HOST. */
 void vpvr_dma_schedule(struct vpvr_card *card, enum vpvr_dma_direction direction, uint32_t list);
 bool vpvr_dma_run(struct vpvr_card *card);
 

@@ -5,7 +5,7 @@
 
 #include "card/mailbox.h"
 
-/* All zeros is an event that nobody asked for. */
+/* All zeros is a disabled event. */
 struct vpvr_event {
     bool enabled;
     enum vpvr_unit unit;

@@ -20,17 +20,17 @@ uint32_t vpvr_card_clear_faults(struct vpvr_card *card)
     return fired;
 }
 
-static bool in_force(const struct vpvr_fault *fault, uint64_t now)
+static bool is_active(const struct vpvr_fault *fault, uint64_t now)
 {
     return !fault->countdown && fault->firings_left && now >= fault->start &&
            now - fault->start < fault->duration;
 }
 
-static bool takes_occasion(struct vpvr_fault *fault, uint64_t now)
+static bool count_occasion(struct vpvr_fault *fault, uint64_t now)
 {
     if (fault->countdown && --fault->countdown == 0)
         fault->start = now;
-    if (!in_force(fault, now))
+    if (!is_active(fault, now))
         return false;
     fault->firings_left--;
     return true;
@@ -40,10 +40,10 @@ bool vpvr_fault_fires(struct vpvr_card *card, enum vpvr_fault_kind kind, uint32_
 {
     struct vpvr_faults *faults = &card->faults;
     bool fires = false;
-    /* Every fault sees every occasion, so that one does not shift another's count. */
+    /* No early exit: each fault counts the occasion, even if another one has fired. */
     for (struct vpvr_fault *fault = faults->list; fault < faults->list + faults->count; fault++)
         if (fault->kind == kind && (fault->target == VPVR_FAULT_ANY || fault->target == target))
-            fires |= takes_occasion(fault, card->clock.now);
+            fires |= count_occasion(fault, card->clock.now);
     if (fires) {
         faults->fired += faults->fired < UINT32_MAX;
         vpvr_trace(card, VPVR_TRACE_FAULT, "%s", vpvr_fault_types[kind].name);
@@ -51,10 +51,10 @@ bool vpvr_fault_fires(struct vpvr_card *card, enum vpvr_fault_kind kind, uint32_
     return fires;
 }
 
-bool vpvr_fault_holds(const struct vpvr_card *card, enum vpvr_fault_kind kind)
+bool vpvr_fault_active(const struct vpvr_card *card, enum vpvr_fault_kind kind)
 {
     for (uint32_t i = 0; i < card->faults.count; i++)
-        if (card->faults.list[i].kind == kind && in_force(&card->faults.list[i], card->clock.now))
+        if (card->faults.list[i].kind == kind && is_active(&card->faults.list[i], card->clock.now))
             return true;
     return false;
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Faults on demand. Each part of the card asks, at each occasion, whether it is to fail. */
+/* Fault injection. Wherever a fault could occur (an occasion), the card asks whether it fires. */
 #ifndef VPVR_CARD_FAULT_H
 #define VPVR_CARD_FAULT_H
 
@@ -29,7 +29,7 @@ struct vpvr_fault_type {
     const char *argument; /* as the help shows it after the name */
     const char *effect;
     const char *occasions; /* what @N counts */
-    bool lasting;          /* it fires always, not once, unless told otherwise */
+    bool persistent;       /* by default it fires every time, not once */
     bool (*parse)(const struct vpvr_card *card, const char *text, uint32_t *target,
                   struct vpvr_error *error);
 };
@@ -45,7 +45,7 @@ struct vpvr_fault {
     uint64_t firings_left;
 };
 
-/* All zeros is a sound card. */
+/* All zeros is no faults. */
 struct vpvr_faults {
     struct vpvr_fault list[VPVR_MAX_FAULTS];
     uint32_t count;
@@ -59,6 +59,6 @@ bool vpvr_fault_parse(const struct vpvr_card *card, const char *spec, struct vpv
 bool vpvr_fault_fires(struct vpvr_card *card, enum vpvr_fault_kind kind, uint32_t target);
 
 /* Whether a fault of this kind has begun and not ended. Counts nothing. */
-bool vpvr_fault_holds(const struct vpvr_card *card, enum vpvr_fault_kind kind);
+bool vpvr_fault_active(const struct vpvr_card *card, enum vpvr_fault_kind kind);
 
 #endif

@@ -96,7 +96,7 @@ static bool parse_width(const struct vpvr_card *card, const char *text, uint32_t
 {
     (void)card;
     return parse_number(text, 32, 33, target) ||
-           vpvr_fail(error, "timestamps wrap at 32 or 33 bits, not '%s'", text);
+           vpvr_fail(error, "the PTS wraps at 32 or 33 bits, not '%s'", text);
 }
 
 const struct vpvr_fault_type vpvr_fault_types[VPVR_FAULT_KINDS] = {
@@ -122,7 +122,7 @@ const struct vpvr_fault_type vpvr_fault_types[VPVR_FAULT_KINDS] = {
                                    "read messages", true, NULL},
     [VPVR_FAULT_NO_SIGNAL] = {"no-signal", "", "the input loses its signal", "frames captured",
                               true, NULL},
-    [VPVR_FAULT_PTS_WRAP] = {"pts-wrap", "[=32|33]", "timestamps wrap half a second in", "captures",
+    [VPVR_FAULT_PTS_WRAP] = {"pts-wrap", "[=32|33]", "the PTS wraps half a second in", "captures",
                              true, parse_width},
 };
 
@@ -169,7 +169,7 @@ static bool parse_start(const char *text, struct vpvr_fault *fault, struct vpvr_
 
 static bool parse_limits(char *text, struct vpvr_fault *fault, struct vpvr_error *error)
 {
-    fault->firings_left = text || vpvr_fault_types[fault->kind].lasting ? UNLIMITED : 1;
+    fault->firings_left = text || vpvr_fault_types[fault->kind].persistent ? UNLIMITED : 1;
     for (char *next; text; text = next) {
         next = cut(text, ',');
         uint32_t times;

@@ -2,10 +2,11 @@
 #include "card/state.h"
 
 /*
- * Marks both ends of an image that has run or was never there. Looking for the marks, rather
- * than watching the upload, works when memory is mapped into the guest and for any image.
+ * Written over the first and last word of the image at reset and at halt. An upload overwrites
+ * both, so a boot can tell whether there was one. The upload itself cannot be watched, because card
+ * memory may be mapped straight into the guest.
  */
-#define SPENT 0xdeadc0deu
+#define STALE_MARK 0xdeadc0deu
 #define LAST_WORD (VPVR_IMAGE_SIZE - 4)
 
 #define ENCODER_VERSION 0x02060039u
@@ -16,11 +17,11 @@ static enum vpvr_unit unit_count(const struct vpvr_card *card)
     return vpvr_is_cx23415(card) ? VPVR_UNITS : VPVR_UNIT_DECODER;
 }
 
-static void spend_image(struct vpvr_card *card, enum vpvr_unit unit)
+static void mark_image_stale(struct vpvr_card *card, enum vpvr_unit unit)
 {
     uint8_t *image = card->memory + vpvr_unit_memory(unit);
-    vpvr_put_le32(image, SPENT);
-    vpvr_put_le32(image + LAST_WORD, SPENT);
+    vpvr_put_le32(image, STALE_MARK);
+    vpvr_put_le32(image + LAST_WORD, STALE_MARK);
 }
 
 void vpvr_firmware_reset(struct vpvr_card *card)
@@ -28,7 +29,7 @@ void vpvr_firmware_reset(struct vpvr_card *card)
     for (enum vpvr_unit unit = 0; unit < VPVR_UNITS; unit++) {
         card->firmware[unit].state = VPVR_FIRMWARE_HELD;
         vpvr_mailbox_remove(card, unit);
-        spend_image(card, unit);
+        mark_image_stale(card, unit);
     }
 }
 
@@ -37,7 +38,7 @@ void vpvr_firmware_halt(struct vpvr_card *card, enum vpvr_unit unit)
     if (card->firmware[unit].state != VPVR_FIRMWARE_RUNNING)
         return;
     card->firmware[unit].state = VPVR_FIRMWARE_DEAD;
-    spend_image(card, unit);
+    mark_image_stale(card, unit);
     vpvr_parts.halt[unit](card);
 }
 
@@ -50,7 +51,7 @@ void vpvr_firmware_hang(struct vpvr_card *card, enum vpvr_unit unit)
     vpvr_firmware_halt(card, unit);
 }
 
-static const char *obstacle(const struct vpvr_card *card, enum vpvr_unit unit)
+static const char *boot_error(const struct vpvr_card *card, enum vpvr_unit unit)
 {
     const uint8_t *image = card->memory + vpvr_unit_memory(unit);
     const bool memory_ready =
@@ -59,16 +60,16 @@ static const char *obstacle(const struct vpvr_card *card, enum vpvr_unit unit)
             : VPVR_REG(card, DEC_SDRAM_REFRESH) && VPVR_REG(card, DEC_SDRAM_PRECHARGE);
     if (!memory_ready)
         return "its SDRAM pre-charge and refresh registers were never set";
-    if (vpvr_get_le32(image) == SPENT)
+    if (vpvr_get_le32(image) == STALE_MARK)
         return "no image was uploaded since it last stopped";
-    if (vpvr_get_le32(image + LAST_WORD) == SPENT)
+    if (vpvr_get_le32(image + LAST_WORD) == STALE_MARK)
         return "the uploaded image is shorter than 256 KiB";
     return NULL;
 }
 
 static void boot(struct vpvr_card *card, enum vpvr_unit unit)
 {
-    const char *cause = obstacle(card, unit);
+    const char *cause = boot_error(card, unit);
     card->firmware[unit].state = cause ? VPVR_FIRMWARE_DEAD : VPVR_FIRMWARE_RUNNING;
     if (cause) {
         vpvr_log(&card->log, "the %s's firmware cannot start: %s", vpvr_unit_name(unit), cause);
@@ -85,7 +86,7 @@ static bool processors_run(const struct vpvr_card *card)
            (VPVR_REG(card, VPU_CONTROL) & vpu_stop) != vpu_stop;
 }
 
-void vpvr_firmware_follow_processors(struct vpvr_card *card)
+void vpvr_firmware_update(struct vpvr_card *card)
 {
     const bool run = processors_run(card);
     for (enum vpvr_unit unit = 0; unit < unit_count(card); unit++) {
@@ -100,7 +101,7 @@ void vpvr_firmware_follow_processors(struct vpvr_card *card)
     }
 }
 
-/* Its answer is that it completes. */
+/* Nothing to do: the driver only checks that the mailbox call completes. */
 void vpvr_ping_fw(struct vpvr_card *card, struct vpvr_call *call)
 {
     (void)card;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* The life of each unit's firmware: dead, uploaded, running, halted. */
+/* The state of the encoder's and the decoder's firmware. */
 #ifndef VPVR_CARD_FIRMWARE_H
 #define VPVR_CARD_FIRMWARE_H
 
@@ -8,7 +8,7 @@
 #include "card/mailbox.h"
 
 enum vpvr_firmware_state {
-    VPVR_FIRMWARE_HELD, /* the processors are stopped: the time to upload */
+    VPVR_FIRMWARE_HELD, /* the SPU or VPU is stopped, so the driver can upload */
     VPVR_FIRMWARE_RUNNING,
     VPVR_FIRMWARE_DEAD, /* halted, hung or never uploaded */
 };
@@ -20,12 +20,12 @@ struct vpvr_firmware {
 
 void vpvr_firmware_reset(struct vpvr_card *card);
 
-/* After a write to SPU_CONTROL or VPU_CONTROL. */
-void vpvr_firmware_follow_processors(struct vpvr_card *card);
+/* After a write to SPU_CONTROL or VPU_CONTROL: boots or halts both units to match. */
+void vpvr_firmware_update(struct vpvr_card *card);
 
-/* Ends the firmware, which frees card->encoder or card->decoder, until the next upload. */
+/* Frees card->encoder or card->decoder. The unit serves no call until the next upload. */
 void vpvr_firmware_halt(struct vpvr_card *card, enum vpvr_unit unit);
-/* The same as a crash: the decoder also leaves its two heartbeat words unequal. */
+/* Halts as in a crash. The decoder leaves its heartbeat words unequal, which Linux checks. */
 void vpvr_firmware_hang(struct vpvr_card *card, enum vpvr_unit unit);
 
 #endif

@@ -9,7 +9,7 @@
 
 #define LINES_OF_A_KIND 8
 
-static bool is_news(const struct vpvr_log *log, const void *kind, uint64_t text_hash)
+static bool should_log(const struct vpvr_log *log, const void *kind, uint64_t text_hash)
 {
     uint32_t of_this_kind = 0;
     for (uint32_t i = 0; i < log->count; i++) {
@@ -32,7 +32,7 @@ void vpvr_log_kind(struct vpvr_log *log, const void *kind, const char *format, .
 
     const uint64_t text_hash = vpvr_hash(0, text);
     kind = kind ? kind : format;
-    if (!is_news(log, kind, text_hash))
+    if (!should_log(log, kind, text_hash))
         return;
     log->seen[log->count].kind = kind;
     log->seen[log->count].text_hash = text_hash;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Tells a driver's author of their mistakes, each once, and never without limit. */
+/* The log of a driver's mistakes. It drops repeated lines, and has a limit. */
 #ifndef VPVR_CARD_LOG_H
 #define VPVR_CARD_LOG_H
 
@@ -23,7 +23,7 @@ struct vpvr_log {
 VPVR_PRINTF(3, 4)
 void vpvr_log_kind(struct vpvr_log *log, const void *kind, const char *format, ...);
 
-/* The format is the kind. */
+/* Uses the format string as the kind. */
 #define vpvr_log(log, ...) vpvr_log_kind(log, NULL, __VA_ARGS__)
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "card/state.h"
 
-/* The document gives the time-out no unit. With this one, Linux's value is half a minute. */
+/* The chip document gives the timeout no unit. In microseconds, Linux's value is half a minute. */
 #define TIMEOUT_UNIT VPVR_US
 
 static uint32_t offset_of(enum vpvr_unit unit, uint32_t mailbox)
@@ -47,7 +47,7 @@ void vpvr_mailbox_remove(struct vpvr_card *card, enum vpvr_unit unit)
 void vpvr_mailbox_install(struct vpvr_card *card, enum vpvr_unit unit)
 {
     uint8_t *memory = card->memory + vpvr_unit_memory(unit);
-    /* From the first boundary on, so that a vendor image's own signature is not found first. */
+    /* Drivers search from 0x100 on, so erase any signature that a vendor image has there. */
     memset(memory + 0x100, 0, offset_of(VPVR_UNIT_ENCODER, VPVR_MAILBOXES) - 0x100);
     memcpy(memory + VPVR_SIGNATURE_OFFSET, vpvr_mailbox_signature, sizeof vpvr_mailbox_signature);
 }
@@ -70,12 +70,15 @@ static bool dispatch(struct vpvr_card *card, enum vpvr_unit unit, struct vpvr_ca
     return false;
 }
 
-/* An idle firmware has no frame to die at, so it dies at its next call. */
-static bool dies(struct vpvr_card *card, enum vpvr_unit unit)
+/*
+ * dead-encoder and dead-decoder fire at a frame. An idle unit has none, so they also fire at a
+ * call.
+ */
+static bool fault_kills_firmware(struct vpvr_card *card, enum vpvr_unit unit)
 {
     const bool encoder = unit == VPVR_UNIT_ENCODER;
     const enum vpvr_fault_kind kind = encoder ? VPVR_FAULT_DEAD_ENCODER : VPVR_FAULT_DEAD_DECODER;
-    if (!vpvr_fault_holds(card, kind) || !vpvr_fault_fires(card, kind, 0))
+    if (!vpvr_fault_active(card, kind) || !vpvr_fault_fires(card, kind, 0))
         return false;
     vpvr_firmware_hang(card, unit);
     return true;
@@ -90,10 +93,11 @@ static void serve(struct vpvr_card *card, enum vpvr_unit unit, uint32_t mailbox)
     const uint64_t timeout = vpvr_get_le32(box + VPVR_MAILBOX_TIMEOUT) * TIMEOUT_UNIT;
 
     vpvr_trace_call(card, mailbox, &call);
-    if (dies(card, unit) || vpvr_fault_fires(card, VPVR_FAULT_SILENT_MAILBOX, call.code))
+    if (fault_kills_firmware(card, unit) ||
+        vpvr_fault_fires(card, VPVR_FAULT_SILENT_MAILBOX, call.code))
         return;
     const bool defined = dispatch(card, unit, &call);
-    vpvr_trace_answer(card, &call, defined);
+    vpvr_trace_result(card, &call, defined);
     vpvr_mailbox_post(card, unit, mailbox, call.result, VPVR_CALL_WORDS);
     vpvr_put_le32(box + VPVR_MAILBOX_RETURN, defined ? 0 : VPVR_UNDEFINED_COMMAND);
     box[VPVR_MAILBOX_FLAGS] |= VPVR_MAILBOX_DONE;
@@ -141,7 +145,7 @@ bool vpvr_mailbox_expire(struct vpvr_card *card)
         for (uint32_t mailbox = 0; mailbox < VPVR_CALL_MAILBOXES; mailbox++) {
             uint64_t *expiry = &card->firmware[unit].mailbox_expiry[mailbox];
             if (*expiry <= card->clock.now) {
-                /* The data words stay, since two of the mailboxes also carry DMA notices. */
+                /* The data words stay: mailboxes 8 and 9 also carry DMA status and requests. */
                 memset(card->memory + offset_of(unit, mailbox), 0, VPVR_MAILBOX_DATA);
                 *expiry = VPVR_NEVER;
             }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* The mailboxes: calls from the driver, and notices to it. */
+/* The mailboxes: calls from the driver, and requests and events to it. */
 #ifndef VPVR_CARD_MAILBOX_H
 #define VPVR_CARD_MAILBOX_H
 

@@ -43,7 +43,7 @@ static uint32_t read_register(struct vpvr_card *card, uint32_t offset)
 static void register_written(struct vpvr_card *card, uint32_t offset)
 {
     if (offset == VPVR_REG_I2C_SET_CLOCK) {
-        vpvr_pcb_lose_signal(card->pcb, vpvr_fault_holds(card, VPVR_FAULT_NO_SIGNAL));
+        vpvr_pcb_lose_signal(card->pcb, vpvr_fault_active(card, VPVR_FAULT_NO_SIGNAL));
         vpvr_pcb_pull(card->pcb, VPVR_I2C_CLOCK, VPVR_REG(card, I2C_SET_CLOCK) & 1);
     } else if (offset == VPVR_REG_I2C_SET_DATA) {
         vpvr_pcb_pull(card->pcb, VPVR_I2C_DATA, VPVR_REG(card, I2C_SET_DATA) & 1);

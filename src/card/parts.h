@@ -32,7 +32,7 @@ struct vpvr_parts {
     void (*encoder_dma_ended)(struct vpvr_card *card, const struct vpvr_dma_result *result);
     void (*decoder_dma_ended)(struct vpvr_card *card, const struct vpvr_dma_result *result);
 
-    /* For the display, which the decoder includes and which so cannot include the decoder. */
+    /* The display calls these. It lies below the decoder, so it cannot include its header. */
     bool (*decoder_ready)(const struct vpvr_card *card);
     void (*decoder_field)(struct vpvr_card *card, uint32_t field, int16_t *audio, size_t count);
 

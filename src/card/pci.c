@@ -59,7 +59,7 @@ bool vpvr_pci_may_interrupt(const struct vpvr_card *card)
 }
 
 /* The bits of its aligned word that an access covers; none if it is not a valid access. */
-static uint32_t lanes(uint32_t offset, uint32_t size)
+static uint32_t byte_mask(uint32_t offset, uint32_t size)
 {
     if (offset >= VPVR_CONFIG_SIZE || size < 1 || size > 4 - offset % 4)
         return 0;
@@ -68,7 +68,7 @@ static uint32_t lanes(uint32_t offset, uint32_t size)
 
 uint32_t vpvr_card_config_read(struct vpvr_card *card, uint32_t offset, uint32_t size)
 {
-    const uint32_t covered = lanes(offset, size);
+    const uint32_t covered = byte_mask(offset, size);
     if (!covered)
         return 0;
     uint32_t word = vpvr_get_le32(card->config + (offset & ~3u));
@@ -79,7 +79,7 @@ uint32_t vpvr_card_config_read(struct vpvr_card *card, uint32_t offset, uint32_t
 
 void vpvr_card_config_write(struct vpvr_card *card, uint32_t offset, uint32_t value, uint32_t size)
 {
-    const uint32_t covered = lanes(offset, size);
+    const uint32_t covered = byte_mask(offset, size);
     if (!covered)
         return;
     uint8_t *word = card->config + (offset & ~3u);

@@ -33,29 +33,23 @@ uint32_t vpvr_register_read(struct vpvr_card *card, uint32_t offset)
     return value;
 }
 
-/* False if the register simply keeps what is written. */
-static bool write_action(struct vpvr_card *card, uint32_t offset, uint32_t value)
-{
-    switch (offset) {
-    case VPVR_REG_DMA_CONTROL:
-        vpvr_dma_control(card, value);
-        return true;
-    case VPVR_REG_IRQ_STATUS:
-        vpvr_irq_clear(card, value);
-        return true;
-    case VPVR_REG_IRQ_FORCE:
-        vpvr_irq_raise(card, value);
-        return true;
-    default:
-        return false;
-    }
-}
-
 void vpvr_register_write(struct vpvr_card *card, uint32_t offset, uint32_t value)
 {
     vpvr_trace_register(card, "write", offset, value);
-    if (write_action(card, offset, value))
+    /* These three act on the value, and do not store it. */
+    switch (offset) {
+    case VPVR_REG_DMA_CONTROL:
+        vpvr_dma_control(card, value);
         return;
+    case VPVR_REG_IRQ_STATUS:
+        vpvr_irq_clear(card, value);
+        return;
+    case VPVR_REG_IRQ_FORCE:
+        vpvr_irq_raise(card, value);
+        return;
+    default:
+        break;
+    }
     card->registers[offset / 4] = value;
     switch (offset) {
     case VPVR_REG_IRQ_MASK:
@@ -63,7 +57,7 @@ void vpvr_register_write(struct vpvr_card *card, uint32_t offset, uint32_t value
         break;
     case VPVR_REG_SPU_CONTROL:
     case VPVR_REG_VPU_CONTROL:
-        vpvr_firmware_follow_processors(card);
+        vpvr_firmware_update(card);
         break;
     case VPVR_REG_RESET_BLOCKS:
         if (value == UINT32_MAX) {

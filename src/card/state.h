@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* The card's insides, shared by its parts. */
+/* The card's state, shared by the core and the parts. */
 #ifndef VPVR_CARD_STATE_H
 #define VPVR_CARD_STATE_H
 
@@ -16,7 +16,7 @@
 #include "card/parts.h"
 #include "card/pci.h"
 #include "card/trace.h"
-#include "chip/registers.h"
+#include "chip/display.h"
 
 struct vpvr_card {
     enum vpvr_board board;
@@ -33,7 +33,7 @@ struct vpvr_card {
     uint32_t registers[VPVR_REGISTERS_SIZE / 4];
     uint8_t config[VPVR_CONFIG_SIZE];
     bool irq_level;
-    bool busy; /* inside an entry point, where a DMA aimed back at the card must not get in */
+    bool busy; /* an entry point is running; blocks re-entry by a DMA aimed at the card */
 
     struct vpvr_clock clock;
     struct vpvr_dma dma;
@@ -51,6 +51,12 @@ struct vpvr_card {
 static inline bool vpvr_is_cx23415(const struct vpvr_card *card)
 {
     return card->board == VPVR_BOARD_PVR350;
+}
+
+/* The standard that DISPLAY_MODE selects. The TV output takes it up at its next frame. */
+static inline enum vpvr_standard vpvr_selected_standard(const struct vpvr_card *card)
+{
+    return vpvr_mode_standard(VPVR_REG(card, DISPLAY_MODE));
 }
 
 /* Card memory at an offset in BAR0, or NULL unless all of the range is memory. */

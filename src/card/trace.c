@@ -99,7 +99,7 @@ void vpvr_trace_interrupts(const struct vpvr_card *card, const char *verb, uint3
     finish(card, &line);
 }
 
-/* Words past the last name are left out, unless `extras` asks for those that are not 0. */
+/* Prints name=value for each named word. With `extras`, also unnamed words that are not 0. */
 static void add_words(struct line *line, const char *names, const uint32_t *words, bool extras)
 {
     for (uint32_t i = 0; i < VPVR_CALL_WORDS; i++) {
@@ -135,7 +135,7 @@ void vpvr_trace_call(const struct vpvr_card *card, uint32_t mailbox, const struc
     finish(card, &line);
 }
 
-void vpvr_trace_answer(const struct vpvr_card *card, const struct vpvr_call *call, bool defined)
+void vpvr_trace_result(const struct vpvr_card *card, const struct vpvr_call *call, bool defined)
 {
     struct line line;
     if (!begin(card, VPVR_TRACE_CALL, &line))

@@ -7,7 +7,7 @@
 
 #include "base/util.h"
 
-/* Their names, in the order of the bits of enum vpvr_trace_kind. */
+/* In the order of the bits of enum vpvr_trace_kind. */
 #define VPVR_TRACE_KINDS 7
 extern const char *const vpvr_trace_names[VPVR_TRACE_KINDS];
 
@@ -27,6 +27,6 @@ void vpvr_trace_register(const struct vpvr_card *card, const char *verb, uint32_
 void vpvr_trace_interrupts(const struct vpvr_card *card, const char *verb, uint32_t bits);
 /* A call as it arrives, and its results. */
 void vpvr_trace_call(const struct vpvr_card *card, uint32_t mailbox, const struct vpvr_call *call);
-void vpvr_trace_answer(const struct vpvr_card *card, const struct vpvr_call *call, bool defined);
+void vpvr_trace_result(const struct vpvr_card *card, const struct vpvr_call *call, bool defined);
 
 #endif

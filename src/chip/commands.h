@@ -38,6 +38,7 @@ static inline enum vpvr_unit vpvr_command_unit(uint32_t code)
 #define VPVR_CALL_MAILBOXES 10 /* the others carry events */
 #define VPVR_MAILBOX_DMA_STATUS 8
 #define VPVR_MAILBOX_REQUEST 9
+#define VPVR_NO_MAILBOX UINT32_MAX /* for SET_EVENT_NOTIFICATION */
 #define VPVR_CALL_WORDS 16
 
 /* Byte offsets in a mailbox. */
@@ -58,7 +59,7 @@ enum {
 
 #define VPVR_UNDEFINED_COMMAND UINT32_MAX
 
-/* Stands before the mailboxes, on a multiple of 256 bytes. */
+/* Precedes the mailboxes, at a multiple of 256 bytes. Drivers search for it. */
 extern const uint8_t vpvr_mailbox_signature[16];
 
 #endif

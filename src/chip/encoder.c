@@ -84,7 +84,7 @@ bool vpvr_audio_format_pack(const struct vpvr_audio_format *format, uint32_t *wo
     return true;
 }
 
-bool vpvr_audio_format_mend(struct vpvr_audio_format *format)
+bool vpvr_audio_format_adjust(struct vpvr_audio_format *format)
 {
     if (format->mode == VPVR_AUDIO_MONO) {
         if (format->bit_rate <= MAX_MONO_RATE)
@@ -113,7 +113,7 @@ bool vpvr_check_bit_rate(uint64_t rate, uint64_t peak, struct vpvr_error *error)
 {
     if (rate < VPVR_MIN_BIT_RATE || rate > VPVR_MAX_BIT_RATE)
         return vpvr_fail(error, "the bit rate must be from 64k to 27M, not %" PRIu64, rate);
-    /* The peak travels in coarser units, so it may have been rounded down. */
+    /* The command gives the peak in units of VPVR_RATE_UNIT, so it may have been rounded down. */
     if (peak + VPVR_RATE_UNIT <= rate || peak > VPVR_MAX_BIT_RATE)
         return vpvr_fail(
             error, "the peak bit rate must be from the bit rate (%" PRIu64 ") to 27M, not %" PRIu64,

@@ -23,16 +23,20 @@ enum vpvr_capture_type {
     VPVR_CAPTURE_TYPE_VBI,
 };
 
+/* For ENC_STOP_CAPTURE. */
+#define VPVR_STOP_AT_GOP_END 0
+#define VPVR_STOP_AT_ONCE 1
+
 /* The subtype of a raw capture. */
 enum {
     VPVR_RAW_YUV = 1,
     VPVR_RAW_PCM = 2,
     VPVR_RAW_VBI = 4,
     VPVR_RAW_TO_DECODER = 8,
-    VPVR_RAW_TO_HOST = 16, /* needed only beside the one before */
+    VPVR_RAW_TO_HOST = 16, /* needed only with VPVR_RAW_TO_DECODER */
 };
 
-/* What a request offers; the first three are the first word of mailbox 9. */
+/* The captured streams. The first three are also the codes in word 0 of mailbox 9. */
 enum vpvr_stream {
     VPVR_STREAM_MPEG,
     VPVR_STREAM_YUV,
@@ -46,7 +50,7 @@ enum vpvr_stream {
 #define VPVR_VBI_SECOND_FIELD 0x80000000u
 #define VPVR_VBI_MODE_RAW 1u
 
-/* Before the data of a PCM or VBI request, with its timestamp. */
+/* The header, with the PTS, before the data of a PCM or VBI request. */
 #define VPVR_RAW_HEADER_SIZE 12
 
 /* For ENC_SET_STREAM_TYPE. */
@@ -94,7 +98,7 @@ struct vpvr_video_format {
     enum vpvr_aspect aspect;
     uint32_t mpeg1;
     uint32_t bottom_field_first;
-    uint32_t field_motion; /* search each field: twice the time, and of use only if they differ */
+    uint32_t field_motion; /* motion search by field: slower, and helps only interlaced video */
 };
 
 /* The word of ENC_SET_AUDIO_PROPERTIES, unpacked. */
@@ -108,7 +112,7 @@ struct vpvr_audio_format {
     bool original;
 };
 
-/* Of both card and driver. */
+/* The defaults of both card and driver. */
 struct vpvr_video_format vpvr_default_video_format(enum vpvr_standard standard);
 struct vpvr_audio_format vpvr_default_audio_format(void);
 
@@ -116,8 +120,8 @@ bool vpvr_audio_format_unpack(uint32_t word, struct vpvr_audio_format *format,
                               struct vpvr_error *error);
 bool vpvr_audio_format_pack(const struct vpvr_audio_format *format, uint32_t *word,
                             struct vpvr_error *error);
-/* Makes it one of the pairs of mode and rate that Layer II allows. False if it was already. */
-bool vpvr_audio_format_mend(struct vpvr_audio_format *format);
+/* Changes mode or bit rate to a pair that Layer II allows. False if no change was needed. */
+bool vpvr_audio_format_adjust(struct vpvr_audio_format *format);
 
 /* The limits that card and driver share. Each error gives the allowed values. */
 bool vpvr_check_picture_size(uint32_t width, uint32_t height, uint32_t max_height,

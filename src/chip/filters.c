@@ -9,7 +9,7 @@
 
 #define PHASE_SHIFT 16 /* in a phase's last word */
 
-/* With no more weight than this, a sum over 8-bit samples fits 16 bits. */
+/* If the taps' absolute values add up to no more, a sum over 8-bit samples fits 16 bits. */
 #define MAX_MAGNITUDE (2 * VPVR_FILTER_UNITY)
 
 const struct vpvr_bank_layout vpvr_banks[VPVR_BANKS] = {
@@ -72,7 +72,10 @@ static uint32_t tap_width(enum vpvr_bank bank)
     return vpvr_banks[bank].taps == VPVR_H_TAPS ? 16 : 8;
 }
 
-/* The outer vertical taps come last: Linux wants filter 0's last word to hold only the phase. */
+/*
+ * A tap's bit position in a phase. The two outer vertical taps go in the last word, because they
+ * are 0 in filter 0, and Linux checks that this word of filter 0 holds only the phase.
+ */
 static uint32_t tap_bit(enum vpvr_bank bank, int32_t tap)
 {
     static const uint8_t vertical[VPVR_H_TAPS] = {4, 0, 1, 2, 3, 5};
@@ -111,7 +114,7 @@ void vpvr_filter_unpack(enum vpvr_bank bank, const uint32_t *words, struct vpvr_
         memset(taps, 0, VPVR_H_TAPS);
 }
 
-bool vpvr_filter_is_whole(const struct vpvr_filter *filter)
+bool vpvr_filter_is_valid(const struct vpvr_filter *filter)
 {
     static const int8_t zeros[VPVR_H_TAPS];
     for (uint32_t phase = 0; phase < VPVR_PHASES; phase++)

@@ -55,10 +55,10 @@ void vpvr_filter_design(enum vpvr_bank bank, uint32_t number, struct vpvr_filter
 void vpvr_filter_pack(enum vpvr_bank bank, const struct vpvr_filter *filter, uint32_t phase,
                       uint32_t *words);
 
-/* Sets the phase that the words name; to zeros if they make no sense. */
+/* Sets the phase that the words name; to zeros if its taps are invalid. */
 void vpvr_filter_unpack(enum vpvr_bank bank, const uint32_t *words, struct vpvr_filter *filter);
 
-/* Whether every phase has made sense. */
-bool vpvr_filter_is_whole(const struct vpvr_filter *filter);
+/* Whether every phase has been loaded with valid taps. */
+bool vpvr_filter_is_valid(const struct vpvr_filter *filter);
 
 #endif

@@ -42,7 +42,7 @@ static inline const char *vpvr_unit_name(enum vpvr_unit unit)
 #define VPVR_IMAGE_MAGIC_2 0xaa55bb66u
 
 /* In decoder memory, where Linux looks without asking. */
-#define VPVR_HEARTBEAT 0x100u /* two words, equal while the decoder is well */
+#define VPVR_HEARTBEAT 0x100u /* two words, equal unless the decoder has crashed */
 #define VPVR_HORIZONTAL_FILTERS 0x25d8u
 #define VPVR_VERTICAL_FILTERS 0x3358u
 #define VPVR_YUV_BUFFER_SIZE 0x97e00u
@@ -57,7 +57,7 @@ static inline const char *vpvr_unit_name(enum vpvr_unit unit)
  */
 #define VPVR_SIGNATURE_OFFSET 0x200u /* in both */
 #define VPVR_INDEX_TABLE 0x080000u   /* in encoder memory */
-#define VPVR_VBI_OFFSET 0x090004u    /* the word before it locates the frame on offer */
+#define VPVR_VBI_OFFSET 0x090004u    /* the word before it points to the announced frame */
 #define VPVR_CAPTURE_BUFFERS 0x100000u
 #define VPVR_STREAM_WINDOW 0x410000u /* in decoder memory */
 #define VPVR_PCM_BUFFERS 0x160000u

@@ -22,7 +22,7 @@
 #define VPVR_OSD_COLOURS 256
 #define VPVR_OSD_OPAQUE 255u
 
-/* Where a format keeps its parts. An index counts as a lone blue. */
+/* A pixel format's bit fields. A palette index is described as blue alone. */
 struct vpvr_osd_layout {
     uint32_t bytes;
     uint32_t shift[3]; /* of blue, green and red */
@@ -72,7 +72,7 @@ static inline void vpvr_osd_put_pixel(uint8_t *at, uint32_t bytes, uint32_t pixe
         at[i] = (uint8_t)(pixel >> 8 * i);
 }
 
-/* Of the 16 raster operations. Bit (2 * destination + source) of a code is its result. */
+/* Raster operations. Bit (2 * destination + source) of a code is its result. */
 #define VPVR_BLIT_SOURCE 0xau
 #define VPVR_BLIT_LAST_OPERATION 0xfu
 

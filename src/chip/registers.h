@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* The registers, by their offset in register space, and the meaning of the core's bits. */
+/* The registers, by their offset in register space, and the interrupt and DMA bits. */
 #ifndef VPVR_CHIP_REGISTERS_H
 #define VPVR_CHIP_REGISTERS_H
 

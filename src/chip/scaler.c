@@ -3,7 +3,7 @@
 
 #define SET(port, name, value) (port)->write((port)->opaque, VPVR_REG_##name, (uint32_t)(value))
 
-/* What real cards are given, for no known reason. */
+/* Values that drivers write to real cards. Their meaning is unknown. */
 #define COMPANION_BIAS 0x514u
 #define USUAL_2840 0x00080514u
 #define USUAL_2848 0x00100514u
@@ -16,7 +16,7 @@ bool vpvr_rectangle_within(const struct vpvr_rectangle *rectangle, int32_t width
            rectangle->height <= height - rectangle->y;
 }
 
-/* The least that brings the master value down to 1.0, as far as any does. */
+/* The smallest divider that brings the master value down to 1.0, or else the largest. */
 static uint32_t divider_for(int32_t from, int32_t to)
 {
     uint32_t divider = 0;
@@ -86,7 +86,7 @@ static void set_vertical(const struct vpvr_scaler_port *port, const struct vpvr_
     const int32_t from = scaling->source.height;
     const int32_t to = scaling->window.height;
     const int32_t uv_skip = scaling->lines == VPVR_SHOW_PROGRESSIVE ? 1 : 2;
-    /* Unscaled luma comes out the same either way, and the documented recipes assume fields. */
+    /* Unscaled luma is the same with either skip, so use 2, as the chip document's recipes do. */
     const int32_t skip = from == to ? 2 : uv_skip;
     const uint32_t divider = divider_for(from * 2 / skip, to);
     const uint32_t uv_divider = VPVR_MIN(divider, 1);
@@ -94,8 +94,7 @@ static void set_vertical(const struct vpvr_scaler_port *port, const struct vpvr_
     const uint32_t uv_step = master_for(from, to * uv_skip, uv_divider) / 4;
     const uint32_t uv_master = to >= from ? master / 2 : master;
 
-    /* The line index moves in fours, so that each field keeps its own chroma; offsets do the rest.
-     */
+    /* Crop by the line index in fours, which keeps each field's chroma; offsets do the rest. */
     const int32_t cropped = scaling->source.y % 4;
     const int32_t top = scaling->source.y - cropped;
     const uint32_t offset = VPVR_V_OFFSET + (cropped * to << divider) / (2 * from);
@@ -126,7 +125,7 @@ static void set_vertical(const struct vpvr_scaler_port *port, const struct vpvr_
         vpvr_top_field_offsets(scaling->standard) +
             vpvr_halves((scaling->window.y + 1) / 2, scaling->window.y / 2));
 
-    /* A filter spans what one row of the frame covers, so the woven fields keep their detail. */
+    /* Choose filters by the step of a frame row, not of a field line, which would blur. */
     const int64_t step = from * VPVR_SCALER_ONE / to;
     port->load_filter(port->opaque, VPVR_BANK_V_Y,
                       from == to ? 0 : VPVR_MAX(1, vpvr_filter_for(step / skip)));

@@ -20,7 +20,7 @@ struct vpvr_scaling {
     enum vpvr_standard standard;
 };
 
-/* Whoever has the registers. */
+/* How to reach the registers: directly in the card, or over the bus in the driver. */
 struct vpvr_scaler_port {
     void *opaque;
     void (*write)(void *opaque, uint32_t offset, uint32_t value);

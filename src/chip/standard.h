@@ -9,7 +9,7 @@
 #define VPVR_TV_MAX_HEIGHT 576
 #define VPVR_PTS_RATE 90000
 #define VPVR_PTS_MASK ((UINT64_C(1) << 33) - 1)
-#define VPVR_MAX_FRAME_AUDIO (VPVR_SOUND_RATE / 25) /* pairs */
+#define VPVR_MAX_FRAME_AUDIO (VPVR_SOUND_RATE / 25) /* pairs of samples, left and right */
 #define VPVR_PAIR_SIZE (2 * sizeof(int16_t))
 
 static inline int32_t vpvr_tv_height(enum vpvr_standard standard)

@@ -4,10 +4,10 @@
 
 #include "driver/driver.h"
 
-#define ANSWER_TIME VPVR_SECOND
-#define POLL_TIME (100 * VPVR_US)
+#define CALL_TIMEOUT VPVR_SECOND
+#define POLL_INTERVAL (100 * VPVR_US)
 #define MAILBOX_TIMEOUT 0x02000000u
-/* The last two for calls also carry DMA notices. */
+/* Mailboxes 8 and 9 also carry DMA status and requests, so calls avoid them. */
 #define USABLE_MAILBOXES VPVR_MAILBOX_DMA_STATUS
 
 static uint32_t mailbox_at(const struct vpvr_driver *driver, enum vpvr_unit unit, uint32_t mailbox)
@@ -15,8 +15,8 @@ static uint32_t mailbox_at(const struct vpvr_driver *driver, enum vpvr_unit unit
     return driver->mailboxes[unit] + mailbox * VPVR_MAILBOX_SIZE;
 }
 
-void vpvr_driver_read_notice(struct vpvr_driver *driver, enum vpvr_unit unit, uint32_t mailbox,
-                             uint32_t *words, size_t count)
+void vpvr_driver_read_mailbox(struct vpvr_driver *driver, enum vpvr_unit unit, uint32_t mailbox,
+                              uint32_t *words, size_t count)
 {
     const uint32_t data = mailbox_at(driver, unit, mailbox) + VPVR_MAILBOX_DATA;
     for (uint32_t i = 0; i < count; i++)
@@ -35,10 +35,10 @@ static int32_t find_free(struct vpvr_driver *driver, enum vpvr_unit unit)
 
 static bool completes(struct vpvr_driver *driver, uint32_t box)
 {
-    for (uint64_t waited = 0; waited < ANSWER_TIME; waited += POLL_TIME) {
+    for (uint64_t waited = 0; waited < CALL_TIMEOUT; waited += POLL_INTERVAL) {
         if (vpvr_driver_read(driver, box + VPVR_MAILBOX_FLAGS) & VPVR_MAILBOX_DONE)
             return true;
-        vpvr_driver_sleep(driver, POLL_TIME);
+        vpvr_driver_sleep(driver, POLL_INTERVAL);
     }
     return false;
 }
@@ -77,7 +77,7 @@ enum vpvr_answer vpvr_driver_ask(struct vpvr_driver *driver, uint32_t command,
     const bool answered = completes(driver, box);
     const uint32_t status = vpvr_driver_read(driver, box + VPVR_MAILBOX_RETURN);
     if (results)
-        vpvr_driver_read_notice(driver, unit, mailbox, results, VPVR_CALL_WORDS);
+        vpvr_driver_read_mailbox(driver, unit, mailbox, results, VPVR_CALL_WORDS);
     vpvr_driver_write(driver, box + VPVR_MAILBOX_FLAGS, 0);
     if (!answered)
         return fail_call(error, command, "does not answer; its firmware is not running");

@@ -6,19 +6,17 @@
 #include "driver/driver.h"
 #include "driver/vbi.h"
 
-#define STOP_AT_GOP_END 0
-#define STOP_AT_ONCE 1
 #define PAUSE 0
 #define RESUME 1
 /* Longer than any gap between buffers, even with frames being dropped. */
-#define SILENCE_LIMIT (20 * VPVR_SECOND)
+#define DATA_TIMEOUT (20 * VPVR_SECOND)
 
 struct vpvr_capture {
     struct vpvr_driver *driver;
-    struct vpvr_capture_wishes wishes;
+    struct vpvr_capture_settings settings;
     enum vpvr_stream stream;
     bool running;
-    uint64_t silence;
+    uint64_t idle_time;
     struct vpvr_embedder vbi;
 };
 
@@ -26,7 +24,7 @@ struct vpvr_capture *vpvr_capture_new(struct vpvr_driver *driver, enum vpvr_stan
 {
     struct vpvr_capture *capture = vpvr_alloc(sizeof *capture);
     capture->driver = driver;
-    capture->wishes.standard = standard;
+    capture->settings.standard = standard;
     return capture;
 }
 
@@ -51,7 +49,7 @@ void vpvr_capture_free(struct vpvr_capture *capture)
     if (!capture)
         return;
     if (capture->running)
-        stop(capture, STOP_AT_ONCE, NULL);
+        stop(capture, VPVR_STOP_AT_ONCE, NULL);
     vpvr_embedder_stop(&capture->vbi, capture->driver, NULL);
     vpvr_embedder_free(&capture->vbi);
     free(capture);
@@ -60,18 +58,18 @@ void vpvr_capture_free(struct vpvr_capture *capture)
 void vpvr_capture_set(struct vpvr_capture *capture, enum vpvr_capture_setting setting,
                       uint32_t value)
 {
-    if (setting >= VPVR_CAPTURE_SETTINGS) {
-        capture->wishes.unknown = true;
+    if (setting >= VPVR_CAPTURE_SETTING_COUNT) {
+        capture->settings.unknown = true;
         return;
     }
-    capture->wishes.given[setting] = true;
-    capture->wishes.value[setting] = value;
+    capture->settings.given[setting] = true;
+    capture->settings.value[setting] = value;
 }
 
 bool vpvr_capture_check(const struct vpvr_capture *capture, struct vpvr_error *error)
 {
     struct vpvr_capture_plan plan;
-    return vpvr_capture_plan_make(&plan, &capture->wishes, error);
+    return vpvr_capture_plan_make(&plan, &capture->settings, error);
 }
 
 bool vpvr_capture_start(struct vpvr_capture *capture, struct vpvr_error *error)
@@ -80,10 +78,10 @@ bool vpvr_capture_start(struct vpvr_capture *capture, struct vpvr_error *error)
     struct vpvr_capture_plan plan;
     if (capture->running)
         return vpvr_fail(error, "the capture is already running");
-    if (!vpvr_capture_plan_make(&plan, &capture->wishes, error))
+    if (!vpvr_capture_plan_make(&plan, &capture->settings, error))
         return false;
     capture->stream = plan.stream;
-    capture->silence = 0;
+    capture->idle_time = 0;
     capture->running =
         vpvr_capture_plan_send(&plan, driver, error) &&
         VPVR_SEND(driver, error, ENC_INITIALIZE_INPUT, 0) &&
@@ -97,28 +95,29 @@ static bool fetch(struct vpvr_capture *capture, const uint8_t **data, size_t *si
                   struct vpvr_error *error)
 {
     struct vpvr_driver *driver = capture->driver;
-    uint32_t notice[5];
-    vpvr_driver_read_notice(driver, VPVR_UNIT_ENCODER, VPVR_MAILBOX_REQUEST, notice,
-                            VPVR_COUNT(notice));
-    const enum vpvr_stream stream = notice[0];
+    uint32_t request[5];
+    vpvr_driver_read_mailbox(driver, VPVR_UNIT_ENCODER, VPVR_MAILBOX_REQUEST, request,
+                             VPVR_COUNT(request));
+    const enum vpvr_stream stream = request[0];
     const uint32_t header = stream == VPVR_STREAM_PCM ? VPVR_RAW_HEADER_SIZE : 0;
-    const uint32_t length = notice[2] - header;
-    const uint32_t chroma_length = stream == VPVR_STREAM_YUV ? notice[4] : 0;
-    if (stream != capture->stream || (uint64_t)length + chroma_length > VPVR_HOST_INBOX_SIZE)
-        return vpvr_fail(error, "the card offers %u bytes of stream %u, which we did not ask for",
-                         notice[2], stream);
+    const uint32_t length = request[2] - header;
+    const uint32_t chroma_length = stream == VPVR_STREAM_YUV ? request[4] : 0;
+    if (stream != capture->stream || (uint64_t)length + chroma_length > VPVR_HOST_RX_SIZE)
+        return vpvr_fail(error,
+                         "the card announces %u bytes of stream %u, which we did not ask for",
+                         request[2], stream);
 
     const bool in_decoder = stream == VPVR_STREAM_PCM && vpvr_driver_has_decoder(driver);
-    const uint32_t from = notice[1] + header + (in_decoder ? VPVR_DECODER_MEMORY : 0);
+    const uint32_t from = request[1] + header + (in_decoder ? VPVR_DECODER_MEMORY : 0);
     const uint32_t whole_words = vpvr_round_up(length, 4);
-    if (!vpvr_driver_fetch(driver, VPVR_HOST_INBOX, from, whole_words, error) ||
+    if (!vpvr_driver_fetch(driver, VPVR_HOST_RX, from, whole_words, error) ||
         (chroma_length &&
-         !vpvr_driver_fetch(driver, VPVR_HOST_INBOX + length, notice[3], chroma_length, error)))
+         !vpvr_driver_fetch(driver, VPVR_HOST_RX + length, request[3], chroma_length, error)))
         return false;
-    uint8_t *inbox = driver->bus.dma_memory + VPVR_HOST_INBOX;
+    uint8_t *buffer = driver->bus.dma_memory + VPVR_HOST_RX;
     if (stream == VPVR_STREAM_MPEG)
-        vpvr_swap_words(inbox, inbox, whole_words);
-    *data = inbox;
+        vpvr_swap_words(buffer, buffer, whole_words);
+    *data = buffer;
     *size = length + chroma_length;
     return true;
 }
@@ -132,14 +131,14 @@ bool vpvr_capture_read(struct vpvr_capture *capture, uint64_t timeout, const uin
         return true;
     const uint32_t awaited = VPVR_IRQ_CAPTURE | VPVR_IRQ_END_OF_STREAM |
                              (capture->vbi.running ? VPVR_IRQ_VBI_CAPTURE : 0);
-    const uint32_t came = vpvr_driver_await(capture->driver, awaited, timeout);
-    capture->running = !(came & VPVR_IRQ_END_OF_STREAM);
-    capture->silence = came ? 0 : capture->silence + VPVR_MIN(timeout, SILENCE_LIMIT);
-    if (capture->silence >= SILENCE_LIMIT)
+    const uint32_t raised = vpvr_driver_wait_irq(capture->driver, awaited, timeout);
+    capture->running = !(raised & VPVR_IRQ_END_OF_STREAM);
+    capture->idle_time = raised ? 0 : capture->idle_time + VPVR_MIN(timeout, DATA_TIMEOUT);
+    if (capture->idle_time >= DATA_TIMEOUT)
         return vpvr_fail(error, "the encoder has stopped delivering data");
-    if ((came & VPVR_IRQ_VBI_CAPTURE &&
+    if ((raised & VPVR_IRQ_VBI_CAPTURE &&
          !vpvr_embedder_fetch(&capture->vbi, capture->driver, error)) ||
-        (came & VPVR_IRQ_CAPTURE && !fetch(capture, data, size, error)))
+        (raised & VPVR_IRQ_CAPTURE && !fetch(capture, data, size, error)))
         return false;
     if (capture->vbi.running)
         vpvr_embed(&capture->vbi, data, size, !capture->running);
@@ -148,9 +147,9 @@ bool vpvr_capture_read(struct vpvr_capture *capture, uint64_t timeout, const uin
 
 bool vpvr_capture_finish(struct vpvr_capture *capture, struct vpvr_error *error)
 {
-    /* Paused, the encoder ends its GOP where it is. */
+    /* A paused encoder ends its GOP at once, so no more frames are captured. */
     return VPVR_SEND(capture->driver, error, ENC_PAUSE_ENCODER, PAUSE) &&
-           stop(capture, STOP_AT_GOP_END, error);
+           stop(capture, VPVR_STOP_AT_GOP_END, error);
 }
 
 bool vpvr_capture_ended(const struct vpvr_capture *capture)

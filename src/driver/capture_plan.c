@@ -30,66 +30,67 @@ static const struct format {
     [VPVR_FORMAT_PCM] = {.stream = VPVR_STREAM_PCM},
 };
 
-static uint32_t wish(const struct vpvr_capture_wishes *wishes, enum vpvr_capture_setting setting,
-                     uint32_t otherwise)
+static uint32_t setting_or(const struct vpvr_capture_settings *settings,
+                           enum vpvr_capture_setting setting, uint32_t otherwise)
 {
-    return wishes->given[setting] ? wishes->value[setting] : otherwise;
+    return settings->given[setting] ? settings->value[setting] : otherwise;
 }
 
-static bool plan_picture(struct vpvr_video_format *video, const struct vpvr_capture_wishes *wishes,
-                         struct vpvr_error *error)
+static bool plan_picture(struct vpvr_video_format *video,
+                         const struct vpvr_capture_settings *settings, struct vpvr_error *error)
 {
-    video->width = wish(wishes, VPVR_CAPTURE_WIDTH, video->width);
-    video->height = wish(wishes, VPVR_CAPTURE_HEIGHT, video->height);
-    video->aspect = wish(wishes, VPVR_CAPTURE_ASPECT, video->aspect);
+    video->width = setting_or(settings, VPVR_CAPTURE_WIDTH, video->width);
+    video->height = setting_or(settings, VPVR_CAPTURE_HEIGHT, video->height);
+    video->aspect = setting_or(settings, VPVR_CAPTURE_ASPECT, video->aspect);
     if (video->aspect < VPVR_ASPECT_SQUARE || video->aspect > VPVR_ASPECT_221_100)
         return vpvr_fail(error, "the aspect code must be from 1 to 4, not %u", video->aspect);
     return vpvr_check_picture_size(video->width, video->height, vpvr_tv_height(video->standard),
                                    error);
 }
 
-static bool plan_rate(struct vpvr_video_format *video, const struct vpvr_capture_wishes *wishes,
+static bool plan_rate(struct vpvr_video_format *video, const struct vpvr_capture_settings *settings,
                       struct vpvr_error *error)
 {
-    const uint32_t peak = wish(wishes, VPVR_CAPTURE_PEAK_RATE, UINT32_MAX);
-    video->bit_rate = wish(wishes, VPVR_CAPTURE_BIT_RATE, VPVR_MIN(video->bit_rate, peak));
+    const uint32_t peak = setting_or(settings, VPVR_CAPTURE_PEAK_RATE, UINT32_MAX);
+    video->bit_rate = setting_or(settings, VPVR_CAPTURE_BIT_RATE, VPVR_MIN(video->bit_rate, peak));
     const uint64_t usual_peak = (uint64_t)video->bit_rate * 4 / 3;
     video->peak_rate =
-        wish(wishes, VPVR_CAPTURE_PEAK_RATE, VPVR_MIN(usual_peak, VPVR_MAX_BIT_RATE));
-    video->constant_rate = wish(wishes, VPVR_CAPTURE_CONSTANT_RATE, video->constant_rate) != 0;
+        setting_or(settings, VPVR_CAPTURE_PEAK_RATE, VPVR_MIN(usual_peak, VPVR_MAX_BIT_RATE));
+    video->constant_rate =
+        setting_or(settings, VPVR_CAPTURE_CONSTANT_RATE, video->constant_rate) != 0;
     return vpvr_check_bit_rate(video->bit_rate, video->peak_rate, error);
 }
 
-static bool plan_gop(struct vpvr_video_format *video, const struct vpvr_capture_wishes *wishes,
+static bool plan_gop(struct vpvr_video_format *video, const struct vpvr_capture_settings *settings,
                      struct vpvr_error *error)
 {
-    video->closed_gop = wish(wishes, VPVR_CAPTURE_CLOSED_GOP, video->closed_gop) != 0;
-    video->gop_size = wish(wishes, VPVR_CAPTURE_GOP_SIZE, video->gop_size);
+    video->closed_gop = setting_or(settings, VPVR_CAPTURE_CLOSED_GOP, video->closed_gop) != 0;
+    video->gop_size = setting_or(settings, VPVR_CAPTURE_GOP_SIZE, video->gop_size);
     while (video->gop_size % (video->b_frames + 1))
         video->b_frames--;
-    video->b_frames = wish(wishes, VPVR_CAPTURE_B_FRAMES, video->b_frames);
+    video->b_frames = setting_or(settings, VPVR_CAPTURE_B_FRAMES, video->b_frames);
     if (video->b_frames > VPVR_MAX_B_FRAMES)
         return vpvr_fail(error, "the B frames must be from 0 to %d, not %u", VPVR_MAX_B_FRAMES,
                          video->b_frames);
-    if (!wishes->given[VPVR_CAPTURE_GOP_SIZE])
+    if (!settings->given[VPVR_CAPTURE_GOP_SIZE])
         video->gop_size = vpvr_round_up(video->gop_size, video->b_frames + 1);
     return vpvr_check_gop(video->gop_size, video->b_frames, error);
 }
 
-static bool plan_audio(uint32_t *word, const struct vpvr_capture_wishes *wishes,
+static bool plan_audio(uint32_t *word, const struct vpvr_capture_settings *settings,
                        const struct format *format, struct vpvr_error *error)
 {
     struct vpvr_audio_format audio = vpvr_default_audio_format();
-    audio.sample_rate = wish(wishes, VPVR_CAPTURE_SAMPLE_RATE,
-                             format->sample_rate ? format->sample_rate : audio.sample_rate);
-    audio.bit_rate = wish(wishes, VPVR_CAPTURE_AUDIO_BIT_RATE, audio.bit_rate);
-    audio.mode = wish(wishes, VPVR_CAPTURE_AUDIO_MODE, audio.mode);
+    audio.sample_rate = setting_or(settings, VPVR_CAPTURE_SAMPLE_RATE,
+                                   format->sample_rate ? format->sample_rate : audio.sample_rate);
+    audio.bit_rate = setting_or(settings, VPVR_CAPTURE_AUDIO_BIT_RATE, audio.bit_rate);
+    audio.mode = setting_or(settings, VPVR_CAPTURE_AUDIO_MODE, audio.mode);
     if (audio.mode > VPVR_AUDIO_MONO)
         return vpvr_fail(error, "the audio mode must be from 0 to 3, not %u", audio.mode);
     if (!vpvr_audio_format_pack(&audio, word, error))
         return false;
-    if (vpvr_audio_format_mend(&audio) && wishes->given[VPVR_CAPTURE_AUDIO_MODE] &&
-        wishes->given[VPVR_CAPTURE_AUDIO_BIT_RATE])
+    if (vpvr_audio_format_adjust(&audio) && settings->given[VPVR_CAPTURE_AUDIO_MODE] &&
+        settings->given[VPVR_CAPTURE_AUDIO_BIT_RATE])
         return vpvr_fail(error, "Layer II takes up to 192k for mono, and 64k or 96k and more for "
                                 "two channels");
     return vpvr_audio_format_pack(&audio, word, error);
@@ -104,13 +105,13 @@ static bool plan_strength(uint32_t *strength, uint32_t wanted, uint32_t limit, c
 }
 
 static bool plan_filters(struct vpvr_filter_settings *filters,
-                         const struct vpvr_capture_wishes *wishes, struct vpvr_error *error)
+                         const struct vpvr_capture_settings *settings, struct vpvr_error *error)
 {
-    const uint32_t spatial = wish(wishes, VPVR_CAPTURE_SPATIAL_FILTER, 0);
-    const uint32_t temporal = wish(wishes, VPVR_CAPTURE_TEMPORAL_FILTER, 0);
+    const uint32_t spatial = setting_or(settings, VPVR_CAPTURE_SPATIAL_FILTER, 0);
+    const uint32_t temporal = setting_or(settings, VPVR_CAPTURE_TEMPORAL_FILTER, 0);
     filters->automatic = (spatial == VPVR_CAPTURE_AUTOMATIC ? VPVR_AUTO_SPATIAL : 0) |
                          (temporal == VPVR_CAPTURE_AUTOMATIC ? VPVR_AUTO_TEMPORAL : 0);
-    filters->median = wish(wishes, VPVR_CAPTURE_MEDIAN_FILTER, VPVR_MEDIAN_OFF);
+    filters->median = setting_or(settings, VPVR_CAPTURE_MEDIAN_FILTER, VPVR_MEDIAN_OFF);
     if (filters->median > VPVR_MEDIAN_DIAGONAL)
         return vpvr_fail(error, "the median filter must be from 0 to 4, not %u", filters->median);
     return plan_strength(&filters->spatial_strength, spatial, VPVR_MAX_SPATIAL_STRENGTH, "spatial",
@@ -133,30 +134,30 @@ static struct vpvr_video_format default_video(enum vpvr_standard standard,
 }
 
 bool vpvr_capture_plan_make(struct vpvr_capture_plan *plan,
-                            const struct vpvr_capture_wishes *wishes, struct vpvr_error *error)
+                            const struct vpvr_capture_settings *settings, struct vpvr_error *error)
 {
-    if (wishes->unknown)
+    if (settings->unknown)
         return vpvr_fail(error, "a capture setting is unknown to libvpvr %s", vpvr_version());
-    const uint32_t number = wish(wishes, VPVR_CAPTURE_FORMAT, VPVR_FORMAT_PS);
+    const uint32_t number = setting_or(settings, VPVR_CAPTURE_FORMAT, VPVR_FORMAT_PS);
     if (number >= VPVR_COUNT(formats))
         return vpvr_fail(error, "there is no capture format %u", number);
     const struct format *format = &formats[number];
     *plan = (struct vpvr_capture_plan){
         .stream = format->stream,
         .multiplex = format->multiplex,
-        .video = default_video(wishes->standard, format),
-        .vbi = wish(wishes, VPVR_CAPTURE_VBI, false) != 0,
+        .video = default_video(settings->standard, format),
+        .vbi = setting_or(settings, VPVR_CAPTURE_VBI, false) != 0,
     };
     if (plan->vbi && number != VPVR_FORMAT_PS)
         return vpvr_fail(error, "only a plain MPEG-2 program stream can carry VBI data");
-    if (!plan_picture(&plan->video, wishes, error))
+    if (!plan_picture(&plan->video, settings, error))
         return false;
     if (plan->stream == VPVR_STREAM_YUV && plan->video.height % HM12_HEIGHT_STEP)
         return vpvr_fail(error, "HM12 needs a height that is a multiple of %d, not %u",
                          HM12_HEIGHT_STEP, plan->video.height);
-    return plan_rate(&plan->video, wishes, error) && plan_gop(&plan->video, wishes, error) &&
-           plan_audio(&plan->audio, wishes, format, error) &&
-           plan_filters(&plan->filters, wishes, error);
+    return plan_rate(&plan->video, settings, error) && plan_gop(&plan->video, settings, error) &&
+           plan_audio(&plan->audio, settings, format, error) &&
+           plan_filters(&plan->filters, settings, error);
 }
 
 bool vpvr_capture_plan_send(const struct vpvr_capture_plan *plan, struct vpvr_driver *driver,

@@ -8,17 +8,17 @@
 #include "chip/encoder.h"
 #include "chip/noise_reduction.h"
 
-#define VPVR_CAPTURE_SETTINGS (VPVR_CAPTURE_VBI + 1)
+#define VPVR_CAPTURE_SETTING_COUNT (VPVR_CAPTURE_VBI + 1)
 
-/* What the user has asked for. */
-struct vpvr_capture_wishes {
+/* The values given to vpvr_capture_set(). */
+struct vpvr_capture_settings {
     enum vpvr_standard standard;
     bool unknown; /* a setting of a later version was among them */
-    bool given[VPVR_CAPTURE_SETTINGS];
-    uint32_t value[VPVR_CAPTURE_SETTINGS];
+    bool given[VPVR_CAPTURE_SETTING_COUNT];
+    uint32_t value[VPVR_CAPTURE_SETTING_COUNT];
 };
 
-/* The same, checked and with the gaps filled. */
+/* The settings, validated and with defaults filled in. */
 struct vpvr_capture_plan {
     enum vpvr_stream stream;
     enum vpvr_multiplex multiplex;
@@ -29,7 +29,7 @@ struct vpvr_capture_plan {
 };
 
 bool vpvr_capture_plan_make(struct vpvr_capture_plan *plan,
-                            const struct vpvr_capture_wishes *wishes, struct vpvr_error *error);
+                            const struct vpvr_capture_settings *settings, struct vpvr_error *error);
 bool vpvr_capture_plan_send(const struct vpvr_capture_plan *plan, struct vpvr_driver *driver,
                             struct vpvr_error *error);
 

@@ -52,16 +52,16 @@ void vpvr_driver_sleep(struct vpvr_driver *driver, uint64_t duration)
     driver->bus.wait(driver->bus.opaque, duration, false);
 }
 
-uint32_t vpvr_driver_await(struct vpvr_driver *driver, uint32_t interrupts, uint64_t timeout)
+uint32_t vpvr_driver_wait_irq(struct vpvr_driver *driver, uint32_t interrupts, uint64_t timeout)
 {
     VPVR_SET_REG(driver, IRQ_MASK, ~interrupts);
-    uint32_t came;
-    while (!(came = VPVR_GET_REG(driver, IRQ_STATUS) & interrupts) && timeout) {
+    uint32_t raised;
+    while (!(raised = VPVR_GET_REG(driver, IRQ_STATUS) & interrupts) && timeout) {
         const uint64_t waited = driver->bus.wait(driver->bus.opaque, timeout, true);
-        /* At least a little, so that a line that is stuck high cannot keep us here. */
+        /* Count at least 1 us, so that a stuck interrupt line cannot make this loop endless. */
         timeout -= VPVR_MIN(VPVR_MAX(waited, VPVR_US), timeout);
     }
-    VPVR_SET_REG(driver, IRQ_STATUS, came);
+    VPVR_SET_REG(driver, IRQ_STATUS, raised);
     VPVR_SET_REG(driver, IRQ_MASK, UINT32_MAX);
-    return came;
+    return raised;
 }

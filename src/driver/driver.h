@@ -9,12 +9,12 @@
 #include "chip/commands.h"
 #include "chip/registers.h"
 
-/* Shares of the bus's DMA memory. */
+/* Regions of the bus's DMA memory. */
 #define VPVR_HOST_LIST 0x000000u
-#define VPVR_HOST_INBOX 0x100000u  /* data from the card */
-#define VPVR_HOST_OUTBOX 0x200000u /* data for the card */
-#define VPVR_HOST_INBOX_SIZE (VPVR_HOST_OUTBOX - VPVR_HOST_INBOX)
-#define VPVR_HOST_OUTBOX_SIZE (VPVR_BUS_DMA_SIZE - VPVR_HOST_OUTBOX)
+#define VPVR_HOST_RX 0x100000u /* data from the card */
+#define VPVR_HOST_TX 0x200000u /* data for the card */
+#define VPVR_HOST_RX_SIZE (VPVR_HOST_TX - VPVR_HOST_RX)
+#define VPVR_HOST_TX_SIZE (VPVR_BUS_DMA_SIZE - VPVR_HOST_TX)
 
 struct vpvr_driver {
     struct vpvr_bus bus;
@@ -41,19 +41,19 @@ enum vpvr_answer {
     VPVR_ANSWER_DONE,
 };
 
-/* vpvr_driver_call(), for those who must know whether a failed call has results. */
+/* Like vpvr_driver_call(), but tells an undefined command, which has results, from no answer. */
 enum vpvr_answer vpvr_driver_ask(struct vpvr_driver *driver, uint32_t command,
                                  const uint32_t *parameters, size_t count, uint32_t *results,
                                  struct vpvr_error *error);
 
 void vpvr_driver_sleep(struct vpvr_driver *driver, uint64_t duration);
 
-/* Waits for any of these interrupts. Clears and returns those that came; 0 after the time-out. */
-uint32_t vpvr_driver_await(struct vpvr_driver *driver, uint32_t interrupts, uint64_t timeout);
+/* Waits for any of these interrupts. Clears and returns those that were raised; 0 on timeout. */
+uint32_t vpvr_driver_wait_irq(struct vpvr_driver *driver, uint32_t interrupts, uint64_t timeout);
 
 /* The first data words of a mailbox that the card writes to. */
-void vpvr_driver_read_notice(struct vpvr_driver *driver, enum vpvr_unit unit, uint32_t mailbox,
-                             uint32_t *words, size_t count);
+void vpvr_driver_read_mailbox(struct vpvr_driver *driver, enum vpvr_unit unit, uint32_t mailbox,
+                              uint32_t *words, size_t count);
 
 bool vpvr_driver_boot(struct vpvr_driver *driver, const struct vpvr_driver_settings *settings,
                       struct vpvr_error *error);

@@ -11,10 +11,10 @@
 
 #define WIDTH VPVR_TV_WIDTH
 
-/* What stands for transparent in RGB565: the darkest blue, which black can replace unseen. */
+/* The colour key for RGB565: the darkest blue. Opaque pixels of it are drawn black. */
 #define KEY 0x0001u
 
-_Static_assert(WIDTH *VPVR_TV_MAX_HEIGHT * 4 <= VPVR_HOST_OUTBOX_SIZE, "one DMA sends a screen");
+_Static_assert(WIDTH *VPVR_TV_MAX_HEIGHT * 4 <= VPVR_HOST_TX_SIZE, "one DMA sends a screen");
 
 struct vpvr_overlay {
     struct vpvr_driver *driver;
@@ -56,20 +56,20 @@ static bool send_rows(struct vpvr_overlay *overlay, int32_t top, int32_t rows,
 {
     if (!overlay->driver->bus.dma_memory)
         return vpvr_fail(error, "this bus has no memory for DMA");
-    uint8_t *outbox = overlay->driver->bus.dma_memory + VPVR_HOST_OUTBOX;
+    uint8_t *buffer = overlay->driver->bus.dma_memory + VPVR_HOST_TX;
     if (overlay->format == VPVR_OSD_INDEXED) {
         /* A new palette changes every pixel. */
         top = 0;
         rows = overlay->height;
-        vpvr_palette_choose(&overlay->palette, outbox, overlay->screen, rows * WIDTH);
+        vpvr_palette_choose(&overlay->palette, buffer, overlay->screen, rows * WIDTH);
         for (uint32_t index = 0; index < overlay->palette.count; index++)
             send_colour(overlay, index);
     } else {
         for (int32_t i = 0; i < rows * WIDTH; i++)
-            vpvr_osd_put_pixel(outbox + i * overlay->bytes, overlay->bytes,
+            vpvr_osd_put_pixel(buffer + i * overlay->bytes, overlay->bytes,
                                pack(overlay->format, overlay->screen[top * WIDTH + i]));
     }
-    return vpvr_driver_send(overlay->driver, VPVR_HOST_OUTBOX,
+    return vpvr_driver_send(overlay->driver, VPVR_HOST_TX,
                             VPVR_DECODER_MEMORY + address_of(overlay, 0, top),
                             rows * WIDTH * overlay->bytes, error);
 }

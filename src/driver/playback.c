@@ -6,16 +6,16 @@
 
 #include "base/bytes.h"
 #include "chip/decoder.h"
+#include "chip/scaler.h"
 #include "chip/standard.h"
 #include "driver/driver.h"
-#include "format/mpeg/demux.h"
+#include "format/mpeg/start_codes.h"
 
 #define BLOCK_SIZE 0x10000u
-/* Any bit that the chip does not use. */
+/* The interrupt that we choose for VPVR_EVENT_STARTED: a bit that the chip does not use. */
 #define IRQ_STARTED VPVR_BIT(23)
-#define NO_MAILBOX UINT32_MAX
 #define FRAME_TIMEOUT VPVR_SECOND
-/* Zeros to complete a packet that the stream cuts short, and then the program end code. */
+/* Sent after the stream: zeros that complete a truncated packet, then the program end code. */
 #define ENDING_SIZE (2 * BLOCK_SIZE)
 
 struct vpvr_playback {
@@ -42,7 +42,7 @@ struct vpvr_playback *vpvr_playback_start(struct vpvr_driver *driver, enum vpvr_
         VPVR_SEND(driver, error, DEC_SET_DMA_BLOCK_SIZE, BLOCK_SIZE) &&
         VPVR_SEND(driver, error, DEC_SET_PREBUFFERING, true) &&
         VPVR_SEND(driver, error, DEC_SET_EVENT_NOTIFICATION, VPVR_EVENT_STARTED, true, IRQ_STARTED,
-                  NO_MAILBOX) &&
+                  VPVR_NO_MAILBOX) &&
         vpvr_playback_set_speed(playback, 1, error) &&
         VPVR_SEND(driver, error, DEC_START_PLAYBACK, 0))
         return playback;
@@ -82,7 +82,7 @@ static bool feed(struct vpvr_playback *playback, struct vpvr_error *error)
         return true;
     if (!driver->bus.dma_memory)
         return vpvr_fail(error, "playback needs a bus with memory for DMA");
-    uint8_t *block = driver->bus.dma_memory + VPVR_HOST_OUTBOX;
+    uint8_t *block = driver->bus.dma_memory + VPVR_HOST_TX;
     size_t size = 0;
     if (!fill_block(playback, block, &size, error))
         return false;
@@ -90,10 +90,9 @@ static bool feed(struct vpvr_playback *playback, struct vpvr_error *error)
     vpvr_swap_words(block, block, words);
 
     uint32_t request[2];
-    vpvr_driver_read_notice(driver, VPVR_UNIT_DECODER, VPVR_MAILBOX_REQUEST, request,
-                            VPVR_COUNT(request));
-    return vpvr_driver_send(driver, VPVR_HOST_OUTBOX, VPVR_DECODER_MEMORY + request[1], words,
-                            error) &&
+    vpvr_driver_read_mailbox(driver, VPVR_UNIT_DECODER, VPVR_MAILBOX_REQUEST, request,
+                             VPVR_COUNT(request));
+    return vpvr_driver_send(driver, VPVR_HOST_TX, VPVR_DECODER_MEMORY + request[1], words, error) &&
            VPVR_SEND(driver, error, DEC_SCHED_DMA_FROM_HOST, 0, (uint32_t)size, VPVR_DATA_MPEG);
 }
 
@@ -117,14 +116,15 @@ bool vpvr_playback_next_frame(struct vpvr_playback *playback, enum vpvr_playback
 {
     struct vpvr_driver *driver = playback->driver;
     for (;;) {
-        const uint32_t came = vpvr_driver_await(
+        const uint32_t raised = vpvr_driver_wait_irq(
             driver, VPVR_IRQ_DATA_REQUEST | VPVR_IRQ_VSYNC | IRQ_STARTED, FRAME_TIMEOUT);
-        if (!came)
+        if (!raised)
             return vpvr_fail(error, "the display has stopped: no vsync came for a second");
-        playback->started |= (came & IRQ_STARTED) != 0;
+        playback->started |= (raised & IRQ_STARTED) != 0;
         const bool frame_starts =
-            came & VPVR_IRQ_VSYNC && !(VPVR_GET_REG(driver, DISPLAY_SCANLINE) & 1);
-        if (came & VPVR_IRQ_DATA_REQUEST && !feed(playback, error))
+            raised & VPVR_IRQ_VSYNC &&
+            !(VPVR_GET_REG(driver, DISPLAY_SCANLINE) & VPVR_DISPLAY_SECOND_FIELD);
+        if (raised & VPVR_IRQ_DATA_REQUEST && !feed(playback, error))
             return false;
         if (frame_starts)
             return find_state(playback, state, error);
@@ -140,8 +140,8 @@ bool vpvr_playback_set_window(struct vpvr_playback *playback, const struct vpvr_
                               struct vpvr_error *error)
 {
     const int32_t height = vpvr_tv_height(playback->standard);
-    if (window->x < 0 || window->y < 0 || window->width < 2 || window->height < 2 ||
-        window->width > VPVR_TV_WIDTH - window->x || window->height > height - window->y)
+    if (!vpvr_rectangle_within(window, VPVR_TV_WIDTH, height) || window->width < 2 ||
+        window->height < 2)
         return vpvr_fail(error, "the window %dx%d+%d+%d must be at least 2x2 and lie within %dx%d",
                          window->width, window->height, window->x, window->y, VPVR_TV_WIDTH,
                          height);

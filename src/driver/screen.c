@@ -74,20 +74,20 @@ static bool send_picture(struct vpvr_driver *driver, const struct vpvr_picture *
 {
     if (!driver->bus.dma_memory)
         return vpvr_fail(error, "this bus has no memory for DMA");
-    uint8_t *luma = driver->bus.dma_memory + VPVR_HOST_OUTBOX;
+    uint8_t *luma = driver->bus.dma_memory + VPVR_HOST_TX;
     uint8_t *chroma = luma + VPVR_YUV_BUFFER_CHROMA;
     memset(luma, VPVR_BLACK, VPVR_YUV_BUFFER_CHROMA);
     memset(chroma, VPVR_NO_COLOUR, VPVR_YUV_BUFFER_SIZE - VPVR_YUV_BUFFER_CHROMA);
     vpvr_hm12_tile(luma, chroma, picture);
-    return vpvr_driver_send(driver, VPVR_HOST_OUTBOX, VPVR_DECODER_MEMORY + buffer,
+    return vpvr_driver_send(driver, VPVR_HOST_TX, VPVR_DECODER_MEMORY + buffer,
                             VPVR_YUV_BUFFER_SIZE, error);
 }
 
-static bool await_frame(struct vpvr_driver *driver, struct vpvr_error *error)
+static bool wait_for_frame(struct vpvr_driver *driver, struct vpvr_error *error)
 {
     VPVR_SET_REG(driver, IRQ_STATUS, VPVR_IRQ_VSYNC);
     for (uint32_t field = 0; field < FIELDS_TO_WAIT; field++)
-        if (vpvr_driver_await(driver, VPVR_IRQ_VSYNC, FIELD_TIMEOUT) &&
+        if (vpvr_driver_wait_irq(driver, VPVR_IRQ_VSYNC, FIELD_TIMEOUT) &&
             !(VPVR_GET_REG(driver, DISPLAY_SCANLINE) & VPVR_DISPLAY_SECOND_FIELD))
             return true;
     return vpvr_fail(error, "the TV output gives no vsync");
@@ -108,7 +108,7 @@ bool vpvr_screen_show(struct vpvr_driver *driver, const struct vpvr_picture *pic
     const bool first_is_shown =
         VPVR_GET_REG(driver, VIDEO_FIRST_Y) == VPVR_YUV_BUFFERS / VPVR_BUFFER_UNIT;
     const uint32_t buffer = VPVR_YUV_BUFFERS + (first_is_shown ? VPVR_YUV_BUFFER_SIZE : 0);
-    if (!send_picture(driver, picture, buffer, error) || !await_frame(driver, error))
+    if (!send_picture(driver, picture, buffer, error) || !wait_for_frame(driver, error))
         return false;
     const uint32_t luma = buffer / VPVR_BUFFER_UNIT;
     const uint32_t chroma = (buffer + VPVR_YUV_BUFFER_CHROMA) / VPVR_BUFFER_UNIT;

@@ -4,7 +4,7 @@
 #include "driver/driver.h"
 
 #define ELEMENT_BYTES 0x10000u
-#define TRANSFER_TIME (300 * VPVR_MS)
+#define DMA_TIMEOUT (300 * VPVR_MS)
 #define ATTEMPTS 4
 #define ERRORS (VPVR_DMA_READ_ERROR | VPVR_DMA_WRITE_ERROR | VPVR_DMA_LIST_ERROR)
 
@@ -40,8 +40,8 @@ static bool transfer(struct vpvr_driver *driver, uint32_t direction, uint32_t ho
         vpvr_driver_write(driver, VPVR_REGISTERS + list_register,
                           driver->bus.dma_address + VPVR_HOST_LIST);
         VPVR_SET_REG(driver, DMA_CONTROL, direction);
-        /* The status has the last word, in case the interrupt was lost. */
-        vpvr_driver_await(driver, done | VPVR_IRQ_DMA_ERROR, TRANSFER_TIME);
+        /* DMA_STATUS decides, not the interrupt, which may have been lost. */
+        vpvr_driver_wait_irq(driver, done | VPVR_IRQ_DMA_ERROR, DMA_TIMEOUT);
         status = VPVR_GET_REG(driver, DMA_STATUS);
         if ((status & (direction | ERRORS)) == direction)
             return true;

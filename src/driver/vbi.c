@@ -8,14 +8,13 @@
 #include "format/vbi/digitizer.h"
 #include "format/vbi/itv0.h"
 
-/* Sliced, as a stream of its own. The codes and sizes suit both digitizers. */
+/* For ENC_SET_VBI_CONFIG: sliced, in a stream of its own. The values suit both digitizers. */
 #define MODE 0xbd02
 #define START_CODES 0xabecb0f0
 #define STOP_CODES 0xb6f1a0e0
 #define LINE_SIZE 288
 #define FIELD_SIZE (VPVR_ITV0_FIELD_LINES * LINE_SIZE)
 #define PTS_LOW_WORD 8 /* in the frame's header */
-#define STOP_AT_ONCE 1
 
 struct waiting_frame {
     struct vpvr_vbi_frame vbi;
@@ -50,7 +49,7 @@ bool vpvr_embedder_stop(struct vpvr_embedder *embedder, struct vpvr_driver *driv
     if (!embedder->running)
         return true;
     embedder->running = false;
-    return VPVR_SEND(driver, error, ENC_STOP_CAPTURE, STOP_AT_ONCE, VPVR_CAPTURE_TYPE_VBI, 0);
+    return VPVR_SEND(driver, error, ENC_STOP_CAPTURE, VPVR_STOP_AT_ONCE, VPVR_CAPTURE_TYPE_VBI, 0);
 }
 
 void vpvr_embedder_free(struct vpvr_embedder *embedder)
@@ -78,13 +77,13 @@ bool vpvr_embedder_fetch(struct vpvr_embedder *embedder, struct vpvr_driver *dri
 {
     const uint32_t header = vpvr_driver_read(driver, embedder->pointer);
     struct waiting_frame frame = {.pts = vpvr_driver_read(driver, header + PTS_LOW_WORD)};
-    if (!vpvr_driver_fetch(driver, VPVR_HOST_INBOX, header + VPVR_RAW_HEADER_SIZE, 2 * FIELD_SIZE,
+    if (!vpvr_driver_fetch(driver, VPVR_HOST_RX, header + VPVR_RAW_HEADER_SIZE, 2 * FIELD_SIZE,
                            error))
         return false;
-    uint8_t *inbox = driver->bus.dma_memory + VPVR_HOST_INBOX;
-    vpvr_swap_words(inbox, inbox, (size_t)2 * FIELD_SIZE);
-    read_field(&frame.vbi, inbox, embedder->standard);
-    read_field(&frame.vbi, inbox + (size_t)FIELD_SIZE, embedder->standard);
+    uint8_t *buffer = driver->bus.dma_memory + VPVR_HOST_RX;
+    vpvr_swap_words(buffer, buffer, (size_t)2 * FIELD_SIZE);
+    read_field(&frame.vbi, buffer, embedder->standard);
+    read_field(&frame.vbi, buffer + (size_t)FIELD_SIZE, embedder->standard);
     vpvr_buffer_append(&embedder->frames, &frame, sizeof frame);
     return true;
 }

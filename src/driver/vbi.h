@@ -11,7 +11,7 @@
 struct vpvr_embedder {
     bool running;
     enum vpvr_standard standard;
-    uint32_t pointer;           /* the offset of the word that locates the frame on offer */
+    uint32_t pointer;           /* offset of the word that points to the announced frame */
     struct vpvr_buffer frames;  /* that wait for their pictures */
     struct vpvr_buffer partial; /* the start of a packet whose end has yet to come */
     struct vpvr_buffer output;
@@ -21,7 +21,7 @@ struct vpvr_embedder {
 /* Before the MPEG stream starts. */
 bool vpvr_embedder_start(struct vpvr_embedder *embedder, struct vpvr_driver *driver,
                          enum vpvr_standard standard, struct vpvr_error *error);
-/* The last output stays valid. */
+/* The last output of vpvr_embed() stays valid. */
 bool vpvr_embedder_stop(struct vpvr_embedder *embedder, struct vpvr_driver *driver,
                         struct vpvr_error *error);
 void vpvr_embedder_free(struct vpvr_embedder *embedder);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* The board as a driver meets it, on two lines. The questions are those of Linux's probes. */
+/* The board's chips through the two I2C lines, with the messages of Linux's probes. */
 #include "../support/i2c_master.h"
 #include "../support/test.h"
 
@@ -41,7 +41,7 @@ static bool level(void *opaque, enum vpvr_i2c_line line)
     return vpvr_pcb_level(opaque, line);
 }
 
-static void hear(void *opaque, const char *text)
+static void keep_log(void *opaque, const char *text)
 {
     struct bench *bench = opaque;
     snprintf(bench->complaint, sizeof bench->complaint, "%s", text);
@@ -51,7 +51,7 @@ static int set_up(void **state, enum vpvr_board board, enum vpvr_standard standa
 {
     struct bench *bench = calloc(1, sizeof *bench);
     require(bench);
-    bench->log.write = hear;
+    bench->log.write = keep_log;
     bench->log.opaque = bench;
     bench->pcb = vpvr_pcb_new(board, standard, &bench->log);
     bench->master = (struct i2c_master){pull, level, bench->pcb};
@@ -70,7 +70,7 @@ static int pal(void **state)
     return set_up(state, VPVR_BOARD_PVR350, VPVR_STANDARD_PAL);
 }
 
-/* A test fails if it leaves a complaint that it did not expect. */
+/* A test fails if it leaves an unexpected line in the log. */
 static int tear_down(void **state)
 {
     struct bench *bench = *state;
@@ -80,7 +80,7 @@ static int tear_down(void **state)
     return 0;
 }
 
-static void expect_complaint(struct bench *bench, const char *words)
+static void expect_logged(struct bench *bench, const char *words)
 {
     if (!strstr(bench->complaint, words))
         fail_msg("expected \"%s\" in \"%s\"", words, bench->complaint);
@@ -273,7 +273,7 @@ static void a_byte_cut_short_is_dropped(void **state)
     for (uint32_t i = 0; i < 7; i++)
         i2c_clock_bit(&bench->master, true);
     i2c_stop(&bench->master);
-    expect_complaint(bench, "stop came in the middle of a byte");
+    expect_logged(bench, "stop came in the middle of a byte");
     assert_int_equal(get(bench, SAA7115, 0x0a), 0x55);
 }
 
@@ -299,7 +299,7 @@ static void wrong_messages_are_explained(void **state)
         assert_int_equal(
             i2c_write(&bench->master, cases[i].address, cases[i].data, cases[i].length),
             cases[i].acknowledged);
-        expect_complaint(bench, cases[i].complaint);
+        expect_logged(bench, cases[i].complaint);
     }
     assert_int_equal(get(bench, EEPROM, 0), 0x84);
     assert_int_equal(msp_get(bench, DSP, 0x07), 0x7200);
@@ -331,7 +331,7 @@ static void the_bus_recovers_from_noise(void **state)
         i2c_recover(&bench->master);
         assert_int_equal(get(bench, EEPROM, 5), 0xbc);
     }
-    bench->log.write = hear;
+    bench->log.write = keep_log;
     /* Back to the tuner, and to a station. */
     assert_true(i2c_write(&bench->master, TUNER, I2C_BYTES(0x07, 0x10, 0x8e, 0x01)));
     put(bench, TDA9887, 2, 0x44);

@@ -53,7 +53,7 @@ static bool level(void *opaque, enum vpvr_i2c_line line)
     return vpvr_pcb_level(opaque, line);
 }
 
-static void hear(void *opaque, const char *text)
+static void keep_log(void *opaque, const char *text)
 {
     (void)text;
     ((struct bench *)opaque)->complaints++;
@@ -63,7 +63,7 @@ static int set_up(void **state, enum vpvr_board board, enum vpvr_standard standa
 {
     struct bench *bench = calloc(1, sizeof *bench);
     require(bench);
-    bench->log.write = hear;
+    bench->log.write = keep_log;
     bench->log.opaque = bench;
     bench->board = board;
     bench->pcb = vpvr_pcb_new(board, standard, &bench->log);

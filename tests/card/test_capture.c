@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Starting, pausing and stopping MPEG capture, and how its data is offered. */
+/* Starting, pausing and stopping MPEG capture, and how its data is announced. */
 #include "../support/bench.h"
 
 static const uint8_t picture_code[] = {0, 0, 1, 0};
@@ -112,7 +112,7 @@ static void ignored_request_is_repeated_and_then_dropped(void **state)
     struct bench *bench = *state;
     start(bench);
     uint32_t repeats = 0;
-    while (vpvr_driver_await(bench->driver, VPVR_IRQ_CAPTURE, VPVR_SECOND) && !bench->log[0])
+    while (vpvr_driver_wait_irq(bench->driver, VPVR_IRQ_CAPTURE, VPVR_SECOND) && !bench->log[0])
         repeats++;
     assert_int_equal(repeats, 4);
     assert_logged(bench, "MPEG data is lost");
@@ -164,19 +164,19 @@ static void index_points_at_pictures(void **state)
     vpvr_buffer_free(&stream);
 }
 
-static void impatient_host_is_not_kept_waiting_and_gets_the_same_bytes(void **state)
+static void try_advance_never_blocks_and_gives_the_same_bytes(void **state)
 {
     struct bench *bench = *state;
     struct vpvr_buffer streams[2] = {0};
     uint32_t refusals = 0;
-    for (size_t impatient = 0; impatient < 2; impatient++) {
+    for (size_t nonblocking = 0; nonblocking < 2; nonblocking++) {
         CALL(bench, ENC_INITIALIZE_INPUT, 0);
         CALL(bench, ENC_START_CAPTURE, 0, 3);
         const uint64_t until = vpvr_card_now(bench->card) + 900 * VPVR_MS;
-        for (; impatient && !vpvr_card_try_advance(bench->card, until); refusals++)
+        for (; nonblocking && !vpvr_card_try_advance(bench->card, until); refusals++)
             assert_int_equal(CALL(bench, ENC_GET_VERSION, 0)[0], 0x02060039);
         vpvr_card_advance(bench->card, until);
-        finish(bench, &streams[impatient]);
+        finish(bench, &streams[nonblocking]);
     }
     assert_true(refusals > 0);
     assert_int_equal(streams[0].length, streams[1].length);
@@ -195,7 +195,7 @@ int main(void)
         bench_test(ignored_request_is_repeated_and_then_dropped),
         bench_test(block_size_counts_bytes_or_frames),
         bench_test(index_points_at_pictures),
-        bench_test(impatient_host_is_not_kept_waiting_and_gets_the_same_bytes),
+        bench_test(try_advance_never_blocks_and_gives_the_same_bytes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

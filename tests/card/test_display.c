@@ -315,7 +315,7 @@ static bool viewer_is_ready(void *opaque)
 
 static void next_field(struct bench *bench)
 {
-    assert_true(vpvr_driver_await(bench->driver, VPVR_IRQ_VSYNC, 21 * VPVR_MS));
+    assert_true(vpvr_driver_wait_irq(bench->driver, VPVR_IRQ_VSYNC, 21 * VPVR_MS));
 }
 
 static void frames_are_drawn_field_by_field(void **state)

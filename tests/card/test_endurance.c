@@ -13,7 +13,7 @@
 #include "base/picture.h"
 #include "chip/standard.h"
 
-/* Its frames are no whole number of samples, which gives drift its chance. */
+/* An NTSC frame is not a whole number of samples, so rounding errors would show as drift. */
 #define STANDARD VPVR_STANDARD_NTSC
 #define FRAME_TICKS 3003
 #define SHORT_RUN 600 /* frames */
@@ -64,7 +64,7 @@ static size_t move_bytes(struct vpvr_buffer *from, uint8_t *to, size_t capacity)
     return size;
 }
 
-/* Both the judge and the player get every byte, whichever of them asked first. */
+/* FFmpeg's decoder and the playing card each get every byte, whichever asks first. */
 static void record_for(struct run *run, const struct vpvr_buffer *hungry)
 {
     while (!hungry->length && !vpvr_capture_ended(run->capture)) {

@@ -73,7 +73,7 @@ static void capture(struct scene *scene)
 {
     static uint8_t tiles[2][WIDTH * HEIGHT];
     struct bench *bench = scene->bench;
-    require(vpvr_driver_await(bench->driver, VPVR_IRQ_CAPTURE, VPVR_SECOND));
+    require(vpvr_driver_wait_irq(bench->driver, VPVR_IRQ_CAPTURE, VPVR_SECOND));
     for (uint32_t i = 0; i < 2; i++) {
         const uint32_t offset = REQUEST(bench, 1 + 2 * i);
         for (uint32_t at = 0; at < sizeof tiles[i] >> i; at += 4)

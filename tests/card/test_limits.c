@@ -21,8 +21,7 @@ static size_t heap_in_use(void)
 #endif
 }
 
-/* Sends so many bytes of one piece over and over, asked or not. Returns what the heap has gained.
- */
+/* Sends one piece over and over, requested or not, and returns the heap's growth. */
 static size_t flood_decoder(struct bench *bench, const uint8_t *piece, size_t size, size_t total)
 {
     static uint8_t block[BLOCK];
@@ -49,7 +48,7 @@ static void tiny_pictures(void **state)
         0, 0, 1, 0x00, 0,    0x0f, 0xff, 0xf8,                         /* an I picture */
     };
     assert_in_range(flood_decoder(*state, packet, sizeof packet, 32 * MIB), MIB, 16 * MIB);
-    assert_logged(*state, "sent unasked while the buffer was full");
+    assert_logged(*state, "sent without a request while the buffer was full");
 }
 
 static void a_picture_without_end(void **state)
@@ -58,11 +57,11 @@ static void a_picture_without_end(void **state)
     assert_in_range(flood_decoder(*state, packet, sizeof packet, 32 * MIB), 0, 4 * MIB);
 }
 
-static void a_time_stamp_for_each_byte_of_audio(void **state)
+static void a_pts_for_each_byte_of_audio(void **state)
 {
     static const uint8_t packet[] = {0, 0, 1, 0xc0, 0, 9, 0x80, 0x80, 5, 0x21, 0, 1, 0, 1, 0xff};
     assert_in_range(flood_decoder(*state, packet, sizeof packet, 96 * MIB), MIB, 80 * MIB);
-    assert_logged(*state, "sent unasked while the buffer was full");
+    assert_logged(*state, "sent without a request while the buffer was full");
 }
 
 static void vbi_without_pictures(void **state)
@@ -100,7 +99,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         bench_test(tiny_pictures),
         bench_test(a_picture_without_end),
-        bench_test(a_time_stamp_for_each_byte_of_audio),
+        bench_test(a_pts_for_each_byte_of_audio),
         bench_test(vbi_without_pictures),
         bench_test(captures_that_nobody_fetches),
         bench_test(endless_blits_are_refused),

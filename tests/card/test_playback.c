@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * The decoder's commands, seen on the TV. Each watch() ends as a frame starts that it does not
- * note, so the numbers of two in a row differ by two.
+ * The decoder's commands, seen on the TV. One frame passes unrecorded between two calls of watch(),
+ * so the last number of one and the first of the next differ by two.
  */
 #include "../support/player.h"
 
@@ -310,7 +310,7 @@ static void yuv_is_asked_for_once_a_frame(void **state)
     CALL(bench, DEC_START_PLAYBACK, 0);
     uint64_t times[5];
     for (size_t i = 0; i < VPVR_COUNT(times); i++) {
-        assert_true(vpvr_driver_await(bench->driver, VPVR_IRQ_DATA_REQUEST, VPVR_SECOND));
+        assert_true(vpvr_driver_wait_irq(bench->driver, VPVR_IRQ_DATA_REQUEST, VPVR_SECOND));
         assert_int_equal(mailbox_word(bench, VPVR_UNIT_DECODER, 9, 1), 0);
         times[i] = vpvr_card_now(bench->card);
         CALL(bench, DEC_SCHED_DMA_FROM_HOST, 0, 622080, 2);

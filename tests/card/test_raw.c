@@ -8,7 +8,7 @@
 static void count_requests(struct bench *bench, uint32_t total, uint32_t counts[3])
 {
     memset(counts, 0, 3 * sizeof *counts);
-    for (; total && vpvr_driver_await(bench->driver, VPVR_IRQ_CAPTURE, VPVR_SECOND); total--) {
+    for (; total && vpvr_driver_wait_irq(bench->driver, VPVR_IRQ_CAPTURE, VPVR_SECOND); total--) {
         counts[REQUEST(bench, 0) % 3]++;
         CALL(bench, ENC_SCHED_DMA_TO_HOST, 0);
     }

@@ -30,7 +30,7 @@ static uint32_t first_frame(struct bench *bench, uint32_t offset)
 {
     CALL(bench, ENC_STOP_CAPTURE, 1, 3, 0);
     CALL(bench, ENC_START_CAPTURE, 3, 0);
-    assert_true(vpvr_driver_await(bench->driver, VPVR_IRQ_VBI_CAPTURE, VPVR_SECOND));
+    assert_true(vpvr_driver_wait_irq(bench->driver, VPVR_IRQ_VBI_CAPTURE, VPVR_SECOND));
     return peek(bench, offset - 4) + 12;
 }
 
@@ -104,9 +104,9 @@ static void dropped_and_paused_frames_have_no_vbi(void **state)
     const uint32_t pts = peek(bench, first_frame(bench, offset) - 4);
     CALL(bench, ENC_SCHED_DMA_TO_HOST, 0);
     CALL(bench, ENC_PAUSE_ENCODER, 0);
-    assert_false(vpvr_driver_await(bench->driver, VPVR_IRQ_VBI_CAPTURE, VPVR_SECOND));
+    assert_false(vpvr_driver_wait_irq(bench->driver, VPVR_IRQ_VBI_CAPTURE, VPVR_SECOND));
     CALL(bench, ENC_PAUSE_ENCODER, 1);
-    assert_true(vpvr_driver_await(bench->driver, VPVR_IRQ_VBI_CAPTURE, VPVR_SECOND));
+    assert_true(vpvr_driver_wait_irq(bench->driver, VPVR_IRQ_VBI_CAPTURE, VPVR_SECOND));
     assert_int_equal(peek(bench, peek(bench, offset - 4) + 8), pts + 3 * 3003);
 }
 

@@ -50,7 +50,7 @@ int bench_tear_down(void **state)
 const uint32_t *bench_call(struct bench *bench, uint32_t code, const uint32_t *parameters,
                            size_t count)
 {
-    /* For scripts/prove-command-tests, which expects a test to miss the call. */
+    /* scripts/prove-command-tests skips one command, and expects a test to fail. */
     const char *left_out = getenv("VPVR_TEST_LEAVE_OUT");
     if (left_out && vpvr_command_named(left_out) == (int32_t)code)
         return memset(bench->result, 0, sizeof bench->result);
@@ -96,16 +96,16 @@ bool fetch_mpeg(struct bench *bench, uint32_t milliseconds, struct vpvr_buffer *
 {
     const uint64_t end = vpvr_card_now(bench->card) + milliseconds * VPVR_MS;
     for (uint64_t now; (now = vpvr_card_now(bench->card)) < end;) {
-        const uint32_t came =
-            vpvr_driver_await(bench->driver, VPVR_IRQ_CAPTURE | VPVR_IRQ_END_OF_STREAM, end - now);
-        if (came != VPVR_IRQ_CAPTURE)
-            return came != 0;
+        const uint32_t raised = vpvr_driver_wait_irq(
+            bench->driver, VPVR_IRQ_CAPTURE | VPVR_IRQ_END_OF_STREAM, end - now);
+        if (raised != VPVR_IRQ_CAPTURE)
+            return raised != 0;
         assert_int_equal(mailbox_word(bench, VPVR_UNIT_ENCODER, 9, 0), 0);
         const uint32_t offset = mailbox_word(bench, VPVR_UNIT_ENCODER, 9, 1);
         const uint32_t size = mailbox_word(bench, VPVR_UNIT_ENCODER, 9, 2);
         const uint32_t rounded = vpvr_round_up(size, 4);
-        assert_true(vpvr_driver_fetch(bench->driver, VPVR_HOST_INBOX, offset, rounded, NULL));
-        vpvr_swap_words(vpvr_buffer_extend(stream, rounded), bench->ram + VPVR_HOST_INBOX, rounded);
+        assert_true(vpvr_driver_fetch(bench->driver, VPVR_HOST_RX, offset, rounded, NULL));
+        vpvr_swap_words(vpvr_buffer_extend(stream, rounded), bench->ram + VPVR_HOST_RX, rounded);
         stream->length -= rounded - size;
     }
     return false;

@@ -66,11 +66,10 @@ static void feed(struct player *player)
     const uint32_t offset = mailbox_word(bench, VPVR_UNIT_DECODER, 9, 1);
     const uint32_t wanted = mailbox_word(bench, VPVR_UNIT_DECODER, 9, 2);
     const uint32_t size = VPVR_MIN(wanted, player->stream.length - player->sent);
-    uint8_t *block = bench->ram + VPVR_HOST_OUTBOX;
+    uint8_t *block = bench->ram + VPVR_HOST_TX;
     memcpy(block, player->stream.data + player->sent, size);
     vpvr_swap_words(block, block, wanted);
-    assert_true(
-        vpvr_driver_send(bench->driver, VPVR_HOST_OUTBOX, 0x01000000 + offset, wanted, NULL));
+    assert_true(vpvr_driver_send(bench->driver, VPVR_HOST_TX, 0x01000000 + offset, wanted, NULL));
     CALL(bench, DEC_SCHED_DMA_FROM_HOST, 0, size, 0);
     player->sent += size;
 }
@@ -78,11 +77,11 @@ static void feed(struct player *player)
 static void run_to_frame_start(struct player *player)
 {
     struct bench *bench = player->bench;
-    for (uint32_t came = 0; !(came & VPVR_IRQ_VSYNC) || GET(bench, DISPLAY_SCANLINE) & 1;) {
+    for (uint32_t raised = 0; !(raised & VPVR_IRQ_VSYNC) || GET(bench, DISPLAY_SCANLINE) & 1;) {
         const uint32_t request = player->sent < player->stream.length ? VPVR_IRQ_DATA_REQUEST : 0;
-        came = vpvr_driver_await(bench->driver, request | VPVR_IRQ_VSYNC, VPVR_SECOND);
-        assert_true(came);
-        if (came & VPVR_IRQ_DATA_REQUEST)
+        raised = vpvr_driver_wait_irq(bench->driver, request | VPVR_IRQ_VSYNC, VPVR_SECOND);
+        assert_true(raised);
+        if (raised & VPVR_IRQ_DATA_REQUEST)
             feed(player);
     }
 }

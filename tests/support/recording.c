@@ -72,7 +72,7 @@ const char *probe(const char *streams, const char *entries)
 
 struct vpvr_buffer elementary_stream(const char *stream)
 {
-    /* Quiet, since ffmpeg frets over times that this output does not even keep. */
+    /* Only fatal errors: ffmpeg warns about timestamps, which this output does not keep. */
     return shell_output(FFMPEG "-v fatal -i " RECORDING " -map 0:%s -c copy -f data -", stream);
 }
 

@@ -18,7 +18,7 @@ void start_recording(struct bench *bench);
 void keep_recording(struct bench *bench, uint32_t milliseconds);
 /* Stops at the end of the GOP and writes RECORDING. The bytes last until the next start. */
 const struct vpvr_buffer *end_recording(struct bench *bench);
-/* All three. */
+/* Starts, keeps and ends a recording. */
 const struct vpvr_buffer *record(struct bench *bench, uint32_t milliseconds);
 
 /* FFmpeg decodes all of the recording without a complaint. */

@@ -140,7 +140,7 @@ static void fit_chips(struct vpvr_pcb *pcb, const struct design *design,
             .chip = (char *)pcb + fitted->state_offset,
         };
         fitted->model->power_on(device.chip, &setup);
-        vpvr_i2c_attach(&pcb->bus, device);
+        pcb->bus.devices[pcb->bus.device_count++] = device;
     }
 }
 

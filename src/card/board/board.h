@@ -31,13 +31,13 @@ struct vpvr_pcb *vpvr_pcb_new(enum vpvr_board board, enum vpvr_standard standard
                               struct vpvr_log *log);
 void vpvr_pcb_free(struct vpvr_pcb *pcb);
 
-/* Puts the bus under a card's faults and trace. */
+/* Subjects the I2C bus to a card's faults and trace. */
 void vpvr_pcb_mount(struct vpvr_pcb *pcb, struct vpvr_card *card);
 
 /* NULL if no chip has this address. */
 const char *vpvr_pcb_chip_name(const struct vpvr_card *card, uint32_t address);
 
-/* While it is lost, the digitizer finds nothing on any input. */
+/* While the signal is lost, the digitizer finds nothing on any input. */
 void vpvr_pcb_lose_signal(struct vpvr_pcb *pcb, bool lost);
 
 /* The MPEG chip pulls a line low or lets it go. */

@@ -40,6 +40,12 @@ struct vpvr_subaddress {
     bool expected;
 };
 
+/* The `start` operation of a chip whose state begins with its struct vpvr_subaddress. */
+static inline void vpvr_subaddress_start(void *chip)
+{
+    ((struct vpvr_subaddress *)chip)->expected = true;
+}
+
 /* True if the byte was the subaddress, and so is not data. */
 static inline bool vpvr_subaddress_take(struct vpvr_subaddress *subaddress, uint8_t byte)
 {
@@ -54,7 +60,7 @@ static inline int32_t vpvr_signed_byte(uint8_t byte)
     return (byte ^ 0x80) - 0x80;
 }
 
-/* Both digitizers keep a line's two services in one register, the first field's on top. */
+/* Both digitizers have a register for each line, with field 1's service in bits 7:4. */
 static inline uint32_t vpvr_line_service(uint8_t services, const struct vpvr_vbi_line *line)
 {
     return line->field ? services & 0x0f : services >> 4;
@@ -116,7 +122,7 @@ struct vpvr_cx25843 {
 };
 
 struct vpvr_picture_path vpvr_cx25843_picture(const struct vpvr_cx25843 *chip);
-/* `serial` is the way from the line inputs to the chip's digital audio input. */
+/* `serial` is the WM8775's gain, from the line inputs to this chip's digital audio input. */
 struct vpvr_audio_path vpvr_cx25843_audio(const struct vpvr_cx25843 *chip,
                                           struct vpvr_audio_path serial);
 bool vpvr_cx25843_slices(const struct vpvr_cx25843 *chip, const struct vpvr_vbi_line *line);
@@ -139,13 +145,13 @@ struct vpvr_tuner {
     bool in_pair;
 };
 
-/* Whether it is on a station. */
+/* Whether it is tuned to a station. */
 bool vpvr_tuner_has_tv(const struct vpvr_tuner *chip);
 bool vpvr_tuner_has_radio(const struct vpvr_tuner *chip);
 
 struct vpvr_tda9887 {
-    const struct vpvr_tuner *tuner;
     struct vpvr_subaddress subaddress;
+    const struct vpvr_tuner *tuner;
     uint8_t registers[3];
 };
 

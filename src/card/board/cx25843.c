@@ -121,13 +121,13 @@ struct vpvr_picture_path vpvr_cx25843_picture(const struct vpvr_cx25843 *chip)
     };
 }
 
-static bool hears_carrier(const struct vpvr_cx25843 *chip)
+static bool has_audio_carrier(const struct vpvr_cx25843 *chip)
 {
     return vpvr_bits(chip->registers[REG_INPUT], 6, 2) == CARRIER_TUNER &&
            vpvr_tuner_has_tv(chip->tuner);
 }
 
-/* A running controller lifts the mute of broadcast audio by itself. */
+/* While the chip's microcontroller runs, it unmutes broadcast audio, so REG_MUTE is ignored. */
 static struct vpvr_audio_path selected_audio(const struct vpvr_cx25843 *chip,
                                              struct vpvr_audio_path serial)
 {
@@ -135,7 +135,7 @@ static struct vpvr_audio_path selected_audio(const struct vpvr_cx25843 *chip,
     if (source == SOURCE_SERIAL && !(chip->registers[REG_MUTE] & MUTED))
         return serial;
     if (source == SOURCE_DEMODULATOR && chip->registers[REG_CONTROLLER] & CONTROLLER_RUNS &&
-        hears_carrier(chip))
+        has_audio_carrier(chip))
         return vpvr_audio_path_balanced(VPVR_AUDIO_UNITY, 0);
     return (struct vpvr_audio_path){0};
 }
@@ -184,7 +184,7 @@ static uint16_t take_address(struct vpvr_cx25843 *chip)
     return chip->registers[REG_HOST] & HOST_NO_INCREMENT ? chip->address : chip->address++;
 }
 
-/* The controller is modelled by what it does, so its code is only counted. */
+/* The microcontroller's firmware is never run. Only the load address advances. */
 static void count_firmware_byte(struct vpvr_cx25843 *chip)
 {
     if (++chip->registers[REG_LOAD_ADDRESS] == 0)
@@ -227,7 +227,7 @@ static uint8_t cx25843_read(void *opaque)
     case REG_SIGNAL_STATUS:
         return vpvr_feed_has_signal(selected_feed(chip)) ? SIGNAL_PRESENT : 0;
     case REG_AUDIO_STATUS:
-        return hears_carrier(chip) ? AUDIO_STEREO : 0;
+        return has_audio_carrier(chip) ? AUDIO_STEREO : 0;
     default:
         return reg < VPVR_COUNT(chip->registers) ? chip->registers[reg] : 0;
     }

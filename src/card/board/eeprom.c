@@ -104,12 +104,6 @@ static void eeprom_power_on(void *opaque, const struct vpvr_chip_setup *setup)
     *at = checksum(chip->bytes, at);
 }
 
-static void eeprom_start(void *opaque)
-{
-    struct vpvr_eeprom *chip = opaque;
-    chip->subaddress.expected = true;
-}
-
 static bool eeprom_write(void *opaque, uint8_t byte, struct vpvr_log *log)
 {
     struct vpvr_eeprom *chip = opaque;
@@ -127,5 +121,5 @@ static uint8_t eeprom_read(void *opaque)
 
 const struct vpvr_chip_model vpvr_eeprom_model = {
     .power_on = eeprom_power_on,
-    .i2c = {.start = eeprom_start, .write = eeprom_write, .read = eeprom_read},
+    .i2c = {.start = vpvr_subaddress_start, .write = eeprom_write, .read = eeprom_read},
 };

@@ -6,26 +6,11 @@
  */
 #include "card/board/i2c.h"
 
-#include <assert.h>
-
 #include "base/buffer.h"
 #include "card/state.h"
 
 #define BYTE_CLOCKS 8
 #define GARBLING 0xa5
-
-enum event {
-    EVENT_START,
-    EVENT_WRITE,
-    EVENT_READ,
-    EVENT_STOP,
-};
-
-void vpvr_i2c_attach(struct vpvr_i2c_bus *bus, struct vpvr_i2c_device device)
-{
-    assert(bus->device_count < VPVR_I2C_MAX_DEVICES);
-    bus->devices[bus->device_count++] = device;
-}
 
 const struct vpvr_i2c_device *vpvr_i2c_device_at(const struct vpvr_i2c_bus *bus, uint32_t address)
 {
@@ -65,43 +50,6 @@ static void trace_message(const struct vpvr_i2c_bus *bus)
     vpvr_buffer_free(&text);
 }
 
-/*
- * All that passes between the bus and a chip passes here, so this is the place to watch or
- * disturb it. A read leaves its byte in `outgoing`. True if the chip answers.
- */
-static bool deliver(struct vpvr_i2c_bus *bus, enum event event)
-{
-    struct vpvr_i2c_message *message = &bus->message;
-    const struct vpvr_i2c_device *device = vpvr_i2c_device_at(bus, message->address);
-    if (!device)
-        return false;
-
-    switch (event) {
-    case EVENT_START:
-        message->chip = device->name;
-        if (fails(bus, VPVR_FAULT_I2C_SILENT))
-            return false;
-        message->garbled =
-            device->is_eeprom && message->reading && fails(bus, VPVR_FAULT_CORRUPT_EEPROM);
-        if (device->ops->start)
-            device->ops->start(device->chip);
-        break;
-    case EVENT_WRITE:
-        note_byte(message, bus->sampled);
-        message->refused = !device->ops->write(device->chip, bus->sampled, bus->log);
-        return !message->refused;
-    case EVENT_READ:
-        bus->outgoing = device->ops->read(device->chip) ^ (message->garbled ? GARBLING : 0);
-        break;
-    case EVENT_STOP:
-        if (device->ops->stop)
-            device->ops->stop(device->chip, bus->log);
-        trace_message(bus);
-        break;
-    }
-    return true;
-}
-
 static void enter(struct vpvr_i2c_bus *bus, enum vpvr_i2c_state state)
 {
     bus->state = state;
@@ -110,21 +58,38 @@ static void enter(struct vpvr_i2c_bus *bus, enum vpvr_i2c_state state)
 
 static void finish_address(struct vpvr_i2c_bus *bus)
 {
-    bus->message =
-        (struct vpvr_i2c_message){.address = bus->sampled >> 1, .reading = bus->sampled & 1};
-    bus->in_message = deliver(bus, EVENT_START);
-    bus->message.refused = !bus->in_message;
-    if (bus->message.refused)
+    struct vpvr_i2c_message *message = &bus->message;
+    *message = (struct vpvr_i2c_message){.address = bus->sampled >> 1, .reading = bus->sampled & 1};
+    const struct vpvr_i2c_device *device = vpvr_i2c_device_at(bus, message->address);
+    message->chip = device ? device->name : NULL;
+    if (!device || fails(bus, VPVR_FAULT_I2C_SILENT)) {
+        message->refused = true;
         trace_message(bus);
-    enter(bus, bus->in_message ? VPVR_I2C_CHIP_ACK : VPVR_I2C_IDLE);
+        enter(bus, VPVR_I2C_IDLE);
+        return;
+    }
+    message->garbled =
+        device->is_eeprom && message->reading && fails(bus, VPVR_FAULT_CORRUPT_EEPROM);
+    if (device->ops->start)
+        device->ops->start(device->chip);
+    bus->addressed = device;
+    enter(bus, VPVR_I2C_CHIP_ACK);
 }
 
 static void begin_byte(struct vpvr_i2c_bus *bus)
 {
+    const struct vpvr_i2c_device *device = bus->addressed;
     if (bus->message.reading)
-        enter(bus, deliver(bus, EVENT_READ) ? VPVR_I2C_READ : VPVR_I2C_IDLE);
-    else
-        enter(bus, VPVR_I2C_WRITE);
+        bus->outgoing = device->ops->read(device->chip) ^ (bus->message.garbled ? GARBLING : 0);
+    enter(bus, bus->message.reading ? VPVR_I2C_READ : VPVR_I2C_WRITE);
+}
+
+static void finish_write(struct vpvr_i2c_bus *bus)
+{
+    const struct vpvr_i2c_device *device = bus->addressed;
+    note_byte(&bus->message, bus->sampled);
+    bus->message.refused = !device->ops->write(device->chip, bus->sampled, bus->log);
+    enter(bus, bus->message.refused ? VPVR_I2C_IDLE : VPVR_I2C_CHIP_ACK);
 }
 
 static bool chip_sends_zero(const struct vpvr_i2c_bus *bus)
@@ -154,7 +119,7 @@ static void clock_fell(struct vpvr_i2c_bus *bus)
         break;
     case VPVR_I2C_WRITE:
         if (whole_byte)
-            enter(bus, deliver(bus, EVENT_WRITE) ? VPVR_I2C_CHIP_ACK : VPVR_I2C_IDLE);
+            finish_write(bus);
         break;
     case VPVR_I2C_CHIP_ACK:
         begin_byte(bus);
@@ -183,9 +148,12 @@ static void start_or_stop(struct vpvr_i2c_bus *bus, bool stop)
         vpvr_log(bus->log,
                  "I2C: a %s came in the middle of a byte; change SDA only while SCL is low",
                  stop ? "stop" : "start");
-    if (bus->in_message)
-        deliver(bus, EVENT_STOP);
-    bus->in_message = false;
+    if (bus->addressed) {
+        if (bus->addressed->ops->stop)
+            bus->addressed->ops->stop(bus->addressed->chip, bus->log);
+        trace_message(bus);
+    }
+    bus->addressed = NULL;
     enter(bus, stop ? VPVR_I2C_IDLE : VPVR_I2C_ADDRESS);
 }
 

@@ -25,7 +25,7 @@ struct vpvr_i2c_device {
     bool is_eeprom;
 };
 
-/* All from an address to the next start or stop. */
+/* One message: from an address byte to the next start or stop. */
 struct vpvr_i2c_message {
     const char *chip; /* NULL if there is none at the address */
     uint8_t address;
@@ -33,7 +33,7 @@ struct vpvr_i2c_message {
     bool refused; /* the address, or the last byte written, had no acknowledgement */
     bool garbled; /* by a fault */
     uint32_t length;
-    uint8_t bytes[256]; /* the first of them */
+    uint8_t bytes[256]; /* the first 256 of `length` */
 };
 
 enum vpvr_i2c_state {
@@ -61,10 +61,9 @@ struct vpvr_i2c_bus {
     uint8_t sampled;  /* the data line at the last eight of them */
     uint8_t outgoing; /* the byte being read */
     struct vpvr_i2c_message message;
-    bool in_message; /* a chip has answered to the address and has not yet heard the end */
+    const struct vpvr_i2c_device *addressed; /* from its acknowledgement to the message's end */
 };
 
-void vpvr_i2c_attach(struct vpvr_i2c_bus *bus, struct vpvr_i2c_device device);
 /* NULL if there is none. */
 const struct vpvr_i2c_device *vpvr_i2c_device_at(const struct vpvr_i2c_bus *bus, uint32_t address);
 void vpvr_i2c_pull(struct vpvr_i2c_bus *bus, enum vpvr_i2c_line line, bool low);

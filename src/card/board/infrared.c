@@ -97,8 +97,8 @@ static void transmitter_start(void *opaque)
     chip->position = 0;
 }
 
-/* The block's last two bytes cancel the exclusive-or of its even and of its odd bytes. */
-static bool block_is_audio(const struct vpvr_ir_transmitter *chip)
+/* The block ends in a checksum that makes its even bytes, and its odd bytes, XOR to 0. */
+static bool checksum_is_valid(const struct vpvr_ir_transmitter *chip)
 {
     uint8_t sums[2] = {0};
     for (size_t i = 0; i < sizeof chip->block; i++)
@@ -106,12 +106,12 @@ static bool block_is_audio(const struct vpvr_ir_transmitter *chip)
     return !sums[0] && !sums[1];
 }
 
-static void obey(struct vpvr_ir_transmitter *chip, uint8_t command, struct vpvr_log *log)
+static void run_command(struct vpvr_ir_transmitter *chip, uint8_t command, struct vpvr_log *log)
 {
     const bool has_code = chip->status & STATUS_HAS_CODE;
     if (command == COMMAND_IDENTIFY || (command == COMMAND_SEND && has_code)) {
         chip->status = STATUS_READY;
-    } else if (command == COMMAND_TAKE_CODE && block_is_audio(chip)) {
+    } else if (command == COMMAND_TAKE_CODE && checksum_is_valid(chip)) {
         chip->status = STATUS_READY | STATUS_HAS_CODE;
     } else {
         chip->status = 0;
@@ -137,14 +137,14 @@ static bool transmitter_write(void *opaque, uint8_t byte, struct vpvr_log *log)
     if (at)
         chip->block[at - 1] = byte;
     else
-        obey(chip, byte, log);
+        run_command(chip, byte, log);
     return true;
 }
 
 static uint8_t transmitter_read(void *opaque)
 {
     struct vpvr_ir_transmitter *chip = opaque;
-    const uint8_t answer[] = {chip->status, 2, 1, 0}; /* and the version */
+    const uint8_t answer[] = {chip->status, 2, 1, 0}; /* status, then firmware version */
     return chip->position < sizeof answer ? answer[chip->position++] : 0;
 }
 

@@ -128,8 +128,8 @@ static void store(uint16_t *bank, const uint8_t *message, struct vpvr_log *log)
 }
 
 /*
- * Linux resets the chip at each retune and restores the volume later, from a thread. The volume
- * survives, so that on a slow host that thread cannot cost a capture its first audio.
+ * Linux resets the chip at each retune, and a thread restores the volume later. We keep the volume,
+ * or on a slow host a capture would begin with silence.
  */
 static void reset(struct vpvr_msp34xx *chip)
 {
@@ -139,7 +139,7 @@ static void reset(struct vpvr_msp34xx *chip)
     chip->dsp[DSP_VOLUME] = volume;
 }
 
-static void obey(struct vpvr_msp34xx *chip, struct vpvr_log *log)
+static void run_command(struct vpvr_msp34xx *chip, struct vpvr_log *log)
 {
     const uint32_t word = vpvr_get_be16(chip->message + 1);
     switch (chip->message[0]) {
@@ -162,7 +162,7 @@ static void obey(struct vpvr_msp34xx *chip, struct vpvr_log *log)
     }
 }
 
-/* With the subaddress itself; 0 if the chip has no such subaddress. */
+/* A message's length, counting the subaddress; 0 if the chip has no such subaddress. */
 static uint32_t full_length(uint8_t subaddress)
 {
     switch (subaddress) {
@@ -201,7 +201,7 @@ static bool msp_write(void *opaque, uint8_t byte, struct vpvr_log *log)
     }
     chip->message[chip->message_length++] = byte;
     if (chip->message_length == length)
-        obey(chip, log);
+        run_command(chip, log);
     return true;
 }
 

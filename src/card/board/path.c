@@ -12,7 +12,7 @@
 #define HUE_TURN 256
 #define BALANCE_END 128
 
-/* 0 and 255 are the digital video bus's timing codes. */
+/* Avoids 0 and 255, which BT.656 reserves for timing codes. */
 static uint8_t legal(int32_t value)
 {
     return (uint8_t)vpvr_clamp(value, 1, 254);
@@ -126,7 +126,7 @@ int32_t vpvr_gain_of_decibels(double decibels)
     return (int32_t)lround(VPVR_AUDIO_UNITY * pow(10, decibels / 20));
 }
 
-/* One step either way still counts as the centre, since V4L2 rounds the centre to a step off. */
+/* A balance of -1 or 1 counts as the centre, since V4L2's centre value rounds to one of them. */
 struct vpvr_audio_path vpvr_audio_path_balanced(int32_t gain, int32_t balance)
 {
     const int32_t full = BALANCE_END - 1;

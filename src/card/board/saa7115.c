@@ -126,7 +126,7 @@ struct vpvr_picture_path vpvr_saa7115_picture(const struct vpvr_saa7115 *chip)
     };
 }
 
-/* The chip numbers the services as the MPEG chip does. */
+/* The chip's service codes are those of enum vpvr_vbi_service. */
 bool vpvr_saa7115_slices(const struct vpvr_saa7115 *chip, const struct vpvr_vbi_line *line)
 {
     const int32_t reg = REG_FIRST_LINE_SERVICE + line->line - FIRST_SERVICE_LINE;
@@ -153,12 +153,6 @@ static uint8_t read_latched(struct vpvr_latched_line *line, uint32_t byte)
     if (byte)
         line->fresh = false;
     return line->data[byte];
-}
-
-static void saa7115_start(void *opaque)
-{
-    struct vpvr_saa7115 *chip = opaque;
-    chip->subaddress.expected = true;
 }
 
 static bool saa7115_write(void *opaque, uint8_t byte, struct vpvr_log *log)
@@ -207,5 +201,5 @@ static uint8_t saa7115_read(void *opaque)
 
 const struct vpvr_chip_model vpvr_saa7115_model = {
     .power_on = saa7115_power_on,
-    .i2c = {.start = saa7115_start, .write = saa7115_write, .read = saa7115_read},
+    .i2c = {.start = vpvr_subaddress_start, .write = saa7115_write, .read = saa7115_read},
 };

@@ -14,7 +14,7 @@ enum {
 };
 
 enum {
-    BURST_END = 0x1d, /* Linux knows the chip by it */
+    BURST_END = 0x1d, /* Linux's probe expects this value */
     COMPOSITE_AND_SVIDEO = 0xbf,
     INPUT_FROM_DECODER = 0x13,
     INPUT_COLOUR_BARS = 0x80,
@@ -64,19 +64,13 @@ void vpvr_saa7127_output(const struct vpvr_saa7127 *chip, const struct vpvr_pict
         draw_bars(picture);
 }
 
-static void saa7127_start(void *opaque)
-{
-    struct vpvr_saa7127 *chip = opaque;
-    chip->subaddress.expected = true;
-}
-
 static bool saa7127_write(void *opaque, uint8_t byte, struct vpvr_log *log)
 {
     struct vpvr_saa7127 *chip = opaque;
     (void)log;
     if (vpvr_subaddress_take(&chip->subaddress, byte))
         return true;
-    /* Linux tells this chip from an SAA7129 by the register that it lacks. */
+    /* Only an SAA7129 stores the fade key, which is how Linux tells the two apart. */
     const uint8_t reg = chip->subaddress.next++;
     if (reg != REG_STATUS && reg != REG_SAA7129_FADE_KEY)
         chip->registers[reg] = byte;
@@ -91,5 +85,5 @@ static uint8_t saa7127_read(void *opaque)
 
 const struct vpvr_chip_model vpvr_saa7127_model = {
     .power_on = saa7127_power_on,
-    .i2c = {.start = saa7127_start, .write = saa7127_write, .read = saa7127_read},
+    .i2c = {.start = vpvr_subaddress_start, .write = saa7127_write, .read = saa7127_read},
 };

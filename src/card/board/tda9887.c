@@ -12,7 +12,7 @@ enum {
 #define REG_FREQUENCIES 2
 
 /* Modulation; de-emphasis and gain; intermediate frequencies. */
-static const struct vpvr_tda9887 first_settings[] = {
+static const struct vpvr_tda9887 defaults[] = {
     [VPVR_STANDARD_NTSC] = {.registers = {0x14, 0x30, 0x44}},
     [VPVR_STANDARD_PAL] = {.registers = {0x14, 0x70, 0x49}},
 };
@@ -20,7 +20,7 @@ static const struct vpvr_tda9887 first_settings[] = {
 static void tda9887_power_on(void *opaque, const struct vpvr_chip_setup *setup)
 {
     struct vpvr_tda9887 *chip = opaque;
-    *chip = first_settings[setup->standard];
+    *chip = defaults[setup->standard];
     chip->tuner = setup->tuner;
 }
 
@@ -28,12 +28,6 @@ int32_t vpvr_tda9887_picture_carrier(const struct vpvr_tda9887 *chip)
 {
     static const int32_t carriers[] = {58750, 45750, 38900, 38000, 33900, 33400, 45750, 38900};
     return carriers[vpvr_bits(chip->registers[REG_FREQUENCIES], 2, 3)];
-}
-
-static void tda9887_start(void *opaque)
-{
-    struct vpvr_tda9887 *chip = opaque;
-    chip->subaddress.expected = true;
 }
 
 static bool tda9887_write(void *opaque, uint8_t byte, struct vpvr_log *log)
@@ -61,5 +55,5 @@ static uint8_t tda9887_read(void *opaque)
 
 const struct vpvr_chip_model vpvr_tda9887_model = {
     .power_on = tda9887_power_on,
-    .i2c = {.start = tda9887_start, .write = tda9887_write, .read = tda9887_read},
+    .i2c = {.start = vpvr_subaddress_start, .write = tda9887_write, .read = tda9887_read},
 };

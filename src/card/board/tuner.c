@@ -24,15 +24,15 @@ enum {
 /* Frequencies are in kHz. */
 enum {
     RADIO_INTERMEDIATE = 10700,
-    TV_REACH = 500, /* how far off a station may be */
-    RADIO_REACH = 50,
+    TV_TOLERANCE = 500, /* how far off a station may be */
+    RADIO_TOLERANCE = 50,
 };
 
 static const int32_t tv_stations[] = {55250, 67250, 175250, 211250, 400000, 471250, 503250};
 static const int32_t radio_stations[] = {87500, 94900, 100100, 107900};
 
 /* Where Linux tunes first. A divider is the carrier plus the intermediate frequency, in steps. */
-static const struct vpvr_tuner first_tuning[] = {
+static const struct vpvr_tuner defaults[] = {
     [VPVR_STANDARD_NTSC] = {.divider = 1076 + 732, .control = CONTROL_TV, .band = BAND_LOW},
     [VPVR_STANDARD_PAL] = {.divider = 6400 + 623, .control = CONTROL_TV, .band = BAND_MIDDLE},
 };
@@ -40,7 +40,7 @@ static const struct vpvr_tuner first_tuning[] = {
 static void tuner_power_on(void *opaque, const struct vpvr_chip_setup *setup)
 {
     struct vpvr_tuner *chip = opaque;
-    *chip = first_tuning[setup->standard];
+    *chip = defaults[setup->standard];
     chip->demodulator = setup->demodulator;
 }
 
@@ -51,10 +51,10 @@ static int32_t oscillator(const struct vpvr_tuner *chip)
     return (int32_t)(chip->divider * steps_in_hz[vpvr_bits(chip->control, 1, 2)] / 1000);
 }
 
-static bool near_any(int32_t frequency, const int32_t *stations, size_t count, int32_t reach)
+static bool near_any(int32_t frequency, const int32_t *stations, size_t count, int32_t tolerance)
 {
     for (size_t i = 0; i < count; i++) {
-        if (abs(frequency - stations[i]) <= reach)
+        if (abs(frequency - stations[i]) <= tolerance)
             return true;
     }
     return false;
@@ -64,14 +64,14 @@ bool vpvr_tuner_has_tv(const struct vpvr_tuner *chip)
 {
     const int32_t frequency = oscillator(chip) - vpvr_tda9887_picture_carrier(chip->demodulator);
     return chip->band != BAND_RADIO &&
-           near_any(frequency, tv_stations, VPVR_COUNT(tv_stations), TV_REACH);
+           near_any(frequency, tv_stations, VPVR_COUNT(tv_stations), TV_TOLERANCE);
 }
 
 bool vpvr_tuner_has_radio(const struct vpvr_tuner *chip)
 {
     const int32_t frequency = oscillator(chip) - RADIO_INTERMEDIATE;
     return chip->band == BAND_RADIO &&
-           near_any(frequency, radio_stations, VPVR_COUNT(radio_stations), RADIO_REACH);
+           near_any(frequency, radio_stations, VPVR_COUNT(radio_stations), RADIO_TOLERANCE);
 }
 
 /* Pairs come in either order: Linux sends the control pair first when it tunes downwards. */

@@ -59,7 +59,7 @@ static bool wm8775_write(void *opaque, uint8_t byte, struct vpvr_log *log)
     return true;
 }
 
-/* Nothing pulls the line. */
+/* The chip never drives the data line, so a read gives all ones. */
 static uint8_t wm8775_read(void *opaque)
 {
     (void)opaque;

@@ -4,16 +4,16 @@
 #include "format/mpeg/audio_syntax.h"
 
 #define PAIR_TIME (VPVR_PLAY_RATE / VPVR_SOUND_RATE)
-/* Once in step, audio may wander this far before it is cut or padded. */
+/* Once in sync, audio may drift this far from the video before it is cut or padded. */
 #define TOLERANCE (VPVR_PLAY_RATE / 50)
-#define LOW (VPVR_PLAY_RATE / 5)
-#define MAX_PASSED_PAIRS (4 * VPVR_MAX_FRAME_AUDIO)
-#define USUAL_BIT_RATE 224000
+#define LOW_WATER (VPVR_PLAY_RATE / 5)
+#define MAX_PASSTHROUGH_PAIRS (4 * VPVR_MAX_FRAME_AUDIO)
+#define DEFAULT_BIT_RATE 224000
 #define COMPACT_AFTER 0x10000
 #define UNCHANGED UINT32_MAX
 
-struct stamp {
-    size_t place;
+struct time_mark {
+    size_t offset;
     int64_t time;
 };
 
@@ -21,7 +21,7 @@ void vpvr_audio_flush(struct vpvr_audio *audio)
 {
     struct vpvr_audio_queue *queue = &audio->queue;
     vpvr_buffer_free(&queue->coded);
-    vpvr_buffer_free(&queue->stamps);
+    vpvr_buffer_free(&queue->marks);
     vpvr_buffer_free(&queue->frame);
     vpvr_buffer_free(&queue->pairs);
     vpvr_codec_free(queue->codec);
@@ -33,15 +33,15 @@ void vpvr_audio_add(struct vpvr_audio *audio, const uint8_t *data, size_t size, 
 {
     struct vpvr_audio_queue *queue = &audio->queue;
     if (queue->decoded > COMPACT_AFTER) {
-        struct stamp *stamps = (struct stamp *)queue->stamps.data;
-        for (size_t i = 0; i < queue->stamps.length / sizeof *stamps; i++)
-            stamps[i].place -= VPVR_MIN(stamps[i].place, queue->decoded);
+        struct time_mark *marks = (struct time_mark *)queue->marks.data;
+        for (size_t i = 0; i < queue->marks.length / sizeof *marks; i++)
+            marks[i].offset -= VPVR_MIN(marks[i].offset, queue->decoded);
         vpvr_buffer_consume(&queue->coded, queue->decoded);
         queue->decoded = 0;
     }
-    const struct stamp stamp = {queue->coded.length, time};
+    const struct time_mark mark = {queue->coded.length, time};
     if (time != VPVR_NO_TIME && size)
-        vpvr_buffer_append(&queue->stamps, &stamp, sizeof stamp);
+        vpvr_buffer_append(&queue->marks, &mark, sizeof mark);
     vpvr_buffer_append(&queue->coded, data, size);
 }
 
@@ -60,8 +60,8 @@ void vpvr_audio_add_pairs(struct vpvr_audio *audio, const int16_t *pairs, size_t
 {
     struct vpvr_audio_queue *queue = &audio->queue;
     vpvr_buffer_append(&queue->pairs, pairs, count * VPVR_PAIR_SIZE);
-    if (ready_pairs(queue) > MAX_PASSED_PAIRS)
-        drop_pairs(queue, ready_pairs(queue) - MAX_PASSED_PAIRS);
+    if (ready_pairs(queue) > MAX_PASSTHROUGH_PAIRS)
+        drop_pairs(queue, ready_pairs(queue) - MAX_PASSTHROUGH_PAIRS);
 }
 
 size_t vpvr_audio_bytes(const struct vpvr_audio *audio)
@@ -73,16 +73,16 @@ int64_t vpvr_audio_left(const struct vpvr_audio *audio)
 {
     const struct vpvr_audio_queue *queue = &audio->queue;
     const int64_t bits = 8 * (int64_t)(queue->coded.length - queue->decoded);
-    return bits * VPVR_PLAY_RATE / (queue->bit_rate ? queue->bit_rate : USUAL_BIT_RATE) +
+    return bits * VPVR_PLAY_RATE / (queue->bit_rate ? queue->bit_rate : DEFAULT_BIT_RATE) +
            (int64_t)ready_pairs(queue) * PAIR_TIME;
 }
 
 bool vpvr_audio_low(const struct vpvr_audio *audio)
 {
-    return vpvr_audio_left(audio) < LOW;
+    return vpvr_audio_left(audio) < LOW_WATER;
 }
 
-/* A header counts only if another follows its frame, or the data ends there. */
+/* To reject false sync words, a frame must be followed by another header or the data's end. */
 static bool find_frame(struct vpvr_audio_queue *queue, bool at_end,
                        struct vpvr_audio_header *header)
 {
@@ -103,16 +103,16 @@ static bool find_frame(struct vpvr_audio_queue *queue, bool at_end,
     return false;
 }
 
-static void take_stamps(struct vpvr_audio_queue *queue)
+static void apply_marks(struct vpvr_audio_queue *queue)
 {
-    const struct stamp *stamps = (const struct stamp *)queue->stamps.data;
+    const struct time_mark *marks = (const struct time_mark *)queue->marks.data;
     size_t count = 0;
-    for (; count < queue->stamps.length / sizeof *stamps && stamps[count].place <= queue->decoded;
+    for (; count < queue->marks.length / sizeof *marks && marks[count].offset <= queue->decoded;
          count++) {
-        queue->time = stamps[count].time - (int64_t)ready_pairs(queue) * PAIR_TIME;
+        queue->time = marks[count].time - (int64_t)ready_pairs(queue) * PAIR_TIME;
         queue->timed = true;
     }
-    vpvr_buffer_consume(&queue->stamps, count * sizeof *stamps);
+    vpvr_buffer_consume(&queue->marks, count * sizeof *marks);
 }
 
 static bool decode_frame(struct vpvr_card *card)
@@ -120,9 +120,9 @@ static bool decode_frame(struct vpvr_card *card)
     struct vpvr_decoder *decoder = card->decoder;
     struct vpvr_audio_queue *queue = &decoder->audio.queue;
     struct vpvr_audio_header header;
-    if (!find_frame(queue, decoder->intake.stream.ended, &header))
+    if (!find_frame(queue, decoder->input.stream.ended, &header))
         return false;
-    take_stamps(queue);
+    apply_marks(queue);
     if (!queue->codec)
         queue->codec = vpvr_audio_decoder_new();
     queue->frame.length = 0;
@@ -156,18 +156,18 @@ static size_t prepare_pairs(struct vpvr_card *card, size_t count)
 }
 
 /* Drops audio that is late, and returns the pairs of silence before audio that is early. */
-static size_t get_in_step(struct vpvr_card *card, int64_t time, size_t count)
+static size_t synchronize(struct vpvr_card *card, int64_t time, size_t count)
 {
     struct vpvr_audio_queue *queue = &card->decoder->audio.queue;
     while (prepare_pairs(card, 1) && queue->timed) {
         const int64_t early = queue->time - time;
-        const int64_t allowed = queue->in_step ? TOLERANCE : PAIR_TIME;
+        const int64_t allowed = queue->in_sync ? TOLERANCE : PAIR_TIME;
         if (early > allowed) {
-            queue->in_step = early / PAIR_TIME < (int64_t)count;
+            queue->in_sync = early / PAIR_TIME < (int64_t)count;
             return VPVR_MIN((size_t)(early / PAIR_TIME), count);
         }
-        queue->in_step = early >= -allowed;
-        if (queue->in_step)
+        queue->in_sync = early >= -allowed;
+        if (queue->in_sync)
             break;
         drop_pairs(queue, VPVR_MIN((size_t)(-early / PAIR_TIME), ready_pairs(queue)));
     }
@@ -188,7 +188,7 @@ static void route(int16_t *to, const int16_t *from, size_t count, enum vpvr_rout
 void vpvr_audio_play(struct vpvr_card *card, int64_t time, int16_t *pairs, size_t count)
 {
     struct vpvr_audio *audio = &card->decoder->audio;
-    const size_t silence = time == VPVR_NO_TIME ? 0 : get_in_step(card, time, count);
+    const size_t silence = time == VPVR_NO_TIME ? 0 : synchronize(card, time, count);
     const size_t played = prepare_pairs(card, count - silence);
     route(pairs + 2 * silence, (const int16_t *)audio->queue.pairs.data, played,
           audio->mode == VPVR_AUDIO_DUAL ? audio->dual_routing : audio->stereo_routing);

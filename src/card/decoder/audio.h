@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* The decoder's audio: MPEG audio or passed-through samples, kept in step with the pictures. */
+/* The decoder's audio: MPEG audio or passthrough samples, kept in sync with the video. */
 #ifndef VPVR_CARD_DECODER_AUDIO_H
 #define VPVR_CARD_DECODER_AUDIO_H
 
@@ -25,16 +25,16 @@ struct vpvr_audio {
 
     struct vpvr_audio_queue {
         struct vpvr_buffer coded;
-        size_t decoded;            /* bytes at the start of that */
-        struct vpvr_buffer stamps; /* places in it, with their times */
+        size_t decoded;           /* bytes of `coded` already used */
+        struct vpvr_buffer marks; /* of struct time_mark: where in `coded` a PTS applies */
         uint32_t bit_rate;
         struct vpvr_codec *codec;
         struct vpvr_resampler resampler;
         struct vpvr_buffer frame;
         struct vpvr_buffer pairs; /* ready to play */
         bool timed;
-        int64_t time; /* of the first of those */
-        bool in_step;
+        int64_t time; /* of the first of `pairs` */
+        bool in_sync;
     } queue;
 };
 
@@ -46,12 +46,11 @@ void vpvr_audio_add(struct vpvr_audio *audio, const uint8_t *data, size_t size, 
 void vpvr_audio_add_pairs(struct vpvr_audio *audio, const int16_t *pairs, size_t count);
 
 size_t vpvr_audio_bytes(const struct vpvr_audio *audio);
-/* About how long that lasts, in playback time. */
+/* Roughly how long the queued audio lasts, at VPVR_PLAY_RATE. */
 int64_t vpvr_audio_left(const struct vpvr_audio *audio);
 bool vpvr_audio_low(const struct vpvr_audio *audio);
 
-/* Writes what is due from a time on over the silence in `pairs`. VPVR_NO_TIME plays what is next.
- */
+/* Writes the audio for `time` into the zeroed `pairs`. VPVR_NO_TIME plays on without sync. */
 void vpvr_audio_play(struct vpvr_card *card, int64_t time, int16_t *pairs, size_t count);
 
 #endif

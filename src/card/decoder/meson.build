@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: MIT
 library_sources += files(
   'audio.c',
-  'intake.c',
   'pictures.c',
   'playback.c',
   'presenter.c',
+  'stream_input.c',
   'timeline.c',
   'vbi.c',
 )

@@ -7,18 +7,18 @@
 #include "base/worker.h"
 
 #define JOBS 6
-/* A frame can let out the reference picture before it, and itself if the sequence ends. */
+/* Decoding a frame can output the previous I or P picture, and at a sequence end itself too. */
 #define OUTPUTS_PER_JOB 3
 /* In reverse a longer GOP is shown in pieces of this length. */
 #define MAX_REVERSED 40
 #define MAX_READY (MAX_REVERSED + OUTPUTS_PER_JOB)
-/* A reference picture comes out after the B frames that follow it. */
-#define FACTS_KEPT 64
+/* An I or P picture is output after the B frames coded behind it; its info must last so long. */
+#define INFO_RING_SIZE 64
 
-/* A coded frame; without bytes, an order to drain the decoder. */
+/* A coded frame. An entry without bytes tells the codec to output the pictures that it holds. */
 struct entry {
     struct vpvr_buffer bytes;
-    struct vpvr_picture_facts facts;
+    struct vpvr_picture_info info;
 };
 
 struct job {
@@ -29,7 +29,7 @@ struct job {
 
 struct vpvr_pictures {
     bool reverse;
-    bool drained; /* nothing has been added since the last order to drain */
+    bool drained; /* no frame has been added since the last empty entry */
     struct vpvr_buffer entries;
     size_t first_entry;
     size_t bytes; /* of entries and jobs */
@@ -41,23 +41,23 @@ struct vpvr_pictures {
 
     struct vpvr_ready_picture ready[MAX_READY];
     size_t ready_count;
-    size_t released; /* of those: all but an unfinished GOP in reverse */
+    size_t released; /* how many of `ready` may be taken: in reverse, none until their GOP ends */
 
-    /* The worker's own. */
+    /* Used only by the worker thread. */
     struct vpvr_codec *codec;
-    struct vpvr_picture_facts facts[FACTS_KEPT];
+    struct vpvr_picture_info info[INFO_RING_SIZE];
 };
 
 static void decode(void *context, uint64_t number)
 {
     struct vpvr_pictures *pictures = context;
     struct job *job = &pictures->jobs[number % JOBS];
-    pictures->facts[number % FACTS_KEPT] = job->entry.facts;
+    pictures->info[number % INFO_RING_SIZE] = job->entry.info;
     vpvr_codec_put(pictures->codec, job->entry.bytes.data, job->entry.bytes.length, number);
     for (struct vpvr_decoded_picture decoded; vpvr_video_decoder_get(pictures->codec, &decoded);) {
         if (job->count < OUTPUTS_PER_JOB)
             job->output[job->count++] =
-                (struct vpvr_ready_picture){decoded, pictures->facts[decoded.tag % FACTS_KEPT]};
+                (struct vpvr_ready_picture){decoded, pictures->info[decoded.tag % INFO_RING_SIZE]};
         else
             vpvr_decoded_picture_free(&decoded);
     }
@@ -116,7 +116,7 @@ void vpvr_pictures_set_reverse(struct vpvr_pictures *pictures, bool reverse)
     pictures->reverse = reverse;
 }
 
-/* With its bookkeeping, so that a flood of tiny frames counts too. */
+/* An entry's share of the buffer fullness. The struct counts, to limit a flood of tiny frames. */
 static size_t cost_of(const struct entry *entry)
 {
     return entry->bytes.length + sizeof *entry;
@@ -136,24 +136,24 @@ void vpvr_pictures_end_sequence(struct vpvr_pictures *pictures)
 }
 
 void vpvr_pictures_add(struct vpvr_pictures *pictures, const struct vpvr_coded_frame *frame,
-                       const struct vpvr_picture_facts *facts)
+                       const struct vpvr_picture_info *info)
 {
     if (pictures->reverse && frame->type == VPVR_PICTURE_I)
         vpvr_pictures_end_sequence(pictures);
-    struct entry entry = {.facts = *facts};
-    entry.facts.size = (uint32_t)frame->size;
+    struct entry entry = {.info = *info};
+    entry.info.size = (uint32_t)frame->size;
     vpvr_buffer_append(&entry.bytes, frame->data, frame->size);
     queue(pictures, &entry);
 }
 
-static size_t in_hand(const struct vpvr_pictures *pictures)
+static size_t in_flight(const struct vpvr_pictures *pictures)
 {
     return (size_t)(pictures->submitted - pictures->collected);
 }
 
-void vpvr_pictures_work_ahead(struct vpvr_pictures *pictures)
+void vpvr_pictures_decode_ahead(struct vpvr_pictures *pictures)
 {
-    while (waiting(pictures) && in_hand(pictures) < JOBS) {
+    while (waiting(pictures) && in_flight(pictures) < JOBS) {
         pictures->jobs[pictures->submitted++ % JOBS].entry = next_entry(pictures);
         vpvr_worker_submit(pictures->worker);
     }
@@ -161,10 +161,10 @@ void vpvr_pictures_work_ahead(struct vpvr_pictures *pictures)
 
 bool vpvr_pictures_idle(const struct vpvr_pictures *pictures)
 {
-    return !in_hand(pictures) || vpvr_worker_finished(pictures->worker, pictures->submitted - 1);
+    return !in_flight(pictures) || vpvr_worker_finished(pictures->worker, pictures->submitted - 1);
 }
 
-static void turn_round(struct vpvr_ready_picture *first, struct vpvr_ready_picture *last)
+static void reverse_order(struct vpvr_ready_picture *first, struct vpvr_ready_picture *last)
 {
     for (; first < last; first++, last--) {
         const struct vpvr_ready_picture swapped = *first;
@@ -173,17 +173,21 @@ static void turn_round(struct vpvr_ready_picture *first, struct vpvr_ready_pictu
     }
 }
 
-/* Only while none is released. */
+/*
+ * Waits for the oldest job and moves its pictures to `ready`. Call it only while `released` is 0:
+ * otherwise `ready` could overflow, or pictures that are already in reverse order be reversed
+ * again.
+ */
 static void collect(struct vpvr_pictures *pictures)
 {
     vpvr_worker_wait(pictures->worker, pictures->collected);
     struct job *job = &pictures->jobs[pictures->collected++ % JOBS];
     for (size_t i = 0; i < job->count; i++)
         pictures->ready[pictures->ready_count++] = job->output[i];
-    const bool gop_is_whole = !job->entry.bytes.length || pictures->ready_count >= MAX_REVERSED;
-    if (pictures->reverse && gop_is_whole && pictures->ready_count)
-        turn_round(pictures->ready, &pictures->ready[pictures->ready_count - 1]);
-    if (!pictures->reverse || gop_is_whole)
+    const bool gop_complete = !job->entry.bytes.length || pictures->ready_count >= MAX_REVERSED;
+    if (pictures->reverse && gop_complete && pictures->ready_count)
+        reverse_order(pictures->ready, &pictures->ready[pictures->ready_count - 1]);
+    if (!pictures->reverse || gop_complete)
         pictures->released = pictures->ready_count;
     pictures->bytes -= cost_of(&job->entry);
     vpvr_buffer_free(&job->entry.bytes);
@@ -193,8 +197,8 @@ static void collect(struct vpvr_pictures *pictures)
 const struct vpvr_ready_picture *vpvr_pictures_peek(struct vpvr_pictures *pictures)
 {
     while (!pictures->released) {
-        vpvr_pictures_work_ahead(pictures);
-        if (!in_hand(pictures))
+        vpvr_pictures_decode_ahead(pictures);
+        if (!in_flight(pictures))
             return NULL;
         collect(pictures);
     }
@@ -213,12 +217,12 @@ size_t vpvr_pictures_bytes(const struct vpvr_pictures *pictures)
 {
     size_t bytes = pictures->bytes;
     for (size_t i = 0; i < pictures->released; i++)
-        bytes += pictures->ready[i].facts.size;
+        bytes += pictures->ready[i].info.size;
     return bytes;
 }
 
-bool vpvr_pictures_hungry(const struct vpvr_pictures *pictures, size_t count)
+bool vpvr_pictures_low(const struct vpvr_pictures *pictures, size_t count)
 {
-    /* In reverse, a whole GOP must be in before the one being shown runs out. */
-    return waiting(pictures) + in_hand(pictures) < (pictures->reverse ? MAX_REVERSED : count);
+    /* In reverse, the next GOP must be complete before the one on screen ends. */
+    return waiting(pictures) + in_flight(pictures) < (pictures->reverse ? MAX_REVERSED : count);
 }

@@ -9,18 +9,18 @@
 #include "format/mpeg/splitter.h"
 #include "media/codec/decoders.h"
 
-struct vpvr_picture_facts {
+struct vpvr_picture_info {
     uint64_t pts; /* or VPVR_NO_PTS */
     uint64_t scr;
     uint64_t number; /* in coded order */
     int64_t time;    /* or VPVR_NO_TIME */
     int64_t field_time;
-    uint32_t size; /* coded; filled in here */
+    uint32_t size; /* coded bytes; set by vpvr_pictures_add() */
 };
 
 struct vpvr_ready_picture {
     struct vpvr_decoded_picture decoded;
-    struct vpvr_picture_facts facts;
+    struct vpvr_picture_info info;
 };
 
 struct vpvr_pictures;
@@ -33,21 +33,21 @@ void vpvr_pictures_free(struct vpvr_pictures *pictures);
 void vpvr_pictures_set_reverse(struct vpvr_pictures *pictures, bool reverse);
 
 void vpvr_pictures_add(struct vpvr_pictures *pictures, const struct vpvr_coded_frame *frame,
-                       const struct vpvr_picture_facts *facts);
-/* Lets out the pictures that wait for later ones. */
+                       const struct vpvr_picture_info *info);
+/* Drains the codec, which holds an I or P picture back until the next one arrives. */
 void vpvr_pictures_end_sequence(struct vpvr_pictures *pictures);
 
-/* Sets the thread to work on what has been added. */
-void vpvr_pictures_work_ahead(struct vpvr_pictures *pictures);
+/* Starts decoding queued frames on the worker thread. */
+void vpvr_pictures_decode_ahead(struct vpvr_pictures *pictures);
 bool vpvr_pictures_idle(const struct vpvr_pictures *pictures);
 
-/* The next picture, for which it may wait; NULL if that needs more frames. */
+/* Waits for the next picture to be decoded. NULL if that needs more coded frames. */
 const struct vpvr_ready_picture *vpvr_pictures_peek(struct vpvr_pictures *pictures);
-/* Hands that picture over. */
+/* Removes the picture that vpvr_pictures_peek() gave. The caller frees it. */
 struct vpvr_ready_picture vpvr_pictures_take(struct vpvr_pictures *pictures);
 
-/* Of what is inside: the memory that it stands for, and whether it is less than so many. */
+/* The coded size of the queued pictures, and whether fewer than `count` await decoding. */
 size_t vpvr_pictures_bytes(const struct vpvr_pictures *pictures);
-bool vpvr_pictures_hungry(const struct vpvr_pictures *pictures, size_t count);
+bool vpvr_pictures_low(const struct vpvr_pictures *pictures, size_t count);
 
 #endif

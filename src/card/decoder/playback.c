@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* The decoder's life, and the commands that start, steer and stop playback. */
+/* The decoder's boot and halt, and the commands that start, control and stop playback. */
 #include <stdlib.h>
 
 #include "base/error.h"
@@ -14,7 +14,7 @@ void vpvr_decoder_boot(struct vpvr_card *card)
 {
     struct vpvr_decoder *decoder = card->decoder = vpvr_alloc(sizeof *card->decoder);
     decoder->speed = (struct vpvr_speed){1, 1, .picture_mask = VPVR_ALL_PICTURES};
-    decoder->intake.block_size = DEFAULT_BLOCK_SIZE;
+    decoder->input.block_size = DEFAULT_BLOCK_SIZE;
     VPVR_REG(card, AUDIO_OUT_CONTROL) = 0;
     /* YUV playback shows this buffer until the host has sent a frame. */
     uint8_t *buffer = card->memory + VPVR_DECODER_MEMORY + VPVR_YUV_BUFFERS;
@@ -40,7 +40,7 @@ void vpvr_decoder_flush(struct vpvr_card *card)
     vpvr_pictures_free(decoder->pictures);
     decoder->pictures = NULL;
     vpvr_audio_flush(&decoder->audio);
-    vpvr_intake_flush(card);
+    vpvr_stream_input_flush(card);
     vpvr_vbi_flush(card);
 }
 
@@ -66,7 +66,7 @@ static void play_mpeg_field(struct vpvr_card *card, uint32_t field, int16_t *aud
     if (decoder->speed.mute || decoder->speed.denominator > SLOWEST_WITH_AUDIO)
         memset(audio, 0, count * VPVR_PAIR_SIZE);
     if (decoder->pictures)
-        vpvr_pictures_work_ahead(decoder->pictures);
+        vpvr_pictures_decode_ahead(decoder->pictures);
 }
 
 void vpvr_decoder_start_field(struct vpvr_card *card, uint32_t field, int16_t *audio, size_t count)
@@ -84,13 +84,13 @@ void vpvr_decoder_start_field(struct vpvr_card *card, uint32_t field, int16_t *a
         play_mpeg_field(card, field, audio, count);
     } else if (decoder->source == VPVR_SOURCE_ENCODER && decoder->state == VPVR_PLAYING) {
         if (field == 0)
-            vpvr_presenter_show_passed(card);
+            vpvr_presenter_show_passthrough(card);
         if (decoder->presenter.has_shown)
             vpvr_audio_play(card, VPVR_NO_TIME, audio, count);
     }
     if (field == 0 && decoder->state == VPVR_PLAYING)
         vpvr_event_fire(card, &decoder->events[VPVR_EVENT_FRAME], decoder->presenter.frames);
-    vpvr_intake_next_field(card, field);
+    vpvr_stream_input_next_field(card, field);
 }
 
 void vpvr_decoder_pass_frame(struct vpvr_card *card, const struct vpvr_signal_frame *frame)
@@ -98,7 +98,7 @@ void vpvr_decoder_pass_frame(struct vpvr_card *card, const struct vpvr_signal_fr
     struct vpvr_decoder *decoder = card->decoder;
     if (!decoder || decoder->source != VPVR_SOURCE_ENCODER || decoder->state != VPVR_PLAYING)
         return;
-    vpvr_presenter_store_passed(card, frame);
+    vpvr_presenter_store_passthrough(card, frame);
     vpvr_audio_add_pairs(&decoder->audio, frame->sound, frame->sound_count);
 }
 
@@ -151,7 +151,7 @@ void vpvr_dec_start_playback(struct vpvr_card *card, struct vpvr_call *call)
         decoder->presenter.has_shown = true;
     }
     decoder->state = VPVR_PLAYING;
-    vpvr_intake_ask(card);
+    vpvr_stream_input_request(card);
 }
 
 void vpvr_dec_stop_playback(struct vpvr_card *card, struct vpvr_call *call)
@@ -246,10 +246,10 @@ void vpvr_dec_get_timing_info(struct vpvr_card *card, struct vpvr_call *call)
 {
     const struct vpvr_presenter *presenter = &card->decoder->presenter;
     call->result[0] = presenter->frames;
-    call->result[1] = (uint32_t)presenter->turn.pts;
-    call->result[2] = (uint32_t)(presenter->turn.pts >> 32);
-    call->result[3] = (uint32_t)presenter->turn.scr;
-    call->result[4] = (uint32_t)(presenter->turn.scr >> 32);
+    call->result[1] = (uint32_t)presenter->current.pts;
+    call->result[2] = (uint32_t)(presenter->current.pts >> 32);
+    call->result[3] = (uint32_t)presenter->current.scr;
+    call->result[4] = (uint32_t)(presenter->current.scr >> 32);
 }
 
 void vpvr_dec_set_standard(struct vpvr_card *card, struct vpvr_call *call)

@@ -6,18 +6,18 @@
 
 #define DISPLAY_BUFFERS 4
 #define TICK (VPVR_PLAY_RATE / VPVR_PTS_RATE)
-/* With more audio than this in hand, it plays on even when there is no picture for it. */
-#define AUDIO_OF_ITS_OWN (VPVR_PLAY_RATE * 3 / 4)
+/* With more audio than this queued and no picture to show, the audio plays on alone. */
+#define AUDIO_ONLY_THRESHOLD (VPVR_PLAY_RATE * 3 / 4)
 /* Bounds the work of one field, whatever the stream claims about its times. */
-#define MAX_TURNS_PER_FIELD 64
+#define MAX_PICTURES_PER_FIELD 64
 
 uint32_t vpvr_presenter_bytes(const struct vpvr_presenter *presenter)
 {
-    const struct vpvr_turn *turn = &presenter->turn;
-    if (presenter->stalled || presenter->clock >= turn->end || turn->end <= turn->start)
+    const struct vpvr_current_picture *current = &presenter->current;
+    if (presenter->stalled || presenter->clock >= current->end || current->end <= current->start)
         return 0;
-    const int64_t left = turn->end - VPVR_MAX(presenter->clock, turn->start);
-    return 1 + (uint32_t)(turn->size * left / (turn->end - turn->start));
+    const int64_t left = current->end - VPVR_MAX(presenter->clock, current->start);
+    return 1 + (uint32_t)(current->size * left / (current->end - current->start));
 }
 
 static void store(struct vpvr_card *card, const struct vpvr_picture *picture)
@@ -50,20 +50,20 @@ static enum vpvr_shown_lines whole_frame(const struct vpvr_presenter *presenter)
     return presenter->interlaced ? VPVR_SHOW_INTERLACED : VPVR_SHOW_PROGRESSIVE;
 }
 
-void vpvr_presenter_store_passed(struct vpvr_card *card, const struct vpvr_signal_frame *frame)
+void vpvr_presenter_store_passthrough(struct vpvr_card *card, const struct vpvr_signal_frame *frame)
 {
     struct vpvr_presenter *presenter = &card->decoder->presenter;
     store(card, &frame->picture);
     presenter->interlaced = frame->interlaced;
-    presenter->passed_frame_waits = true;
+    presenter->passthrough_pending = true;
 }
 
-void vpvr_presenter_show_passed(struct vpvr_card *card)
+void vpvr_presenter_show_passthrough(struct vpvr_card *card)
 {
     struct vpvr_presenter *presenter = &card->decoder->presenter;
-    if (!presenter->passed_frame_waits)
+    if (!presenter->passthrough_pending)
         return;
-    presenter->passed_frame_waits = false;
+    presenter->passthrough_pending = false;
     presenter->frames++;
     show(card, whole_frame(presenter));
 }
@@ -77,7 +77,7 @@ static void begin(struct vpvr_card *card)
 
 static bool hides(const struct vpvr_decoder *decoder, enum vpvr_picture_type type)
 {
-    /* Six buffers cannot hold a GOP's B pictures to turn them round. */
+    /* Reversing a GOP with its B pictures needs nine display buffers. */
     if (type == VPVR_PICTURE_B && decoder->speed.reverse && !decoder->nine_buffers)
         return true;
     return !(decoder->speed.picture_mask & VPVR_BIT(type - VPVR_PICTURE_I));
@@ -86,51 +86,51 @@ static bool hides(const struct vpvr_decoder *decoder, enum vpvr_picture_type typ
 static int64_t duration_of(const struct vpvr_decoder *decoder,
                            const struct vpvr_ready_picture *picture)
 {
-    const int64_t own = picture->facts.field_time * picture->decoded.fields;
+    const int64_t own = picture->info.field_time * picture->decoded.fields;
     if (!decoder->speed.reverse || !hides(decoder, VPVR_PICTURE_B))
         return own;
-    /* The host may have left the B pictures out, so the others stand for them. */
+    /* B pictures are hidden, and may not have been sent, so each I or P lasts for them too. */
     return picture->decoded.type == VPVR_PICTURE_B ? 0 : own * (decoder->speed.b_frames + 1);
 }
 
-/* Its own time where the stream has a gap or jumps; otherwise jitter is ignored. */
+/* A picture starts when the previous one ends, unless its PTS differs by a field or more. */
 static int64_t start_of(const struct vpvr_decoder *decoder,
                         const struct vpvr_ready_picture *picture)
 {
-    const int64_t expected = decoder->presenter.turn.end;
-    const int64_t time = picture->facts.time;
+    const int64_t expected = decoder->presenter.current.end;
+    const int64_t time = picture->info.time;
     if (time == VPVR_NO_TIME || decoder->speed.reverse)
         return expected;
     const bool near =
-        time > expected - picture->facts.field_time && time < expected + picture->facts.field_time;
+        time > expected - picture->info.field_time && time < expected + picture->info.field_time;
     return near && decoder->presenter.frames ? expected : time;
 }
 
-/* Gives the next picture its turn. True if it is to be seen. */
-static bool take_turn(struct vpvr_card *card)
+/* Makes the next picture the current one. False if it is dropped or masked. */
+static bool advance_picture(struct vpvr_card *card)
 {
     struct vpvr_decoder *decoder = card->decoder;
     struct vpvr_presenter *presenter = &decoder->presenter;
     struct vpvr_ready_picture picture = vpvr_pictures_take(decoder->pictures);
-    const struct vpvr_turn before = presenter->turn;
+    const struct vpvr_current_picture before = presenter->current;
     const int64_t start = start_of(decoder, &picture);
     const uint64_t next_pts = before.pts + (uint64_t)((before.end - before.start) / TICK);
-    presenter->turn = (struct vpvr_turn){
+    presenter->current = (struct vpvr_current_picture){
         .start = start,
         .end = start + duration_of(decoder, &picture),
-        .pts = (picture.facts.pts != VPVR_NO_PTS ? picture.facts.pts : next_pts) & VPVR_PTS_MASK,
-        .scr = picture.facts.scr,
-        .size = picture.facts.size,
+        .pts = (picture.info.pts != VPVR_NO_PTS ? picture.info.pts : next_pts) & VPVR_PTS_MASK,
+        .scr = picture.info.scr,
+        .size = picture.info.size,
         .fields = picture.decoded.fields,
     };
     if (!presenter->frames || presenter->stalled || decoder->state == VPVR_PAUSED)
         presenter->clock = start;
     else if (start < before.end)
         presenter->clock -= before.end - start;
-    presenter->stalled = presenter->audio_alone = false;
+    presenter->stalled = presenter->audio_only = false;
     presenter->frames++;
     begin(card);
-    vpvr_vbi_picture_shown(&decoder->vbi, picture.facts.number);
+    vpvr_vbi_picture_shown(&decoder->vbi, picture.info.number);
     if (picture.decoded.type != VPVR_PICTURE_B)
         vpvr_event_fire(card, &decoder->events[VPVR_EVENT_REFERENCE_PICTURE], presenter->frames);
 
@@ -138,11 +138,11 @@ static bool take_turn(struct vpvr_card *card)
     if (decoder->speed.drops_b_frames && picture.decoded.type == VPVR_PICTURE_B)
         dropped = presenter->drop_next_b = !presenter->drop_next_b;
     if (dropped)
-        presenter->clock += presenter->turn.end - start;
+        presenter->clock += presenter->current.end - start;
     const bool seen = !dropped && !hides(decoder, picture.decoded.type);
-    vpvr_decoded_picture_free(seen ? &presenter->chosen : &picture.decoded);
+    vpvr_decoded_picture_free(seen ? &presenter->pending : &picture.decoded);
     if (seen)
-        presenter->chosen = picture.decoded;
+        presenter->pending = picture.decoded;
     return seen;
 }
 
@@ -160,21 +160,21 @@ static const struct vpvr_ready_picture *next_picture(struct vpvr_decoder *decode
 static bool at_stop_time(const struct vpvr_decoder *decoder)
 {
     const struct vpvr_presenter *presenter = &decoder->presenter;
-    const int64_t past = vpvr_time_difference(presenter->turn.pts, presenter->stop_pts, 33);
+    const int64_t past = vpvr_time_difference(presenter->current.pts, presenter->stop_pts, 33);
     return presenter->stop_pts && presenter->frames && (decoder->speed.reverse ? -past : past) >= 0;
 }
 
-/* The last picture has had its time and there is no next one. */
-static void run_dry(struct vpvr_card *card)
+/* The current picture has ended and there is no next one: stall, or play audio alone. */
+static void handle_underrun(struct vpvr_card *card)
 {
     struct vpvr_decoder *decoder = card->decoder;
     struct vpvr_presenter *presenter = &decoder->presenter;
-    const struct vpvr_stream_state *stream = &decoder->intake.stream;
+    const struct vpvr_stream_state *stream = &decoder->input.stream;
     const int64_t audio_left = vpvr_audio_left(&decoder->audio);
-    presenter->audio_alone |=
-        audio_left > AUDIO_OF_ITS_OWN || (audio_left && stream->ended && !presenter->frames);
-    presenter->stalled = !presenter->audio_alone;
-    if (presenter->audio_alone)
+    presenter->audio_only |=
+        audio_left > AUDIO_ONLY_THRESHOLD || (audio_left && stream->ended && !presenter->frames);
+    presenter->stalled = !presenter->audio_only;
+    if (presenter->audio_only)
         begin(card);
     else if (stream->ended)
         vpvr_audio_flush(&decoder->audio);
@@ -189,23 +189,23 @@ static void play_field(struct vpvr_card *card, uint32_t field)
     if (presenter->begun && !presenter->stalled)
         presenter->clock += step;
 
-    for (uint32_t turns = 0; turns < MAX_TURNS_PER_FIELD && !at_stop_time(decoder); turns++) {
+    for (uint32_t count = 0; count < MAX_PICTURES_PER_FIELD && !at_stop_time(decoder); count++) {
         const bool waiting = !presenter->frames || presenter->stalled;
         const int64_t time = presenter->clock + step / 2;
-        if (!waiting && time < presenter->turn.end)
+        if (!waiting && time < presenter->current.end)
             return;
         const struct vpvr_ready_picture *next = next_picture(decoder);
-        /* Only pull-down changes picture between the fields of a frame. */
+        /* The picture changes at the second field only in pull-down, with odd field counts. */
         if (field == 1 &&
-            (waiting || !next || (presenter->turn.fields | next->decoded.fields) % 2 == 0))
+            (waiting || !next || (presenter->current.fields | next->decoded.fields) % 2 == 0))
             return;
         if (!next) {
-            run_dry(card);
+            handle_underrun(card);
             return;
         }
         if (!waiting && time < start_of(decoder, next))
             return;
-        take_turn(card);
+        advance_picture(card);
     }
 }
 
@@ -214,7 +214,8 @@ static enum vpvr_shown_lines playing_lines(const struct vpvr_decoder *decoder)
     const struct vpvr_presenter *presenter = &decoder->presenter;
     if (!decoder->speed.by_field)
         return whole_frame(presenter);
-    const bool second_half = 2 * presenter->clock >= presenter->turn.start + presenter->turn.end;
+    const bool second_half =
+        2 * presenter->clock >= presenter->current.start + presenter->current.end;
     const bool bottom = second_half ^ presenter->shown.bottom_field_first ^ decoder->speed.reverse;
     return bottom ? VPVR_SHOW_BOTTOM_FIELD : VPVR_SHOW_TOP_FIELD;
 }
@@ -228,21 +229,21 @@ static bool step(struct vpvr_card *card, enum vpvr_step_unit unit)
     if (top_leads ? unit == VPVR_STEP_BOTTOM_FIELD && lines == VPVR_SHOW_TOP_FIELD
                   : unit == VPVR_STEP_TOP_FIELD && lines == VPVR_SHOW_BOTTOM_FIELD)
         return true;
-    for (uint32_t turns = 0; turns < MAX_TURNS_PER_FIELD && next_picture(decoder); turns++)
-        if (take_turn(card))
+    for (uint32_t count = 0; count < MAX_PICTURES_PER_FIELD && next_picture(decoder); count++)
+        if (advance_picture(card))
             return true;
     return false;
 }
 
-static bool store_chosen(struct vpvr_card *card)
+static bool store_pending(struct vpvr_card *card)
 {
     struct vpvr_presenter *presenter = &card->decoder->presenter;
-    if (!presenter->chosen.owner)
+    if (!presenter->pending.owner)
         return false;
-    store(card, &presenter->chosen.picture);
-    presenter->interlaced = presenter->chosen.interlaced;
-    presenter->shown.bottom_field_first = presenter->chosen.bottom_field_first;
-    vpvr_decoded_picture_free(&presenter->chosen);
+    store(card, &presenter->pending.picture);
+    presenter->interlaced = presenter->pending.interlaced;
+    presenter->shown.bottom_field_first = presenter->pending.bottom_field_first;
+    vpvr_decoded_picture_free(&presenter->pending);
     return true;
 }
 
@@ -253,7 +254,7 @@ static void take_step(struct vpvr_card *card)
     if (!step(card, unit))
         return;
     memmove(presenter->steps, presenter->steps + 1, --presenter->step_count);
-    store_chosen(card);
+    store_pending(card);
     show(card, unit == VPVR_STEP_TOP_FIELD      ? VPVR_SHOW_TOP_FIELD
                : unit == VPVR_STEP_BOTTOM_FIELD ? VPVR_SHOW_BOTTOM_FIELD
                                                 : whole_frame(presenter));
@@ -265,11 +266,12 @@ int64_t vpvr_presenter_next_field(struct vpvr_card *card, uint32_t field)
     struct vpvr_presenter *presenter = &decoder->presenter;
     if (decoder->state == VPVR_PAUSED && presenter->step_count && field == 0)
         take_step(card);
-    if (decoder->state != VPVR_PLAYING || !(presenter->begun || vpvr_intake_prebuffered(card)))
+    if (decoder->state != VPVR_PLAYING ||
+        !(presenter->begun || vpvr_stream_input_prebuffered(card)))
         return VPVR_NO_TIME;
 
     play_field(card, field);
-    if (store_chosen(card) ||
+    if (store_pending(card) ||
         (presenter->has_shown && presenter->shown.lines != playing_lines(decoder)))
         show(card, playing_lines(decoder));
     if (at_stop_time(decoder)) {

@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: MIT */
-/* The decoder's insides, shared by its parts. */
+/* The decoder's state, shared by the files of this directory. */
 #ifndef VPVR_CARD_DECODER_STATE_H
 #define VPVR_CARD_DECODER_STATE_H
 
 #include "card/decoder/audio.h"
 #include "card/decoder/decoder.h"
-#include "card/decoder/intake.h"
 #include "card/decoder/pictures.h"
 #include "card/decoder/presenter.h"
+#include "card/decoder/stream_input.h"
 #include "card/decoder/vbi.h"
 #include "card/event.h"
 #include "card/state.h"
@@ -42,17 +42,17 @@ struct vpvr_decoder {
     bool prebuffering;
     struct vpvr_event events[VPVR_DECODER_EVENTS];
 
-    struct vpvr_intake intake;
+    struct vpvr_stream_input input;
     struct vpvr_pictures *pictures; /* while a playback lasts */
     struct vpvr_audio audio;
     struct vpvr_presenter presenter;
     struct vpvr_vbi_playback vbi;
 };
 
-/* The bytes of stream that have been taken and not yet played. */
+/* The bytes of stream that have been received and not yet played. */
 uint32_t vpvr_decoder_fullness(const struct vpvr_decoder *decoder);
 
-/* Forgets the stream, but not the picture on screen. */
+/* Discards all buffered data. The picture on screen stays. */
 void vpvr_decoder_flush(struct vpvr_card *card);
 
 #endif

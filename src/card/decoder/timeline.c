@@ -5,11 +5,11 @@
 #include "chip/standard.h"
 #include "format/mpeg/demux.h"
 
-/* Reordering steps back a little and dropped frames leave gaps. More than that is a join. */
+/* B frames make the PTS step back and dropped frames leave gaps. A larger jump is a splice. */
 #define MAX_STEP_BACK (1 * VPVR_PLAY_RATE)
 #define MAX_GAP (2 * VPVR_PLAY_RATE)
 #define MAX_LATE_START (10 * VPVR_PLAY_RATE)
-#define JOIN_GAP (VPVR_PLAY_RATE / 25)
+#define SPLICE_GAP (VPVR_PLAY_RATE / 25)
 
 static int64_t counted_from(const struct vpvr_anchor *anchor, uint64_t pts)
 {
@@ -27,13 +27,13 @@ static int64_t place(const struct vpvr_anchor *own, const struct vpvr_anchor *ot
     if (own->set && within(counted_from(own, pts), own->time, MAX_STEP_BACK, MAX_GAP))
         return counted_from(own, pts);
     if (!other->set)
-        return own->time + JOIN_GAP;
-    /* The other track may have crossed the same join already, or gone on while this one rested. */
+        return own->time + SPLICE_GAP;
+    /* This track jumped. Follow the other one, which may have passed the same splice already. */
     const int64_t time = counted_from(other, pts);
     if (own->set ? time >= own->time - MAX_STEP_BACK && within(time, other->time, MAX_GAP, MAX_GAP)
                  : within(time, other->time, MAX_LATE_START, MAX_LATE_START))
         return time;
-    return VPVR_MAX(own->time, other->time) + JOIN_GAP;
+    return VPVR_MAX(own->time, other->time) + SPLICE_GAP;
 }
 
 int64_t vpvr_timeline_place(struct vpvr_timeline *timeline, enum vpvr_track track, uint64_t pts)

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: MIT */
-/* Lays a stream's timestamps, which wrap and jump, on one line that only goes on. */
+/* Maps PTS values, which wrap and jump at splices, to a continuous playback time. */
 #ifndef VPVR_CARD_DECODER_TIMELINE_H
 #define VPVR_CARD_DECODER_TIMELINE_H
 
 #include <stdbool.h>
 #include <stdint.h>
 
-/* Playback time. Every field and every pair of audio lasts a whole number of these. */
+/* Ticks of playback time in a second. A field and an audio sample last whole ticks. */
 #define VPVR_PLAY_RATE INT64_C(720000)
 #define VPVR_NO_TIME INT64_MIN
 

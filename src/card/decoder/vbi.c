@@ -3,7 +3,7 @@
 #include "format/mpeg/start_codes.h"
 #include "format/vbi/itv0.h"
 
-/* The table is an offset and a length, and then slots that take turns: Linux copies late. */
+/* The table is an offset, a length and a ring of slots, since Linux copies a slot late. */
 #define TABLE_HEADER 16
 #define SLOTS 16
 #define SLOT_SIZE 2304         /* what Linux copies, whatever the length */

@@ -17,11 +17,11 @@ struct vpvr_vbi_playback {
     uint32_t slot;
 
     struct vpvr_buffer waiting;
-    uint64_t due; /* the highest number among the pictures that have had their turn */
+    uint64_t due; /* the highest picture number that has been shown */
     bool new_picture;
 };
 
-/* Each is told the number of the picture, in coded order, with which the data came. */
+/* `picture` is the number, in coded order, of the picture that the data came with. */
 void vpvr_vbi_take_packet(struct vpvr_card *card, const uint8_t *payload, size_t size,
                           uint64_t picture);
 void vpvr_vbi_take_user_data(struct vpvr_card *card, const struct vpvr_coded_frame *frame,

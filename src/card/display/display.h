@@ -18,11 +18,11 @@ bool vpvr_display_next_field(struct vpvr_card *card);
 
 /* The rest is for the decoder's firmware, and works by setting registers. */
 
-/* When it boots: enabled, black, full-screen 1:1, our filters loaded, and the OSD off. */
+/* At the decoder's boot: enabled, black, full-screen 1:1, our filters loaded, and the OSD off. */
 void vpvr_display_boot(struct vpvr_card *card);
 
 void vpvr_display_set_standard(struct vpvr_card *card, enum vpvr_standard standard);
-/* Of the frame being scanned. */
+/* The standard of the frame being scanned. */
 enum vpvr_standard vpvr_display_standard(const struct vpvr_card *card);
 
 /* An HM12 picture in decoder memory, with its chroma VPVR_YUV_BUFFER_CHROMA bytes on. */

@@ -23,7 +23,7 @@ static void set_scaler(struct vpvr_card *card)
 {
     const struct vpvr_display *display = card->display;
     const struct vpvr_shown_picture *shown = &display->shown;
-    const enum vpvr_standard standard = vpvr_display_next_standard(card);
+    const enum vpvr_standard standard = vpvr_selected_standard(card);
     const struct vpvr_rectangle screen = {0, 0, VPVR_TV_WIDTH, vpvr_tv_height(standard)};
     const struct vpvr_rectangle picture = {0, 0, (int32_t)shown->width, (int32_t)shown->height};
     const struct vpvr_scaling scaling = {
@@ -99,7 +99,7 @@ void vpvr_display_blank(struct vpvr_card *card, bool blank)
 
 void vpvr_osd_set_framebuffer_window(struct vpvr_card *card, struct vpvr_call *call)
 {
-    const uint32_t height = vpvr_tv_height(vpvr_display_next_standard(card));
+    const uint32_t height = vpvr_tv_height(vpvr_selected_standard(card));
     const uint32_t *given = call->parameter;
     if (!vpvr_parameter_within(card, call, 0, 1, VPVR_TV_WIDTH) ||
         !vpvr_parameter_within(card, call, 1, 1, height) ||

@@ -20,7 +20,7 @@
 #define LEFT_BITS 12
 
 /* One direction of one plane, as the registers give it. */
-struct request {
+struct axis_settings {
     int64_t size;   /* source samples, with those that are cropped */
     int64_t step;   /* source samples to a screen sample */
     int32_t output; /* screen samples */
@@ -36,18 +36,19 @@ struct origin {
 };
 
 /*
- * A crop is given twice: exactly, as the source that the window has no room for, and roughly, as
- * an offset. Where they agree the exact one counts; else the offset moves the picture.
+ * The registers imply a crop twice: exactly, as the source size that the window has no room for,
+ * and roughly, as the output offset. If the two agree within the slack, the exact crop is used.
+ * Otherwise the offset just shifts the picture.
  */
-static struct origin find_origin(const struct request *request)
+static struct origin find_origin(const struct axis_settings *settings)
 {
-    const int64_t spare = request->size * ONE - request->step * request->output;
+    const int64_t spare = settings->size * ONE - settings->step * settings->output;
     const int64_t crop = VPVR_MAX(spare + ONE / 4, 0) / ONE;
-    const int64_t unit = VPVR_MAX(request->unit, 1);
-    const int64_t excess = request->offset - (crop * ONE + unit / 2) / unit;
-    if (excess >= -request->slack_below && excess <= request->slack_above)
+    const int64_t unit = VPVR_MAX(settings->unit, 1);
+    const int64_t excess = settings->offset - (crop * ONE + unit / 2) / unit;
+    if (excess >= -settings->slack_below && excess <= settings->slack_above)
         return (struct origin){crop * ONE, crop};
-    return (struct origin){VPVR_MAX(request->offset, 0) * unit, 0};
+    return (struct origin){VPVR_MAX(settings->offset, 0) * unit, 0};
 }
 
 struct scale {
@@ -56,8 +57,8 @@ struct scale {
 };
 
 /*
- * Linux's chroma dividers are often one below luma's and the document's are the same, with other
- * values in the derived registers. Both mean that chroma keeps to luma.
+ * For chroma at the same scale as luma, Linux often sets the chroma divider one below luma's, and
+ * the chip document sets them equal. So both give luma's step.
  */
 static struct scale find_scale(uint32_t master, uint32_t dividers, uint32_t uv_bit,
                                enum vpvr_video_plane plane)
@@ -81,7 +82,7 @@ static struct vpvr_span column_span(int32_t left, int32_t width, enum vpvr_video
     return (struct vpvr_span){(left + shift) >> shift, (left + width + shift) >> shift};
 }
 
-/* Each of these two is false if a value is 0. */
+/* This and read_lines() return false if a size, step or skip is 0. */
 static bool read_columns(const struct vpvr_card *card, enum vpvr_video_plane plane,
                          struct vpvr_axis *axis)
 {
@@ -97,7 +98,7 @@ static bool read_columns(const struct vpvr_card *card, enum vpvr_video_plane pla
 
     /* When it enlarges, Linux adds the delay of a real card's filter: 4 samples of the plane. */
     const int64_t delay = chroma ? 8 : 4;
-    const struct request request = {
+    const struct axis_settings settings = {
         .size = vpvr_half(sizes, 0),
         .step = scale.step,
         .output = vpvr_half(sizes, 1),
@@ -107,13 +108,13 @@ static bool read_columns(const struct vpvr_card *card, enum vpvr_video_plane pla
         .slack_below = H_SLACK,
         .slack_above = scale.step < ONE ? delay * ONE / scale.step - delay + 1 : 0,
     };
-    const struct origin origin = find_origin(&request);
+    const struct origin origin = find_origin(&settings);
     const int32_t spacing = chroma ? 2 : 1;
-    axis->picture = column_span(left, VPVR_MIN(width, request.output), plane);
+    axis->picture = column_span(left, VPVR_MIN(width, settings.output), plane);
     const int64_t inset = axis->picture.first * spacing - left;
     axis->start = (origin.position + inset * scale.step + (scale.step - ONE) / 2) / spacing;
     axis->step = scale.step;
-    axis->high = (VPVR_MIN(request.size, VPVR_HM12_WIDTH) - 1) / spacing;
+    axis->high = (VPVR_MIN(settings.size, VPVR_HM12_WIDTH) - 1) / spacing;
     axis->low = VPVR_MIN(origin.low / spacing, axis->high);
     return true;
 }
@@ -121,7 +122,7 @@ static bool read_columns(const struct vpvr_card *card, enum vpvr_video_plane pla
 /* The line of a field on which the window starts. */
 static int32_t window_top(const struct vpvr_card *card, uint32_t field)
 {
-    const uint32_t usual = vpvr_top_field_offsets(vpvr_mode_standard(VPVR_REG(card, DISPLAY_MODE)));
+    const uint32_t usual = vpvr_top_field_offsets(vpvr_selected_standard(card));
     const bool misaligned = field && VPVR_REG(card, DISPLAY_ALIGNMENT) & VPVR_DISPLAY_MISALIGNED;
     return vpvr_half(VPVR_REG(card, VIDEO_FIELD_OFFSETS), field) - vpvr_half(usual, field) +
            misaligned;
@@ -135,19 +136,22 @@ static uint32_t lines_register(const struct vpvr_card *card, uint32_t field,
     return card->registers[first / 4 + field];
 }
 
-/* The window's rows that V_LIMITS leaves. Linux counts source rows in it, the document output. */
+/*
+ * The window's rows that V_LIMITS leaves. Linux sets it in source rows, and the chip document in
+ * window rows, so a value that covers either cuts nothing.
+ */
 static int32_t rows_allowed(const struct vpvr_card *card, enum vpvr_video_plane plane,
-                            const struct request *request)
+                            const struct axis_settings *settings)
 {
     const int32_t limit = vpvr_half(VPVR_REG(card, V_LIMITS), plane) + 1;
-    if (limit >= request->step * request->output / ONE)
-        return request->output;
-    return VPVR_MIN(request->output, plane == VPVR_CHROMA ? 2 * limit : limit);
+    if (limit >= settings->step * settings->output / ONE)
+        return settings->output;
+    return VPVR_MIN(settings->output, plane == VPVR_CHROMA ? 2 * limit : limit);
 }
 
-/* In rows of the frame and of the buffer, both fields counted. */
-static struct request request_rows(const struct vpvr_card *card, uint32_t field,
-                                   enum vpvr_video_plane plane)
+/* The vertical settings, counted in rows of the whole frame, not of one field. */
+static struct axis_settings row_settings(const struct vpvr_card *card, uint32_t field,
+                                         enum vpvr_video_plane plane)
 {
     const bool chroma = plane == VPVR_CHROMA;
     const uint32_t sizes = chroma ? VPVR_REG(card, V_SIZES_UV) : VPVR_REG(card, V_SIZES_Y);
@@ -158,21 +162,21 @@ static struct request request_rows(const struct vpvr_card *card, uint32_t field,
     const int64_t skip = vpvr_half(lines_register(card, field, plane), 1);
     const int64_t luma_step = VPVR_MIN(scale.step * luma_skip / 2, MAX_STEP);
 
-    struct request request = {
+    struct axis_settings settings = {
         .size = (vpvr_half(sizes, 0) * skip + 1) / 2,
         .step = chroma ? luma_step / 2 : luma_step,
         .output = vpvr_half(sizes, 1),
         .offset = vpvr_half(offsets, !field) - VPVR_V_OFFSET,
         .slack_below = V_SLACK,
     };
-    request.unit = 2 * request.step >> scale.divider;
+    settings.unit = 2 * settings.step >> scale.divider;
     /* When it scales, Linux adds about half a source line for the second field. */
     if (field && luma_step && luma_step != ONE)
-        request.slack_above = 1 + ONE / luma_step / 2 + (luma_step < ONE);
-    /* The document has half the source's height here even where Linux doubles it. */
-    if (chroma && skip == 1 && request.size < request.step * request.output / ONE)
-        request.size = vpvr_half(sizes, 0);
-    return request;
+        settings.slack_above = 1 + ONE / luma_step / 2 + (luma_step < ONE);
+    /* For progressive chroma the chip document gives half of Linux's size. Accept both. */
+    if (chroma && skip == 1 && settings.size < settings.step * settings.output / ONE)
+        settings.size = vpvr_half(sizes, 0);
+    return settings;
 }
 
 static bool read_lines(const struct vpvr_card *card, uint32_t field, enum vpvr_video_plane plane,
@@ -183,23 +187,23 @@ static bool read_lines(const struct vpvr_card *card, uint32_t field, enum vpvr_v
     const int32_t height = vpvr_half(VPVR_REG(card, V_SIZES_Y), 1);
     /* 1 for the field that has the window's odd rows. */
     const int32_t lower = (int32_t)field ^ (window_top(card, 0) == window_top(card, 1) + 1);
-    const struct request request = request_rows(card, field, plane);
+    const struct axis_settings settings = row_settings(card, field, plane);
     axis->window = (struct vpvr_span){top, top + (height + 1 - lower) / 2};
     lines->index = vpvr_half(lines_register(card, field, plane), 0);
     lines->skip = vpvr_half(lines_register(card, field, plane), 1);
-    if (!lines->skip || !request.size || !request.step || !request.output)
+    if (!lines->skip || !settings.size || !settings.step || !settings.output)
         return false;
 
-    const struct origin origin = find_origin(&request);
-    const int32_t rows = VPVR_MIN(height, rows_allowed(card, plane, &request));
+    const struct origin origin = find_origin(&settings);
+    const int32_t rows = VPVR_MIN(height, rows_allowed(card, plane, &settings));
     const int32_t skip = lines->skip;
     axis->picture = (struct vpvr_span){top, top + (rows + 1 - lower) / 2};
     /* The lower field starts a step further down the picture, and its index a row further. */
     axis->start =
-        (origin.position + (request.step - ONE) / 2 + lower * (request.step - ONE)) / skip;
-    axis->step = 2 * request.step / skip;
+        (origin.position + (settings.step - ONE) / 2 + lower * (settings.step - ONE)) / skip;
+    axis->step = 2 * settings.step / skip;
     axis->low = VPVR_MAX((origin.low - lower + skip - 1) / skip, -(lines->index / skip));
-    axis->high = VPVR_MAX((request.size - 1 - lower) / skip, axis->low);
+    axis->high = VPVR_MAX((settings.size - 1 - lower) / skip, axis->low);
     return true;
 }
 

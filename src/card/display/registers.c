@@ -26,7 +26,7 @@ void vpvr_display_written(struct vpvr_card *card, uint32_t offset)
     if (offset < FIRST_REGISTER || offset > LAST_REGISTER)
         return;
     display->plan_is_current = false;
-    display->unsettled = true;
+    display->written_this_field = true;
 
     for (enum vpvr_bank bank = 0; bank < VPVR_BANKS; bank++) {
         const struct vpvr_bank_layout *layout = &vpvr_banks[bank];
@@ -57,7 +57,7 @@ static void check_scaler(struct vpvr_card *card, const char *name, uint32_t divi
         vpvr_bits(dividers, uv_bit, 2) == UNDEFINED_DIVIDER)
         vpvr_log(&card->log, "a %s divider is 3, which is undefined; it is taken as 2", name);
     for (enum vpvr_bank bank = luma_bank; bank < luma_bank + VPVR_VIDEO_PLANES; bank++)
-        if (!vpvr_filter_is_whole(&card->display->banks[bank]))
+        if (!vpvr_filter_is_valid(&card->display->banks[bank]))
             vpvr_log(&card->log,
                      "the %s filter loaded at 0x%04X makes no sense in this card's packing, so "
                      "a built-in one is used",
@@ -67,7 +67,7 @@ static void check_scaler(struct vpvr_card *card, const char *name, uint32_t divi
 static void check_field(struct vpvr_card *card, const struct vpvr_geometry *geometry,
                         uint32_t field)
 {
-    const int32_t lines = vpvr_tv_height(vpvr_display_next_standard(card)) / 2;
+    const int32_t lines = vpvr_tv_height(vpvr_selected_standard(card)) / 2;
     if (geometry->lines[field][VPVR_LUMA].axis.window.end > lines)
         vpvr_log(&card->log, "a real card's video would be corrupt: VIDEO_FIELD_OFFSETS (0x289C) "
                              "and the height in V_SIZES_Y (0x2918) put it past the bottom edge");
@@ -78,14 +78,14 @@ static void check_field(struct vpvr_card *card, const struct vpvr_geometry *geom
 }
 
 /*
- * Registers are written one at a time, so they are judged only after a whole field of rest. The
- * lines hold no numbers that change, so each shows once.
+ * A driver writes registers one at a time, so they are checked only after a field with no writes.
+ * The messages hold no varying numbers, so the log shows each once.
  */
 void vpvr_display_check(struct vpvr_card *card)
 {
-    const bool unsettled = card->display->unsettled;
-    card->display->unsettled = false;
-    if (unsettled || !(VPVR_REG(card, DISPLAY_ENABLE) & VPVR_DISPLAY_ON) ||
+    const bool written_this_field = card->display->written_this_field;
+    card->display->written_this_field = false;
+    if (written_this_field || !(VPVR_REG(card, DISPLAY_ENABLE) & VPVR_DISPLAY_ON) ||
         VPVR_REG(card, VIDEO_CONTROL) & VPVR_VIDEO_OFF)
         return;
     const struct vpvr_geometry *geometry = &vpvr_display_plan(card)->geometry;

@@ -83,7 +83,7 @@ static void shift_row(uint8_t *row, int32_t width, int32_t left, uint8_t blank)
 
 static void shift_field(const struct vpvr_card *card, const struct vpvr_picture *out)
 {
-    const uint32_t centred = vpvr_centred_position(vpvr_display_next_standard(card));
+    const uint32_t centred = vpvr_centred_position(vpvr_selected_standard(card));
     const int32_t pairs =
         (int32_t)vpvr_bits(VPVR_REG(card, DISPLAY_POSITION), 0, POSITION_BITS) / POSITION_STEP -
         (int32_t)vpvr_bits(centred, 0, POSITION_BITS) / POSITION_STEP;

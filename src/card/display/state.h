@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* What the parts of the display module share. Its settings are in the registers. */
+/* The display's state, shared by the files of this directory. Its settings are in registers. */
 #ifndef VPVR_CARD_DISPLAY_STATE_H
 #define VPVR_CARD_DISPLAY_STATE_H
 
@@ -21,19 +21,13 @@ struct vpvr_display {
     struct vpvr_filter banks[VPVR_BANKS];
     struct vpvr_video_plan plan;
     bool plan_is_current;
-    bool unsettled; /* a register has been written during this field */
+    bool written_this_field;
     bool hung;
 
-    /* The firmware's memory. */
+    /* What the decoder's firmware last asked for. */
     struct vpvr_shown_picture shown; /* of no size before the first */
     struct vpvr_rectangle window;    /* of no size for the whole screen */
 };
-
-/* The standard that the registers are set for, which the next frame will have. */
-static inline enum vpvr_standard vpvr_display_next_standard(const struct vpvr_card *card)
-{
-    return vpvr_mode_standard(VPVR_REG(card, DISPLAY_MODE));
-}
 
 const struct vpvr_video_plan *vpvr_display_plan(struct vpvr_card *card);
 

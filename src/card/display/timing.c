@@ -80,7 +80,7 @@ static void end_field(struct vpvr_card *card)
     vpvr_display_check(card);
     if (!card->tv.show)
         return;
-    /* At the end of the second field only if the TV has just been plugged in. */
+    /* The first field is drawn late if the TV was connected in the middle of the frame. */
     if (!display->first_field_drawn)
         vpvr_display_draw_field(card, &display->frame, 0);
     display->first_field_drawn = true;
@@ -112,7 +112,7 @@ bool vpvr_display_next_field(struct vpvr_card *card)
     display->field ^= 1;
     if (display->field == 0) {
         display->ticks += vpvr_frame_ticks(display->frame.standard);
-        start_frame(display, vpvr_display_next_standard(card));
+        start_frame(display, vpvr_selected_standard(card));
     }
     schedule_field(card, display);
     start_field(card);
@@ -125,7 +125,7 @@ const struct vpvr_tv_frame *vpvr_card_snapshot(struct vpvr_card *card)
     if (!card->display)
         return NULL;
     struct vpvr_tv_frame *frame = &card->display->snapshot;
-    frame->standard = vpvr_display_next_standard(card);
+    frame->standard = vpvr_selected_standard(card);
     vpvr_display_draw_field(card, frame, 0);
     vpvr_display_draw_field(card, frame, 1);
     vpvr_display_finish_frame(card, frame);

@@ -49,7 +49,7 @@ static void choose_filter(const struct vpvr_filter banks[VPVR_BANKS], enum vpvr_
         for (int32_t phase = 0; phase < VPVR_PHASES; phase++)
             filter->taps[phase][vpvr_banks[bank].taps / 2 - (phase < VPVR_PHASES / 2)] =
                 VPVR_FILTER_UNITY;
-    } else if (vpvr_filter_is_whole(&banks[bank])) {
+    } else if (vpvr_filter_is_valid(&banks[bank])) {
         *filter = banks[bank];
     } else {
         vpvr_filter_design(bank, vpvr_filter_for(step), filter);
@@ -123,7 +123,7 @@ static uint8_t *fetch_line(struct source *source, int64_t line)
     return row + source->inset;
 }
 
-/* The source's row at a line of the screen: a kept one, or `room` with the filter's result. */
+/* Returns the source row for a screen line: a cached one, or `room` with the filtered result. */
 static uint8_t *scale_vertically(struct source *source, const struct vpvr_filter *filter,
                                  int32_t line, uint8_t *room)
 {

@@ -9,12 +9,12 @@
 
 /* How each column of the screen is made from a source row. */
 struct vpvr_column_table {
-    bool plain; /* each is a copy of the source column after the last one's */
+    bool plain; /* unscaled, so the row can be copied */
     int16_t first[VPVR_TV_WIDTH];
     int8_t taps[VPVR_TV_WIDTH * VPVR_H_TAPS];
 };
 
-/* All that follows from the scaler's registers and filter banks. */
+/* Tables derived from the scaler's registers and filter banks, cached until they change. */
 struct vpvr_video_plan {
     struct vpvr_geometry geometry;
     struct vpvr_filter vertical[VPVR_VIDEO_PLANES];

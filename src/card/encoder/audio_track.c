@@ -16,7 +16,7 @@ void vpvr_audio_track_free(struct vpvr_audio_track *track)
     vpvr_buffer_free(&track->frame);
 }
 
-/* Stretches the part of a frame that waits, so that at the new rate it lasts as long as it did. */
+/* When the sample rate changes, stretches the uncoded samples so that they keep their duration. */
 static void follow_rate(struct vpvr_audio_track *track, uint32_t sample_rate)
 {
     if (sample_rate == track->sample_rate)

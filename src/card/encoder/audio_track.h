@@ -8,8 +8,8 @@
 
 /* All zeros but for `origin` is a new one. */
 struct vpvr_audio_track {
-    uint64_t origin; /* the PTS from which the next two count */
-    uint64_t taken;  /* how long the audio lasts that was put, on a clock that suits every rate */
+    uint64_t origin; /* the PTS from which `taken` and `coded` count */
+    uint64_t taken;  /* duration of the input, in ticks of AUDIO_CLOCK */
     uint64_t coded;
     uint32_t sample_rate;
     struct vpvr_buffer waiting; /* at that rate */

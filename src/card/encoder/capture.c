@@ -11,7 +11,7 @@
 #define PCM VPVR_BIT(VPVR_STREAM_PCM)
 #define VBI VPVR_BIT(VPVR_STREAM_VBI)
 #define PASSTHROUGH VPVR_BIT(VPVR_STREAM_PASSTHROUGH)
-/* Frames before the first one. Streams that a driver starts in a row then begin together. */
+/* The input starts this many frames late, so streams started in a row begin together. */
 #define SETTLING_FRAMES 3
 #define TICKS_TO_WRAP (VPVR_PTS_RATE / 2)
 
@@ -70,7 +70,7 @@ static void start_input(struct vpvr_card *card)
     encoder->ticks = 0;
     encoder->pts = first_pts(card);
     encoder->frames_to_skip = 0;
-    vpvr_denoiser_forget(&encoder->front_end.denoiser);
+    vpvr_denoiser_reset(&encoder->front_end.denoiser);
     schedule_frame(card, SETTLING_FRAMES);
 }
 
@@ -84,7 +84,7 @@ static void distribute_frame(struct vpvr_card *card)
         return;
     const bool skipped = encoder->frames_to_skip > 0;
     encoder->frames_to_skip = skipped ? encoder->frames_to_skip - 1 : encoder->settings.frame_drop;
-    /* One for each picture, and ahead of it: Linux pairs them by counting. */
+    /* Linux matches VBI frames to pictures by counting, so send one ahead of each picture. */
     if (encoder->streams & VBI && !skipped)
         vpvr_vbi_put_frame(card, frame);
     if (encoder->streams & YUV && !skipped)
@@ -99,7 +99,7 @@ static void distribute_frame(struct vpvr_card *card)
     encoder->pts += vpvr_frame_ticks(encoder->standard);
 }
 
-static void follow_stop_order(struct vpvr_encoder *encoder)
+static void check_pending_stop(struct vpvr_encoder *encoder)
 {
     if (encoder->frames_to_stop && (--encoder->frames_to_stop == 0 || encoder->paused ||
                                     vpvr_mpeg_between_gops(encoder->mpeg))) {
@@ -112,7 +112,7 @@ static void follow_stop_order(struct vpvr_encoder *encoder)
 bool vpvr_encoder_take_frame(struct vpvr_card *card)
 {
     struct vpvr_encoder *encoder = card->encoder;
-    /* The signal waits for a slow host, where a real card would lose frames. */
+    /* A slow host makes the signal wait. A real card would lose frames. */
     if (vpvr_requests_backed_up(&encoder->requests)) {
         schedule_frame(card, 1);
         return true;
@@ -131,7 +131,7 @@ bool vpvr_encoder_take_frame(struct vpvr_card *card)
         vpvr_mpeg_free(encoder->mpeg);
         encoder->mpeg = NULL;
     }
-    follow_stop_order(encoder);
+    check_pending_stop(encoder);
     if (encoder->streams)
         distribute_frame(card);
     if (encoder->streams || encoder->mpeg)
@@ -154,7 +154,7 @@ static uint32_t streams_of(struct vpvr_card *card, const struct vpvr_call *call,
     case VPVR_CAPTURE_TYPE_VBI:
         return VBI;
     case VPVR_CAPTURE_TYPE_PASSTHROUGH:
-        /* During passthrough, Linux asks for YUV by starting it again... */
+        /* During passthrough, Linux starts YUV capture by starting passthrough again. */
         return starting && running & PASSTHROUGH && subtype & VPVR_RAW_YUV ? YUV : PASSTHROUGH;
     default:
         break;
@@ -165,7 +165,7 @@ static uint32_t streams_of(struct vpvr_card *card, const struct vpvr_call *call,
         return raw;
     if (subtype & VPVR_RAW_TO_HOST)
         return raw | PASSTHROUGH;
-    /* ...and ends only that with this. */
+    /* Linux stops that YUV capture with the passthrough subtype; passthrough itself goes on. */
     return !starting && running & YUV ? YUV : PASSTHROUGH;
 }
 
@@ -178,13 +178,13 @@ static void rewind_idle_signal(struct vpvr_card *card)
 void vpvr_enc_start_capture(struct vpvr_card *card, struct vpvr_call *call)
 {
     struct vpvr_encoder *encoder = card->encoder;
-    /* A stream that is only running out its GOP starts afresh. */
+    /* MPEG that is only finishing its last GOP counts as stopped, and is restarted. */
     const uint32_t running = encoder->streams & ~(encoder->frames_to_stop ? MPEG : 0);
     const uint32_t streams = streams_of(card, call, 0) & ~running;
     if (!streams)
         return;
     stop_at_once(card, streams);
-    /* Linux initialises the input before every other kind of capture. */
+    /* Linux sends ENC_INITIALIZE_INPUT, which rewinds, before every capture but passthrough. */
     if (streams & PASSTHROUGH)
         rewind_idle_signal(card);
     if (!encoder->streams && !encoder->mpeg)
@@ -205,7 +205,7 @@ void vpvr_enc_stop_capture(struct vpvr_card *card, struct vpvr_call *call)
     if (call->parameter[0]) {
         stop_at_once(card, streams);
     } else if (streams & MPEG) {
-        /* The limit matters when frames are being dropped: Linux waits only two seconds. */
+        /* Dropped frames stretch the GOP, and Linux waits only two seconds, so set a limit. */
         if (encoder->streams & MPEG && !encoder->frames_to_stop)
             encoder->frames_to_stop = VPVR_MAX_GOP;
     } else if (streams & encoder->streams) {
@@ -232,7 +232,7 @@ void vpvr_enc_initialize_input(struct vpvr_card *card, struct vpvr_call *call)
 void vpvr_enc_refresh_input(struct vpvr_card *card, struct vpvr_call *call)
 {
     (void)call;
-    vpvr_denoiser_forget(&card->encoder->front_end.denoiser);
+    vpvr_denoiser_reset(&card->encoder->front_end.denoiser);
     vpvr_event_fire(card, &card->encoder->refresh_event, 0);
 }
 

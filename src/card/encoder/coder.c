@@ -24,7 +24,7 @@ struct vpvr_coder {
     uint64_t submitted;
     uint64_t collected;
 
-    /* The worker's own. */
+    /* Used only by the worker thread. */
     struct vpvr_video_encoder *encoder;
     struct vpvr_video_format format;
 };
@@ -60,7 +60,7 @@ static void run(void *context, uint64_t number)
     struct job *job = &coder->jobs[number % VPVR_CODER_JOBS];
     job->bytes.length = 0;
     job->output.count = 0;
-    job->output.problem.text[0] = '\0';
+    job->output.error.text[0] = '\0';
 
     const bool changed = memcmp(&job->format, &coder->format, sizeof job->format) != 0;
     if (job->last || changed)
@@ -69,7 +69,7 @@ static void run(void *context, uint64_t number)
         end_sequence(job);
     if (!job->last) {
         if (changed)
-            vpvr_video_encoder_start(coder->encoder, &job->format, &job->output.problem);
+            vpvr_video_encoder_start(coder->encoder, &job->format, &job->output.error);
         coder->format = job->format;
         vpvr_limit_noise(&job->picture, &job->format);
         code(coder, job, &job->picture);
@@ -117,7 +117,7 @@ void vpvr_coder_submit(struct vpvr_coder *coder, const struct vpvr_video_format 
     vpvr_worker_submit(coder->worker);
 }
 
-uint32_t vpvr_coder_in_hand(const struct vpvr_coder *coder)
+uint32_t vpvr_coder_in_flight(const struct vpvr_coder *coder)
 {
     return (uint32_t)(coder->submitted - coder->collected);
 }

@@ -16,7 +16,7 @@ struct vpvr_coder_output {
     /* A job can drain one sequence and code the first picture of the next. */
     struct vpvr_coded_picture picture[VPVR_MAX_B_FRAMES + 4];
     uint32_t count;
-    struct vpvr_error problem; /* empty if there was none */
+    struct vpvr_error error; /* empty if there was none */
 };
 
 struct vpvr_coder;
@@ -25,15 +25,15 @@ struct vpvr_coder *vpvr_coder_new(void);
 void vpvr_coder_free(struct vpvr_coder *coder);
 
 /*
- * Copies a picture; NULL drains the coder. A format that differs from the one before starts a
- * new sequence. Fewer than VPVR_CODER_JOBS are in hand.
+ * Copies a picture; NULL drains the coder. A format that differs from the one before starts a new
+ * sequence. Fewer than VPVR_CODER_JOBS jobs may be in flight.
  */
 void vpvr_coder_submit(struct vpvr_coder *coder, const struct vpvr_video_format *format,
                        const struct vpvr_picture *picture, enum vpvr_picture_type type);
 
-uint32_t vpvr_coder_in_hand(const struct vpvr_coder *coder);
+uint32_t vpvr_coder_in_flight(const struct vpvr_coder *coder);
 
-/* For the oldest job in hand. */
+/* Both concern the oldest job in flight. */
 bool vpvr_coder_ready(const struct vpvr_coder *coder);
 const struct vpvr_coder_output *vpvr_coder_collect(struct vpvr_coder *coder);
 

@@ -6,14 +6,14 @@
 #include "chip/standard.h"
 #include "dsp/denoise.h"
 
-#define LEAST_REACH 5 /* the largest at which the temporal kernel changes nothing */
+#define MIN_THRESHOLD 5 /* the largest at which the temporal kernel changes nothing */
 #define NOISE_ROW_STEP 16
 #define MAX_NOISE VPVR_MAX_SPATIAL_STRENGTH
 #define TEMPORAL_PER_NOISE 3
 
 enum shape {
-    ACROSS,
-    UPRIGHT,
+    HORIZONTAL,
+    VERTICAL,
     PLUS,
     DIAGONALS
 };
@@ -34,14 +34,14 @@ void vpvr_denoiser_free(struct vpvr_denoiser *denoiser)
     vpvr_picture_free(&denoiser->history);
 }
 
-/* Of all samples but the first and last. */
+/* The neighbours of each sample of a row, except its first and last. */
 static struct vpvr_neighbours neighbours(const struct rows *rows, enum shape shape)
 {
     const uint8_t *above = rows->above + 1, *here = rows->here + 1, *below = rows->below + 1;
     switch (shape) {
-    case ACROSS:
+    case HORIZONTAL:
         return (struct vpvr_neighbours){here, {here - 1, here + 1, here - 1, here + 1}};
-    case UPRIGHT:
+    case VERTICAL:
         return (struct vpvr_neighbours){here, {above, below, above, below}};
     case PLUS:
         return (struct vpvr_neighbours){here, {here - 1, here + 1, above, below}};
@@ -60,8 +60,8 @@ static void median_filter(uint8_t *to, const struct rows *rows,
                           const struct vpvr_filter_settings *settings, bool chroma)
 {
     static const enum shape shapes[] = {
-        [VPVR_MEDIAN_HORIZONTAL] = ACROSS,
-        [VPVR_MEDIAN_VERTICAL] = UPRIGHT,
+        [VPVR_MEDIAN_HORIZONTAL] = HORIZONTAL,
+        [VPVR_MEDIAN_VERTICAL] = VERTICAL,
         [VPVR_MEDIAN_BOTH] = PLUS,
         [VPVR_MEDIAN_DIAGONAL] = DIAGONALS,
     };
@@ -88,14 +88,15 @@ static void spatial_filter(uint8_t *to, const struct rows *rows,
         memcpy(to, rows->here, rows->width);
         break;
     case VPVR_SPATIAL_HORIZONTAL:
-        smooth(to, rows, ACROSS, strength);
+        smooth(to, rows, HORIZONTAL, strength);
         break;
     case VPVR_SPATIAL_VERTICAL:
-        smooth(to, rows, UPRIGHT, strength);
+        smooth(to, rows, VERTICAL, strength);
         break;
     case VPVR_SPATIAL_SEPARABLE:
-        smooth(half_done, rows, UPRIGHT, strength);
-        smooth(to, &(struct rows){half_done, half_done, half_done, rows->width}, ACROSS, strength);
+        smooth(half_done, rows, VERTICAL, strength);
+        smooth(to, &(struct rows){half_done, half_done, half_done, rows->width}, HORIZONTAL,
+               strength);
         break;
     case VPVR_SPATIAL_SYMMETRIC:
         smooth(to, rows, PLUS, strength);
@@ -128,7 +129,7 @@ static void temporal_filter(struct vpvr_denoiser *denoiser, struct vpvr_picture 
                             uint32_t strength)
 {
     struct vpvr_picture *history = &denoiser->history;
-    if (!denoiser->remembers || history->height != picture->height) {
+    if (!denoiser->has_history || history->height != picture->height) {
         vpvr_picture_alloc(history, picture->width, picture->height, picture->chroma);
         vpvr_picture_copy(history, picture);
         return;
@@ -137,13 +138,13 @@ static void temporal_filter(struct vpvr_denoiser *denoiser, struct vpvr_picture 
         for (int32_t y = 0; y < vpvr_plane_height(picture, plane); y++)
             vpvr_denoise_kernels()->temporal_row(
                 vpvr_picture_row(history, plane, y), vpvr_picture_row(picture, plane, y),
-                vpvr_plane_width(picture, plane), LEAST_REACH + strength);
+                vpvr_plane_width(picture, plane), MIN_THRESHOLD + strength);
     *picture = *history;
 }
 
 /*
- * About twice the standard deviation of white noise in the luma. Detail is rough too, but seldom
- * fills most of a picture: hence the median of many short runs.
+ * Estimates the luma noise as about twice its standard deviation. Takes the median roughness of
+ * many short runs, because picture detail is rough too but seldom fills most of them.
  */
 static uint32_t measure_noise(const struct vpvr_picture *picture)
 {
@@ -179,5 +180,5 @@ void vpvr_denoise(struct vpvr_denoiser *denoiser, const struct vpvr_filter_setti
         filter_frame(frame, &denoiser->smoothed, spatial_filter, &now);
     if (now.temporal_strength)
         temporal_filter(denoiser, &frame->picture, now.temporal_strength);
-    denoiser->remembers = now.temporal_strength > 0;
+    denoiser->has_history = now.temporal_strength > 0;
 }

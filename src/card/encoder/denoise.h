@@ -12,14 +12,14 @@ struct vpvr_denoiser {
     struct vpvr_picture despeckled;
     struct vpvr_picture smoothed;
     struct vpvr_picture history;
-    bool remembers; /* `history` is the frame before */
+    bool has_history; /* `history` is the frame before */
 };
 
 void vpvr_denoiser_free(struct vpvr_denoiser *denoiser);
 
-static inline void vpvr_denoiser_forget(struct vpvr_denoiser *denoiser)
+static inline void vpvr_denoiser_reset(struct vpvr_denoiser *denoiser)
 {
-    denoiser->remembers = false;
+    denoiser->has_history = false;
 }
 
 /* Points the frame to its filtered picture, which lasts until the next call. */

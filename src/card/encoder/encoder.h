@@ -14,7 +14,7 @@ void vpvr_encoder_halt(struct vpvr_card *card);
 bool vpvr_encoder_take_frame(struct vpvr_card *card);
 bool vpvr_request_expire(struct vpvr_card *card);
 
-/* From the DMA engine: one element has gone to the host; a whole list has ended. */
+/* From the DMA engine: see card/parts.h. */
 void vpvr_request_fetched(struct vpvr_card *card, uint32_t offset, uint32_t length);
 void vpvr_request_dma_ended(struct vpvr_card *card, const struct vpvr_dma_result *result);
 

@@ -3,7 +3,7 @@
 #include "card/board/board.h"
 #include "card/encoder/state.h"
 
-/* The fewest lines that any digitizer is documented with, in either standard. */
+/* ENC_SET_NUM_VSYNC_LINES from here up crops nothing: no digitizer is documented with fewer. */
 #define WHOLE_FIELD 0xef
 
 void vpvr_front_end_free(struct vpvr_front_end *front_end)
@@ -40,11 +40,6 @@ static bool read_signal(struct vpvr_card *card, struct vpvr_signal_frame *frame)
     vpvr_log(&card->log, "the signal's picture must be 4:2:0 and %dx%d, not %dx%d", VPVR_TV_WIDTH,
              vpvr_tv_height(frame->standard), picture->width, picture->height);
     return false;
-}
-
-void vpvr_front_end_reset_audio(struct vpvr_front_end *front_end)
-{
-    front_end->delayed.length = 0;
 }
 
 static void delay_audio(struct vpvr_front_end *front_end, uint32_t milliseconds)
@@ -100,7 +95,7 @@ const struct vpvr_signal_frame *vpvr_front_end_read(struct vpvr_card *card)
         .sound = front_end->audio,
         .sound_count = vpvr_ticks_to_audio(end) - vpvr_ticks_to_audio(encoder->pts),
     };
-    /* The programme goes on while the signal is lost. */
+    /* The input is read even while the signal is lost, so that its frames are missed. */
     const bool lost = vpvr_fault_fires(card, VPVR_FAULT_NO_SIGNAL, 0);
     const bool present = read_signal(card, frame) && !lost;
     vpvr_pcb_lose_signal(card->pcb, lost);

@@ -25,8 +25,6 @@ struct vpvr_front_end {
 
 void vpvr_front_end_free(struct vpvr_front_end *front_end);
 
-void vpvr_front_end_reset_audio(struct vpvr_front_end *front_end);
-
 bool vpvr_front_end_ready(const struct vpvr_card *card);
 
 /* Takes the next frame from the signal. It lasts until the next call. */

@@ -9,13 +9,13 @@
 #include "format/mpeg/pes.h"
 #include "format/mpeg/video_syntax.h"
 
-/* Frame times from a picture's capture to the collection of its job. */
+/* A picture's job is collected this many frame times after its capture. */
 #define CODING_TIME 4
 /* More than the pictures that can be between capture and multiplexer. */
-#define TIMES_KEPT 64
+#define PTS_RING_SIZE 64
 /*
- * Bytes left to the next transfer. Linux embeds VBI data at pack headers, misses one that starts
- * a buffer, and never makes up for it.
+ * With VBI, each block's last bytes go with the next one, so that no block starts with a pack
+ * header. Linux embeds VBI data at pack headers, but misses one at a buffer's start.
  */
 #define HELD_FOR_VBI 4
 
@@ -31,12 +31,12 @@ struct vpvr_mpeg {
     uint32_t gop_position;
     uint64_t pictures_put;
     uint64_t pictures_muxed;
-    uint64_t pts[TIMES_KEPT];          /* by picture number */
+    uint64_t pts[PTS_RING_SIZE];       /* by picture number */
     uint64_t job_due[VPVR_CODER_JOBS]; /* in frame times, oldest first */
 
     struct vpvr_audio_track audio;
 
-    /* For the period of the host's own data. */
+    /* Counters for the period of ENC_SET_PLACEHOLDER. */
     uint64_t frames_put;
     uint64_t gops_muxed;
 
@@ -135,7 +135,7 @@ bool vpvr_mpeg_between_gops(const struct vpvr_mpeg *mpeg)
 static void submit(struct vpvr_mpeg *mpeg, const struct vpvr_picture *picture,
                    enum vpvr_picture_type type)
 {
-    mpeg->job_due[vpvr_coder_in_hand(mpeg->coder)] = mpeg->frame_times + CODING_TIME;
+    mpeg->job_due[vpvr_coder_in_flight(mpeg->coder)] = mpeg->frame_times + CODING_TIME;
     vpvr_coder_submit(mpeg->coder, &mpeg->format, picture, type);
 }
 
@@ -162,7 +162,7 @@ void vpvr_mpeg_put_picture(struct vpvr_mpeg *mpeg, const struct vpvr_signal_fram
         type = mpeg->gop_position % distance ? VPVR_PICTURE_B : VPVR_PICTURE_P;
     }
     mpeg->gop_position = (mpeg->gop_position + 1) % mpeg->format.gop_size;
-    mpeg->pts[mpeg->pictures_put++ % TIMES_KEPT] = encoder->pts;
+    mpeg->pts[mpeg->pictures_put++ % PTS_RING_SIZE] = encoder->pts;
     submit(mpeg, vpvr_front_end_picture(mpeg->card, &mpeg->format), type);
 }
 
@@ -218,12 +218,12 @@ static struct vpvr_buffer with_user_data(const struct vpvr_coded_picture *coded,
 
 static void mux_picture(struct vpvr_mpeg *mpeg, const struct vpvr_coded_picture *coded)
 {
-    /* A picture is decoded while the one before it in display order appears. */
+    /* The DTS of the nth coded picture is the PTS of picture n - 1 in display order. */
     const uint64_t position = mpeg->pictures_muxed++;
     const struct vpvr_mux_picture picture = {
         .type = coded->type,
-        .pts = mpeg->pts[coded->number % TIMES_KEPT],
-        .dts = position ? mpeg->pts[(position - 1) % TIMES_KEPT]
+        .pts = mpeg->pts[coded->number % PTS_RING_SIZE],
+        .dts = position ? mpeg->pts[(position - 1) % PTS_RING_SIZE]
                         : mpeg->pts[0] - vpvr_frame_ticks(mpeg->format.standard),
     };
     const struct vpvr_placeholder *placeholder = &mpeg->card->encoder->settings.placeholder;
@@ -236,22 +236,22 @@ static void mux_picture(struct vpvr_mpeg *mpeg, const struct vpvr_coded_picture 
         vpvr_mux_video(mpeg->mux, &picture, coded->data, coded->size);
     }
     mpeg->frames_in_block++;
-    mpeg->block_pts = mpeg->pts[position % TIMES_KEPT];
+    mpeg->block_pts = mpeg->pts[position % PTS_RING_SIZE];
 }
 
 static void collect(struct vpvr_mpeg *mpeg)
 {
     memmove(mpeg->job_due, mpeg->job_due + 1, sizeof mpeg->job_due - sizeof *mpeg->job_due);
     const struct vpvr_coder_output *output = vpvr_coder_collect(mpeg->coder);
-    if (output->problem.text[0])
-        vpvr_log(&mpeg->card->log, "%s", output->problem.text);
+    if (output->error.text[0])
+        vpvr_log(&mpeg->card->log, "%s", output->error.text);
     for (uint32_t i = 0; i < output->count; i++)
         mux_picture(mpeg, &output->picture[i]);
 }
 
 static bool job_is_due(const struct vpvr_mpeg *mpeg, uint64_t frame_time)
 {
-    return mpeg->coder && vpvr_coder_in_hand(mpeg->coder) && mpeg->job_due[0] <= frame_time;
+    return mpeg->coder && vpvr_coder_in_flight(mpeg->coder) && mpeg->job_due[0] <= frame_time;
 }
 
 bool vpvr_mpeg_ready(const struct vpvr_mpeg *mpeg)
@@ -259,7 +259,7 @@ bool vpvr_mpeg_ready(const struct vpvr_mpeg *mpeg)
     return !job_is_due(mpeg, mpeg->frame_times + 1) || vpvr_coder_ready(mpeg->coder);
 }
 
-static void hand_over(struct vpvr_mpeg *mpeg, bool last)
+static void queue_stream(struct vpvr_mpeg *mpeg, bool last)
 {
     if (mpeg->to_port)
         mpeg->stream.length = 0;
@@ -297,11 +297,11 @@ bool vpvr_mpeg_deliver(struct vpvr_mpeg *mpeg)
     } else {
         return true;
     }
-    const bool last = mpeg->ending && !(mpeg->coder && vpvr_coder_in_hand(mpeg->coder));
+    const bool last = mpeg->ending && !(mpeg->coder && vpvr_coder_in_flight(mpeg->coder));
     if (last)
         vpvr_mux_finish(mpeg->mux);
     if (last || mpeg->frames_in_block >= mpeg->card->encoder->settings.block_frames ||
         mpeg->stream.length >= VPVR_MAX_BACKLOG)
-        hand_over(mpeg, last);
+        queue_stream(mpeg, last);
     return !last;
 }

@@ -26,11 +26,11 @@ void vpvr_mpeg_put_audio(struct vpvr_mpeg *mpeg, const struct vpvr_signal_frame 
 void vpvr_mpeg_end(struct vpvr_mpeg *mpeg);
 
 /*
- * Once in each frame's time, before any put: passes on what the coder has had long enough.
- * False once the whole stream is queued.
+ * Call once a frame, before the put functions: multiplexes and queues the coded pictures that are
+ * due. False once the whole stream is queued.
  */
 bool vpvr_mpeg_deliver(struct vpvr_mpeg *mpeg);
-/* Whether that can run without waiting. */
+/* Whether vpvr_mpeg_deliver() can run without waiting for the coder. */
 bool vpvr_mpeg_ready(const struct vpvr_mpeg *mpeg);
 
 #endif

@@ -7,9 +7,9 @@
 #include "chip/standard.h"
 
 #define TILE 16
-#define ROWS_APART 7 /* of those that are measured */
+#define ROWS_APART 7 /* only every so many rows are measured */
 #define UNITY 256
-/* The roughness that the coarsest quantiser codes in no bits, and what a bit a pixel adds. */
+/* The roughness allowed at no bits, and how much more for each bit a pixel of the rate. */
 #define FREE_ROUGHNESS 14
 #define ROUGHNESS_PER_BIT 28
 

@@ -3,7 +3,7 @@
 #include "card/encoder/state.h"
 #include "dsp/hm12.h"
 
-/* One of Linux's buffers. */
+/* The size of one of Linux's PCM buffers. */
 #define PCM_BLOCK (1152 * VPVR_PAIR_SIZE)
 
 void vpvr_raw_put_picture(struct vpvr_card *card)

@@ -1,26 +1,26 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Captured data on its way to the host. It waits in a queue, and one piece at a time is put in
- * card memory and announced, because all streams share one mailbox.
+ * Captured data on its way to the host. It waits in a queue, and one block at a time is put in card
+ * memory and announced, because all streams share one mailbox.
  */
 #ifndef VPVR_CARD_ENCODER_REQUESTS_H
 #define VPVR_CARD_ENCODER_REQUESTS_H
 
-#include "card/encoder/offer.h"
+#include "card/encoder/dma_block.h"
 
 #define VPVR_MAX_REQUESTS 256
 #define VPVR_MAX_BACKLOG (4u << 20) /* bytes */
 
 /* All zeros is an empty one. */
 struct vpvr_requests {
-    struct vpvr_request queue[VPVR_MAX_REQUESTS]; /* the first is on offer */
+    struct vpvr_request queue[VPVR_MAX_REQUESTS]; /* `block` comes from the first */
     uint32_t count;
-    size_t fetched; /* of the first, by earlier offers */
+    size_t fetched; /* bytes of the first request in earlier blocks */
     uint32_t slot;
     uint32_t attempts;
 
-    struct vpvr_offer offer;
-    uint32_t dma_notice[4]; /* for mailbox 8 */
+    struct vpvr_dma_block block;
+    uint32_t dma_status[4]; /* for mailbox 8 */
 };
 
 /* Whether the input should wait for the host to catch up. */

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
 #include "card/encoder/state.h"
-#include "chip/standard.h"
 
 #define MAX_MUX_RATE 80000000
 #define MAX_AUDIO_DELAY 1000
@@ -94,7 +93,7 @@ void vpvr_enc_set_audio_properties(struct vpvr_card *card, struct vpvr_call *cal
         return;
     }
     const uint32_t asked = format.bit_rate;
-    if (vpvr_audio_format_mend(&format))
+    if (vpvr_audio_format_adjust(&format))
         vpvr_log(&card->log, "Layer II does not allow this mode at %u kb/s; coding mono at %u kb/s",
                  asked / 1000, format.bit_rate / 1000);
     card->encoder->settings.audio = format;
@@ -207,7 +206,7 @@ void vpvr_enc_misc(struct vpvr_card *card, struct vpvr_call *call)
             settings->video.bottom_field_first = value;
         break;
     case VPVR_MISC_RESET_AUDIO:
-        vpvr_front_end_reset_audio(&card->encoder->front_end);
+        card->encoder->front_end.delayed.length = 0;
         break;
     case VPVR_MISC_AUDIO_DELAY:
         if (vpvr_parameter_within(card, call, 1, 0, MAX_AUDIO_DELAY))

@@ -8,7 +8,7 @@
 
 #define VPVR_MAX_PLACEHOLDER_WORDS 9
 
-/* The host's own data for the stream. */
+/* The data that ENC_SET_PLACEHOLDER inserts into the stream. */
 struct vpvr_placeholder {
     bool in_packets;
     uint32_t period; /* in frames for packets, else in GOPs */

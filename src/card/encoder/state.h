@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* The encoder's insides, shared by its parts. */
+/* The encoder's state, shared by the files of this directory. */
 #ifndef VPVR_CARD_ENCODER_STATE_H
 #define VPVR_CARD_ENCODER_STATE_H
 
@@ -25,7 +25,7 @@ struct vpvr_encoder {
     uint64_t ticks;              /* from there to the next frame */
     uint64_t pts;                /* of the next frame, not wrapped */
     uint32_t frames_to_skip;
-    uint32_t frames_to_stop; /* while MPEG runs to the end of its GOP: the most it may take */
+    uint32_t frames_to_stop; /* the most frames left while MPEG finishes its GOP; else 0 */
 
     struct vpvr_front_end front_end;
     struct vpvr_mpeg *mpeg; /* until the last of its stream is queued */

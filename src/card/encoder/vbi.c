@@ -102,7 +102,7 @@ static bool has_byte(uint32_t word, uint8_t byte)
 static bool config_is_valid(struct vpvr_card *card, const struct vpvr_call *call, bool raw)
 {
     const uint32_t *parameter = call->parameter;
-    /* Lines are never shorter in PAL, and the standard may yet change. */
+    /* The standard may change later, so check against PAL, whose lines are the longer. */
     const struct vpvr_vbi_layout layout = vpvr_vbi_layout(card->board, VPVR_STANDARD_PAL, raw);
     if ((raw &&
          (!vpvr_parameter_within(card, call, FRAMES_PER_INTERRUPT, 1, MAX_FRAMES_PER_INTERRUPT) ||
@@ -132,8 +132,8 @@ void vpvr_enc_set_vbi_config(struct vpvr_card *card, struct vpvr_call *call)
         vbi->raw = raw;
         vbi->field_size = call->parameter[LINES] / 2 * call->parameter[LINE_SIZE];
     }
-    /* Even after a refusal, since a driver computes addresses from these. */
+    /* Return these even after a refusal, since a driver computes addresses from them. */
     call->result[0] = 1;
-    call->result[1] = VPVR_MIN(VPVR_MAX(call->parameter[FRAMES], 1), VPVR_OFFER_SLOTS);
+    call->result[1] = VPVR_MIN(VPVR_MAX(call->parameter[FRAMES], 1), VPVR_DMA_BLOCK_SLOTS);
     call->result[2] = VPVR_VBI_OFFSET;
 }

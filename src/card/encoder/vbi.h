@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* VBI capture: the enabled lines of each frame, sliced or raw, as the board's digitizer sends them.
- */
+/* VBI capture: each frame's enabled lines, sliced or raw, in the digitizer's format. */
 #ifndef VPVR_CARD_ENCODER_VBI_H
 #define VPVR_CARD_ENCODER_VBI_H
 

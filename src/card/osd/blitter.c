@@ -88,8 +88,8 @@ static bool plan(struct vpvr_card *card, const struct vpvr_call *call, struct jo
     return true;
 }
 
-/* If the job would write over its source, moves that to a copy, which it returns to be freed. */
-static uint8_t *set_aside(struct area *from, const struct area *to)
+/* If source and destination overlap, points the source to a copy. The caller frees the result. */
+static uint8_t *copy_if_overlapping(struct area *from, const struct area *to)
 {
     if (from->start >= to->start + to->size || to->start >= from->start + from->size)
         return NULL;
@@ -97,8 +97,8 @@ static uint8_t *set_aside(struct area *from, const struct area *to)
     return from->start;
 }
 
-/* One row to free(), which stands for all. */
-static struct area plain_area(const struct job *job, uint32_t colour)
+/* A source of one colour: a single row with stride 0. The caller frees its `start`. */
+static struct area solid_area(const struct job *job, uint32_t colour)
 {
     const uint32_t bytes = job->blit.bytes;
     const struct area area = {.start = vpvr_alloc((size_t)job->width * bytes)};
@@ -128,7 +128,7 @@ void vpvr_osd_blt_copy(struct vpvr_card *card, struct vpvr_call *call)
     struct area from;
     if (!plan(card, call, &job) || !find_source(card, call, job.blit.bytes, &from))
         return;
-    uint8_t *spare = set_aside(&from, &job.to);
+    uint8_t *spare = copy_if_overlapping(&from, &job.to);
     run(&job, &from, NULL);
     free(spare);
 }
@@ -138,7 +138,7 @@ void vpvr_osd_blt_fill(struct vpvr_card *card, struct vpvr_call *call)
     struct job job;
     if (!plan(card, call, &job))
         return;
-    const struct area colour = plain_area(&job, call->parameter[FILL_COLOUR]);
+    const struct area colour = solid_area(&job, call->parameter[FILL_COLOUR]);
     run(&job, &colour, NULL);
     free(colour.start);
 }
@@ -149,8 +149,8 @@ void vpvr_osd_blt_text(struct vpvr_card *card, struct vpvr_call *call)
     struct area coverage;
     if (!plan(card, call, &job) || !find_source(card, call, 1, &coverage))
         return;
-    uint8_t *spare = set_aside(&coverage, &job.to);
-    const struct area colour = plain_area(&job, call->parameter[TEXT_COLOUR]);
+    uint8_t *spare = copy_if_overlapping(&coverage, &job.to);
+    const struct area colour = solid_area(&job, call->parameter[TEXT_COLOUR]);
     run(&job, &colour, &coverage);
     free(colour.start);
     free(spare);

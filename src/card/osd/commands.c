@@ -87,9 +87,9 @@ void vpvr_osd_get_osd_coords(struct vpvr_card *card, struct vpvr_call *call)
 {
     call->result[0] = buffer_address(card);
     call->result[1] = (VPVR_REG(card, OSD_STRIDE) & VPVR_OSD_MAX_STRIDE) * 4 / pixel_bytes(card);
-    call->result[2] = vpvr_osd_low(VPVR_REG(card, OSD_LINES));
+    call->result[2] = vpvr_half(VPVR_REG(card, OSD_LINES), 0);
     call->result[3] = card->osd->x;
-    call->result[4] = vpvr_osd_high(VPVR_REG(card, OSD_LINES));
+    call->result[4] = vpvr_half(VPVR_REG(card, OSD_LINES), 1);
 }
 
 void vpvr_osd_set_osd_coords(struct vpvr_card *card, struct vpvr_call *call)
@@ -110,15 +110,15 @@ void vpvr_osd_set_blend_coords(struct vpvr_card *card, struct vpvr_call *call)
         return;
     show_from(card, buffer_address(card), call->parameter[0]);
     VPVR_REG(card, OSD_LINES) =
-        vpvr_halves(vpvr_osd_low(VPVR_REG(card, OSD_LINES)), call->parameter[1]);
+        vpvr_halves(vpvr_half(VPVR_REG(card, OSD_LINES), 0), call->parameter[1]);
 }
 
 void vpvr_osd_get_screen_coords(struct vpvr_card *card, struct vpvr_call *call)
 {
-    call->result[0] = vpvr_osd_low(VPVR_REG(card, OSD_TOP_LEFT));
-    call->result[1] = vpvr_osd_high(VPVR_REG(card, OSD_TOP_LEFT));
-    call->result[2] = vpvr_osd_low(VPVR_REG(card, OSD_BOTTOM_RIGHT));
-    call->result[3] = vpvr_osd_high(VPVR_REG(card, OSD_BOTTOM_RIGHT));
+    call->result[0] = vpvr_half(VPVR_REG(card, OSD_TOP_LEFT), 0);
+    call->result[1] = vpvr_half(VPVR_REG(card, OSD_TOP_LEFT), 1);
+    call->result[2] = vpvr_half(VPVR_REG(card, OSD_BOTTOM_RIGHT), 0);
+    call->result[3] = vpvr_half(VPVR_REG(card, OSD_BOTTOM_RIGHT), 1);
 }
 
 void vpvr_osd_set_screen_coords(struct vpvr_card *card, struct vpvr_call *call)

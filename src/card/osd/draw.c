@@ -40,14 +40,14 @@ static struct scan read_registers(struct vpvr_card *card, int32_t screen_width, 
         .blend = mode & VPVR_OSD_AYVU ? kernels->blend_ayvu : kernels->blend_argb,
         .alpha = mode & VPVR_OSD_GLOBAL_ALPHA ? (uint8_t)VPVR_REG(card, OSD_ALPHA) : UINT8_MAX,
     };
-    const int32_t top = vpvr_osd_high(VPVR_REG(card, OSD_TOP_LEFT));
-    const int32_t bottom = vpvr_osd_high(VPVR_REG(card, OSD_BOTTOM_RIGHT));
+    const int32_t top = vpvr_half(VPVR_REG(card, OSD_TOP_LEFT), 1);
+    const int32_t bottom = vpvr_half(VPVR_REG(card, OSD_BOTTOM_RIGHT), 1);
     scan.top = top + vpvr_osd_field_drop(card, field);
-    scan.lines = VPVR_MIN(bottom - top, (int32_t)vpvr_osd_low(VPVR_REG(card, OSD_LINES)));
+    scan.lines = VPVR_MIN(bottom - top, vpvr_half(VPVR_REG(card, OSD_LINES), 0));
 
     const int32_t shift = vpvr_osd_left_shift(card);
-    const int32_t left = (int32_t)vpvr_osd_low(VPVR_REG(card, OSD_TOP_LEFT)) - shift;
-    const int32_t right = (int32_t)vpvr_osd_low(VPVR_REG(card, OSD_BOTTOM_RIGHT)) - shift;
+    const int32_t left = vpvr_half(VPVR_REG(card, OSD_TOP_LEFT), 0) - shift;
+    const int32_t right = vpvr_half(VPVR_REG(card, OSD_BOTTOM_RIGHT), 0) - shift;
     scan.left = VPVR_MAX(left, 0);
     scan.hidden = scan.left - left;
     scan.width = VPVR_MIN(right, screen_width) - scan.left;
@@ -60,9 +60,9 @@ static const uint8_t *find_pixels(const struct scan *scan, int32_t line, int32_t
 {
     struct vpvr_card *card = scan->card;
     const uint64_t stride = 4 * (VPVR_REG(card, OSD_STRIDE) & VPVR_OSD_MAX_STRIDE);
-    /* The sum wraps, which is how the index reaches memory below the base. */
+    /* The sum wraps at 32 bits, so a negative OSD_INDEX reaches memory below the base. */
     const uint32_t start = VPVR_OSD_BASE + VPVR_REG(card, OSD_INDEX);
-    const uint64_t offset = start + stride * (vpvr_osd_high(VPVR_REG(card, OSD_LINES)) + line) +
+    const uint64_t offset = start + stride * (vpvr_half(VPVR_REG(card, OSD_LINES), 1) + line) +
                             first * scan->pixels.step;
     const uint8_t *memory =
         vpvr_memory_at(card, VPVR_DECODER_MEMORY + offset, count * scan->pixels.step);
@@ -75,7 +75,7 @@ static const uint8_t *find_pixels(const struct scan *scan, int32_t line, int32_t
 static void blend_line(const struct scan *scan, const struct span *span, int32_t line)
 {
     const struct vpvr_osd_pixels *pixels = &scan->pixels;
-    /* A doubled pixel is unpacked whole, even if an edge cuts it. */
+    /* A format wider than the depth covers two screen pixels. Unpack both if an edge cuts them. */
     const bool doubled = vpvr_osd_layout(pixels->format)->bytes > pixels->step;
     const int32_t cut = doubled ? scan->hidden % 2 : 0;
     const int32_t count = vpvr_round_up(cut + scan->width, doubled ? 2 : 1);
@@ -88,7 +88,7 @@ static void blend_line(const struct scan *scan, const struct span *span, int32_t
                                  pixels->local_alpha && !pixels->keyed &&
                                  (scan->left | scan->width) % 2 == 0;
     if (!usable_as_it_is) {
-        /* Between two transparent pixels, which complete the pairs at odd edges. */
+        /* Blending works on pairs of pixels, so pad both ends with a transparent one. */
         uint8_t *visible = unpacked + 4;
         vpvr_osd_unpack_row(visible - 4 * cut, argb, count, pixels);
         vpvr_put_le32(visible - 4, 0);
@@ -127,8 +127,8 @@ void vpvr_osd_draw_field(struct vpvr_card *card, const struct vpvr_picture *fram
     if (!(VPVR_REG(card, DISPLAY_MODE) & VPVR_OSD_SWITCH) || !vpvr_osd_mode_is_defined(card))
         return;
     const uint32_t display = VPVR_REG(card, DISPLAY_SIZE);
-    const int32_t width = VPVR_MIN((int32_t)vpvr_osd_low(display), frame->width);
-    const int32_t height = VPVR_MIN((int32_t)vpvr_osd_high(display), frame->height);
+    const int32_t width = VPVR_MIN(vpvr_half(display, 0), frame->width);
+    const int32_t height = VPVR_MIN(vpvr_half(display, 1), frame->height);
     const struct scan scan = read_registers(card, width, field);
     if (scan.width <= 0)
         return;

@@ -17,7 +17,7 @@ void vpvr_osd_boot(struct vpvr_card *card)
 {
     struct vpvr_osd *osd = card->osd;
     *osd = (struct vpvr_osd){
-        .standard = vpvr_mode_standard(VPVR_REG(card, DISPLAY_MODE)),
+        .standard = vpvr_selected_standard(card),
         .stride = VPVR_TV_WIDTH,
     };
     for (uint32_t grey = 0; grey < VPVR_OSD_COLOURS; grey++)
@@ -40,12 +40,11 @@ void vpvr_osd_boot(struct vpvr_card *card)
 
 void vpvr_osd_set_standard(struct vpvr_card *card, enum vpvr_standard standard)
 {
-    const uint32_t old_height = vpvr_tv_height(card->osd->standard);
-    const uint32_t height = vpvr_tv_height(standard);
+    const int32_t old_height = vpvr_tv_height(card->osd->standard);
+    const int32_t height = vpvr_tv_height(standard);
     const uint32_t corner = VPVR_REG(card, OSD_BOTTOM_RIGHT);
-    if (vpvr_osd_high(corner) >= VPVR_MIN(old_height, height) &&
-        vpvr_osd_high(corner) <= old_height)
-        VPVR_REG(card, OSD_BOTTOM_RIGHT) = vpvr_halves(vpvr_osd_low(corner), height);
+    if (vpvr_half(corner, 1) >= VPVR_MIN(old_height, height) && vpvr_half(corner, 1) <= old_height)
+        VPVR_REG(card, OSD_BOTTOM_RIGHT) = vpvr_halves(vpvr_half(corner, 0), height);
     VPVR_REG(card, OSD_FIELD_OFFSETS) = vpvr_top_field_offsets(standard);
     card->osd->standard = standard;
 }
@@ -79,12 +78,11 @@ int32_t vpvr_osd_left_shift(const struct vpvr_card *card)
 
 int32_t vpvr_osd_field_drop(const struct vpvr_card *card, uint32_t field)
 {
-    const uint32_t usual = vpvr_top_field_offsets(vpvr_mode_standard(VPVR_REG(card, DISPLAY_MODE)));
-    const int32_t offset = vpvr_bits(VPVR_REG(card, OSD_FIELD_OFFSETS), 16 * field, 16);
-    return 2 * (offset - (int32_t)vpvr_bits(usual, 16 * field, 16));
+    const uint32_t usual = vpvr_top_field_offsets(vpvr_selected_standard(card));
+    return 2 * (vpvr_half(VPVR_REG(card, OSD_FIELD_OFFSETS), field) - vpvr_half(usual, field));
 }
 
-/* The lines hold no numbers that change, so each shows once however a driver gets there. */
+/* The messages hold no varying numbers, so the log shows each once. */
 void vpvr_osd_check(struct vpvr_card *card)
 {
     if (!(VPVR_REG(card, DISPLAY_MODE) & VPVR_OSD_SWITCH))
@@ -100,8 +98,8 @@ void vpvr_osd_check(struct vpvr_card *card)
 
     const uint32_t corner = VPVR_REG(card, OSD_BOTTOM_RIGHT);
     const uint32_t display = VPVR_REG(card, DISPLAY_SIZE);
-    if (vpvr_osd_low(corner) > vpvr_osd_low(display) ||
-        vpvr_osd_high(corner) > vpvr_osd_high(display))
+    if (vpvr_half(corner, 0) > vpvr_half(display, 0) ||
+        vpvr_half(corner, 1) > vpvr_half(display, 1))
         vpvr_log(&card->log, "a real card's OSD would be corrupt: OSD_BOTTOM_RIGHT (0x2A08) lies "
                              "beyond the display's size (0x28A0)");
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* What the parts of the OSD share. Its settings are in the registers. */
+/* The OSD's state, shared by the files of this directory. Its settings are in registers. */
 #ifndef VPVR_CARD_OSD_STATE_H
 #define VPVR_CARD_OSD_STATE_H
 
@@ -16,25 +16,16 @@ struct vpvr_osd {
     uint32_t alpha_content_index;
     enum vpvr_standard standard; /* for which the firmware last set the registers */
 
-    /* Commands give these in pixels, so they outlast a change of format. 0 once overridden. */
+    /*
+     * In pixels, as commands gave them, to survive a change of format. A register write zeroes one.
+     */
     uint32_t stride; /* behind OSD_STRIDE */
     uint32_t x;      /* part of OSD_INDEX */
 };
 
-/* The halves of a register that holds two numbers. */
-static inline uint32_t vpvr_osd_low(uint32_t pair)
-{
-    return pair & UINT16_MAX;
-}
-
-static inline uint32_t vpvr_osd_high(uint32_t pair)
-{
-    return pair >> 16;
-}
-
 /* The bytes of memory to a screen pixel, or 0 if OSD_MODE names none. */
 uint32_t vpvr_osd_step(const struct vpvr_card *card);
-/* It may be none of the five. */
+/* May be an undefined value: see vpvr_osd_mode_is_defined(). */
 enum vpvr_osd_format vpvr_osd_format(const struct vpvr_card *card);
 bool vpvr_osd_mode_is_defined(const struct vpvr_card *card);
 

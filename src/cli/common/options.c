@@ -38,7 +38,7 @@ static _Noreturn void print_fault_help(void)
     for (size_t kind = 0; kind < VPVR_FAULT_KINDS; kind++) {
         const struct vpvr_fault_type *type = &vpvr_fault_types[kind];
         printf("  %s%s\n      %s; @N counts %s; default: %s\n", type->name, type->argument,
-               type->effect, type->occasions, type->lasting ? "always" : "once");
+               type->effect, type->occasions, type->persistent ? "always" : "once");
     }
     exit(CLI_DONE);
 }
