@@ -6,8 +6,8 @@
 #include "format/vbi/itv0.h"
 #include "format/vbi/scc_writer.h"
 #include "fuzz.h"
-#include "vbi/labels.h"
 #include "vbi/teletext.h"
+#include "vbi/wss_vps.h"
 
 #define CHANNELS 4
 #define FRAME_TICKS 3003
@@ -35,7 +35,7 @@ static void see_page(void *opaque, const struct vpvr_teletext_page *page)
     touch_text(page->text);
 }
 
-/* Chance would seldom get past the error checks. */
+/* Adds Hamming codes and parity, without which the decoders would drop most random lines. */
 static void protect(struct vpvr_vbi_line *line, size_t hamming_bytes)
 {
     static const uint8_t hamming[] = {0x15, 0x02, 0x49, 0x5e, 0x64, 0x73, 0x38, 0x2f,
@@ -101,7 +101,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     vpvr_subtitles_finish(readers.captions, time);
     vpvr_subtitles_finish(readers.page, time);
     vpvr_teletext_flush(readers.teletext);
-    vpvr_scc_writer_finish(&readers.writer, &readers.scc);
+    vpvr_scc_writer_flush(&readers.writer, &readers.scc);
     vpvr_subtitles_free(readers.captions);
     vpvr_subtitles_free(readers.page);
     vpvr_teletext_free(readers.teletext);

@@ -14,11 +14,6 @@ program_sources += files(
   'script.c',
   'serve.c',
   'vbi.c',
-  'vbi_cues.c',
-  'vbi_lines.c',
-  'vbi_print.c',
-  'vbi_scan.c',
-  'vbi_text.c',
   'vm.c',
 )
 if sdl.found()

@@ -1,10 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 /* vpvr vbi: takes captions, teletext, WSS and VPS out of a recording. */
-#include "cli/vbi.h"
-
 #include <inttypes.h>
 #include <strings.h>
 #include <sys/stat.h>
+#include <vpvr/recording.h>
 
 #include "base/error.h"
 #include "base/output_file.h"
@@ -12,55 +11,67 @@
 #include "cli/commands.h"
 #include "cli/common/interrupt.h"
 #include "cli/common/options.h"
+#include "vbi/writer.h"
 
-#define MOST_WARNINGS 20
+#define MAX_WARNINGS 20
 #define WRITE_SIZE (128u << 10)
-/* So that whoever follows a live recording sees each line soon. */
+/* Output is also written after each second of the recording, for a reader of a live one. */
 #define WRITE_INTERVAL VPVR_PTS_RATE
-/* Output that lacks what was asked for is held back, up to this size. */
-#define MOST_HELD_BACK (8u << 20)
-
-#define FORMAT_NAMES "srt|vtt|scc|t42|text|json"
-
-/* In the order of the names. */
-static const struct format {
-    const struct cli_vbi_writer *writer;
-    const char *extensions[2];
-} formats[] = {
-    {&cli_vbi_srt, {".srt"}}, {&cli_vbi_vtt, {".vtt"}},  {&cli_vbi_scc, {".scc"}},
-    {&cli_vbi_t42, {".t42"}}, {&cli_vbi_text, {".txt"}}, {&cli_vbi_json, {".json", ".jsonl"}},
-};
+/* Until the data asked for turns up, output is held back, so that a failure writes nothing. */
+#define MAX_HELD_BACK (8u << 20)
 
 struct extraction {
     const char *input_name;
     const char *output_path;
-    const struct cli_vbi_writer *writer;
-    struct cli_vbi_job job;
+    struct vpvr_vbi_writer writer;
     struct vpvr_recording *recording;
-    struct vpvr_output_file *output; /* from the first frame on */
+    struct vpvr_output_file *output; /* opened at the first VBI frame */
     uint64_t written_until;
     uint64_t warnings;
 };
 
-static const struct cli_vbi_writer *writer_for_name(const char *path)
+static enum vpvr_vbi_format format_for_name(const char *path)
 {
+    static const struct {
+        const char *extension;
+        enum vpvr_vbi_format format;
+    } formats[] = {
+        {".srt", VPVR_VBI_SRT},    {".vtt", VPVR_VBI_VTT},  {".scc", VPVR_VBI_SCC},
+        {".t42", VPVR_VBI_T42},    {".txt", VPVR_VBI_TEXT}, {".json", VPVR_VBI_JSON},
+        {".jsonl", VPVR_VBI_JSON},
+    };
     const char *extension = strrchr(path, '.');
     if (!extension || strchr(extension, '/'))
-        return &cli_vbi_srt;
-    for (const struct format *format = formats; format < formats + VPVR_COUNT(formats); format++)
-        for (size_t i = 0; i < VPVR_COUNT(format->extensions); i++)
-            if (format->extensions[i] && strcasecmp(extension, format->extensions[i]) == 0)
-                return format->writer;
-    cli_wrong_usage("the name %s tells no format; add --format " FORMAT_NAMES, path);
+        return VPVR_VBI_SRT;
+    for (size_t i = 0; i < VPVR_COUNT(formats); i++)
+        if (strcasecmp(extension, formats[i].extension) == 0)
+            return formats[i].format;
+    cli_wrong_usage("cannot tell the format from the name %s; add --format " VPVR_VBI_FORMAT_NAMES,
+                    path);
 }
 
-/* Returns the input's path. */
-static const char *read_options(struct extraction *run, int argc, char **argv)
+static void check_selection(const struct vpvr_vbi_writer *writer)
+{
+    const enum vpvr_vbi_format format = writer->format;
+    const bool decodes =
+        format == VPVR_VBI_SRT || format == VPVR_VBI_VTT || format == VPVR_VBI_TEXT;
+    if (writer->channel && writer->page)
+        cli_wrong_usage("--channel chooses captions and --page teletext; give only one");
+    if (writer->channel && !decodes && format != VPVR_VBI_SCC)
+        cli_wrong_usage("--channel goes only with the formats srt, vtt, scc and text");
+    if (writer->page && !decodes)
+        cli_wrong_usage("--page goes only with the formats srt, vtt and text");
+}
+
+/* Returns the input's path, or NULL if the output would overwrite it. */
+static const char *read_options(struct extraction *run, int argc, char **argv,
+                                struct vpvr_error *error)
 {
     const char *output = "-", *format = NULL, *channel = NULL, *page = NULL;
     const struct cli_option options[] = {
         {"output", "FILE", "where to write (default: standard output)", &output, 'o'},
-        {"format", "NAME", FORMAT_NAMES " (default: by the extension, or srt)", &format, 0},
+        {"format", "NAME", VPVR_VBI_FORMAT_NAMES " (default: by the extension, or srt)", &format,
+         0},
         {"channel", "NAME", "the caption channel, CC1 to CC4 (default: CC1)", &channel, 0},
         {"page", "NUMBER", "the teletext page (default: 888 for subtitles, all for text)", &page,
          0},
@@ -79,31 +90,24 @@ static const char *read_options(struct extraction *run, int argc, char **argv)
     run->input_name = strcmp(input, "-") == 0 ? "standard input" : input;
     run->output_path = output;
     if (format)
-        run->writer = formats[cli_choice("--format", format, FORMAT_NAMES)].writer;
+        run->writer.format = cli_choice("--format", format, VPVR_VBI_FORMAT_NAMES);
     if (channel)
-        run->job.channel = 1 + cli_choice("--channel", channel, "CC1|CC2|CC3|CC4");
+        run->writer.channel = 1 + cli_choice("--channel", channel, "CC1|CC2|CC3|CC4");
     if (page)
-        run->job.page =
+        run->writer.page =
             cli_number("--page", page, VPVR_TELETEXT_FIRST_PAGE, VPVR_TELETEXT_LAST_PAGE);
+    if (!vpvr_check_distinct(input, output, error))
+        return NULL;
+    if (!format)
+        run->writer.format = format_for_name(output);
+    check_selection(&run->writer);
     return input;
-}
-
-static void settle_format(struct extraction *run)
-{
-    if (!run->writer)
-        run->writer = writer_for_name(run->output_path);
-    if (run->job.channel && run->job.page)
-        cli_wrong_usage("--channel chooses captions and --page teletext; give only one");
-    if (run->job.channel && !run->writer->takes_channel)
-        cli_wrong_usage("--channel goes only with the formats srt, vtt, scc and text");
-    if (run->job.page && !run->writer->takes_page)
-        cli_wrong_usage("--page goes only with the formats srt, vtt and text");
 }
 
 static void warn(void *opaque, uint64_t offset, const char *text)
 {
     struct extraction *run = opaque;
-    if (++run->warnings <= MOST_WARNINGS)
+    if (++run->warnings <= MAX_WARNINGS)
         cli_say("warning: %s, offset %" PRIu64 ": %s", run->input_name, offset, text);
 }
 
@@ -112,7 +116,7 @@ static bool open_output(struct extraction *run, struct vpvr_error *error)
     run->output = vpvr_output_file_open(run->output_path, error);
     if (!run->output)
         return false;
-    /* Only a file needs a tidy end. A write to a stalled pipe must stay easy to interrupt. */
+    /* Ctrl-C is caught only for a file. A write to a stalled pipe would otherwise never end. */
     struct stat status;
     if (fstat(vpvr_output_file_descriptor(run->output), &status) == 0 && S_ISREG(status.st_mode))
         cli_catch_interrupts(NULL);
@@ -121,22 +125,21 @@ static bool open_output(struct extraction *run, struct vpvr_error *error)
 
 static bool write_out(struct extraction *run, struct vpvr_error *error)
 {
-    const size_t length = run->job.out.length;
-    run->job.out.length = 0;
-    return vpvr_output_file_write(run->output, run->job.out.data, length, error);
+    const size_t length = run->writer.out.length;
+    run->writer.out.length = 0;
+    return vpvr_output_file_write(run->output, run->writer.out.data, length, error);
 }
 
 static bool take_frame(struct extraction *run, const struct vpvr_recorded_vbi *frame,
                        struct vpvr_error *error)
 {
-    struct cli_vbi_job *job = &run->job;
+    struct vpvr_vbi_writer *writer = &run->writer;
     if (!run->output && !open_output(run, error))
         return false;
-    cli_vbi_scan_add(&job->scan, frame);
-    run->writer->frame(job, frame);
+    vpvr_vbi_writer_feed(writer, frame->time, frame->lines, frame->count);
     const bool due =
-        job->out.length >= WRITE_SIZE || frame->time - run->written_until >= WRITE_INTERVAL;
-    if (job->found ? !due : job->out.length < MOST_HELD_BACK)
+        writer->out.length >= WRITE_SIZE || frame->time - run->written_until >= WRITE_INTERVAL;
+    if (writer->found ? !due : writer->out.length < MAX_HELD_BACK)
         return true;
     run->written_until = frame->time;
     return write_out(run, error);
@@ -156,46 +159,23 @@ static bool take_frames(struct extraction *run, struct vpvr_error *error)
     return !cli_interrupted() || vpvr_fail(error, "interrupted");
 }
 
-static void explain_lack(const struct extraction *run, struct vpvr_error *error)
-{
-    const struct cli_vbi_job *job = &run->job;
-    if (!job->scan.services) {
-        vpvr_error_set(error, "%s has no VBI data", run->input_name);
-        return;
-    }
-    struct vpvr_buffer words = {0};
-    if (job->channel)
-        cli_vbi_print(&words, "captions on CC%u", job->channel);
-    else if (job->page)
-        cli_vbi_print(&words, "%steletext page %u", job->scan.pages[job->page] ? "text on " : "",
-                      job->page);
-    else
-        cli_vbi_print(&words, "%s", run->writer->needs);
-    cli_vbi_print(&words, "; it has ");
-    cli_vbi_scan_describe(&job->scan, &words);
-    vpvr_error_set(error, "%s has no %.*s", run->input_name, (int)words.length,
-                   (const char *)words.data);
-    vpvr_buffer_free(&words);
-}
-
 static bool extract(struct extraction *run, struct vpvr_error *error)
 {
-    if (run->writer->start && !run->writer->start(&run->job, error))
+    if (!vpvr_vbi_writer_start(&run->writer, error))
         return false;
-    const bool whole = take_frames(run, error);
-    if (run->writer->finish)
-        run->writer->finish(&run->job, vpvr_recording_time(run->recording));
-    if (run->warnings > MOST_WARNINGS)
+    const bool complete = take_frames(run, error);
+    vpvr_vbi_writer_finish(&run->writer, vpvr_recording_time(run->recording));
+    if (run->warnings > MAX_WARNINGS)
         cli_say("warning: %s is damaged in %" PRIu64 " more places", run->input_name,
-                run->warnings - MOST_WARNINGS);
+                run->warnings - MAX_WARNINGS);
 
-    if (!run->job.found) {
-        if (whole)
-            explain_lack(run, error);
+    if (!run->writer.found) {
+        if (complete)
+            vpvr_vbi_writer_explain(&run->writer, run->input_name, error);
         vpvr_output_file_discard(run->output);
         return false;
     }
-    if (write_out(run, error) && whole)
+    if (write_out(run, error) && complete)
         return vpvr_output_file_commit(run->output, error);
     vpvr_output_file_salvage(run->output, error);
     return false;
@@ -205,14 +185,13 @@ int cli_vbi(int argc, char **argv)
 {
     struct extraction run = {0};
     struct vpvr_error error;
-    const char *input = read_options(&run, argc, argv);
-    if (!vpvr_check_distinct(input, run.output_path, &error))
+    const char *input = read_options(&run, argc, argv, &error);
+    if (!input)
         return cli_report(&error);
-    settle_format(&run);
 
     run.recording = vpvr_recording_open(input, warn, &run, &error);
     const bool done = run.recording && extract(&run, &error);
     vpvr_recording_close(run.recording);
-    vpvr_buffer_free(&run.job.out);
+    vpvr_vbi_writer_free(&run.writer);
     return done ? CLI_DONE : cli_report(&error);
 }

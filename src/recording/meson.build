@@ -6,6 +6,5 @@ library_sources += files(
   'reader.c',
   'scan.c',
   'scan_audio.c',
-  'scan_vbi.c',
   'scan_video.c',
 )

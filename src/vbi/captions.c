@@ -17,20 +17,9 @@
 #define PAUSE (VPVR_PTS_RATE / 2) /* a silence this long separates two bursts of pairs */
 #define LAST_ROW (VPVR_CAPTION_ROWS - 1)
 
-/* A control pair's first byte in the first channel, where the second is no address. */
-enum group {
-    MID_ROW_OR_SPECIAL = 0x11,
-    EXTENDED_SPANISH_FRENCH = 0x12,
-    EXTENDED_PORTUGUESE_GERMAN = 0x13,
-    COMMAND_FIELD_1 = VPVR_CC_COMMAND,
-    COMMAND_FIELD_2 = 0x15,
-    TAB_OR_ATTRIBUTE = 0x17,
-};
-
-/* Its second byte. */
+/* A control code's second byte. From FIRST_ADDRESS on it is a preamble address code (PAC). */
 #define FIRST_TAB 0x21
 #define LAST_TAB 0x23
-#define FIRST_SPECIAL 0x30
 #define FIRST_ADDRESS 0x40
 #define ADDRESS_LOWER_ROW 0x20
 #define ADDRESS_INDENTS 0x10
@@ -218,14 +207,14 @@ static void run_editing_code(struct captions *cc, uint8_t first, uint8_t second)
 {
     if (second >= FIRST_ADDRESS) {
         go_to_address(cc, first, second);
-    } else if (first == MID_ROW_OR_SPECIAL) {
-        /* A change of colour or slant takes up a column. */
-        put(cc, second < FIRST_SPECIAL ? ' ' : first << 8 | second);
-    } else if (first == EXTENDED_SPANISH_FRENCH || first == EXTENDED_PORTUGUESE_GERMAN) {
-        /* It replaces a stand-in that was sent for older decoders. */
+    } else if (first == VPVR_CC_MID_ROW_OR_SPECIAL) {
+        /* A mid-row code changes colour or slant, and shows as a space. */
+        put(cc, vpvr_cc_is_special_character(first, second) ? first << 8 | second : ' ');
+    } else if (vpvr_cc_is_extended_character(first, second)) {
+        /* It replaces the basic character that was sent before it for older decoders. */
         backspace(cc);
         put(cc, first << 8 | second);
-    } else if (first == TAB_OR_ATTRIBUTE && second >= FIRST_TAB && second <= LAST_TAB) {
+    } else if (first == VPVR_CC_TAB_OR_ATTRIBUTE && second >= FIRST_TAB && second <= LAST_TAB) {
         cc->column = VPVR_MIN(cc->column + 1 + second - FIRST_TAB, VPVR_CAPTION_COLUMNS);
     }
 }
@@ -246,7 +235,7 @@ static void take_control(struct captions *cc, const uint8_t pair[2])
     cc->is_selected = (pair[0] & VPVR_CC_SECOND_CHANNEL) == cc->channel_bit;
     if (!cc->is_selected || second < VPVR_CC_FIRST_CHARACTER)
         return;
-    if ((first == COMMAND_FIELD_1 || first == COMMAND_FIELD_2) && second < FIRST_ADDRESS)
+    if ((first == VPVR_CC_COMMAND || first == VPVR_CC_COMMAND_FIELD_2) && second < FIRST_ADDRESS)
         run_command(cc, second);
     else if (!cc->in_text_mode)
         run_editing_code(cc, first, second);

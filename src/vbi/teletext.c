@@ -12,6 +12,7 @@
 #define PAGES (VPVR_TELETEXT_LAST_PAGE - VPVR_TELETEXT_FIRST_PAGE + 1)
 #define ADDRESS_SIZE 2
 #define HEADER_NIBBLES 8
+#define FILLER_PAGE 0xff /* its header only ends the page before it */
 /* The rows after a longer hole belong to a page whose header was lost. */
 #define LONGEST_GAP (VPVR_PTS_RATE / 2)
 
@@ -40,8 +41,8 @@ struct vpvr_teletext {
     struct known_page known[PAGES];
 };
 
-/* libzvbi's own function for this shifts its error value, which is undefined. */
-int vpvr_teletext_read_byte(const uint8_t pair[2])
+/* Two Hamming 8/4 bytes as one, or -1. libzvbi's vbi_unham16p() shifts -1, which is undefined. */
+static int read_address(const uint8_t pair[2])
 {
     const int low = vbi_unham8(pair[0]), high = vbi_unham8(pair[1]);
     return low < 0 || high < 0 ? -1 : high << 4 | low;
@@ -49,7 +50,7 @@ int vpvr_teletext_read_byte(const uint8_t pair[2])
 
 bool vpvr_teletext_read_header(const uint8_t *packet, struct vpvr_teletext_header *header)
 {
-    const int magazine = vpvr_teletext_read_byte(packet);
+    const int magazine = read_address(packet);
     if (magazine < 0 || magazine >= MAGAZINES)
         return false;
     uint8_t nibble[HEADER_NIBBLES];
@@ -59,15 +60,17 @@ bool vpvr_teletext_read_header(const uint8_t *packet, struct vpvr_teletext_heade
             return false;
         nibble[i] = (uint8_t)value;
     }
+    const uint32_t hundreds = magazine ? magazine : MAGAZINES, tens = nibble[1], units = nibble[0];
     *header = (struct vpvr_teletext_header){
-        .number = (magazine ? magazine : MAGAZINES) * 100 + nibble[1] * 10 + nibble[0],
+        .hex_number = hundreds << 8 | tens << 4 | units,
+        .number = tens <= 9 && units <= 9 ? hundreds * 100 + tens * 10 + units : 0,
         .subcode = nibble[2] | (nibble[3] & 7) << 4 | nibble[4] << 8 | (nibble[5] & 3) << 12,
         .erases = nibble[3] & 8,
         .is_subtitle = nibble[5] & 8,
         .is_serial = nibble[7] & 1,
         .language = nibble[7] & 0xe,
     };
-    return nibble[0] <= 9 && nibble[1] <= 9;
+    return (header->hex_number & 0xff) != FILLER_PAGE;
 }
 
 struct vpvr_teletext *vpvr_teletext_new(uint32_t page, vpvr_teletext_handler *handler, void *opaque,
@@ -129,7 +132,7 @@ static void take_header(struct vpvr_teletext *teletext, struct magazine *magazin
             end_page(teletext, each);
 
     struct vpvr_teletext_header header;
-    if (!vpvr_teletext_read_header(packet, &header) ||
+    if (!vpvr_teletext_read_header(packet, &header) || !header.number ||
         (teletext->wanted != VPVR_TELETEXT_ALL_PAGES && header.number != teletext->wanted))
         return;
     const struct known_page *known = &teletext->known[header.number - VPVR_TELETEXT_FIRST_PAGE];
@@ -166,7 +169,7 @@ static void take_page_part(struct vpvr_teletext *teletext, struct magazine *maga
 
 static void take_packet(struct vpvr_teletext *teletext, const uint8_t *packet)
 {
-    const int address = vpvr_teletext_read_byte(packet);
+    const int address = read_address(packet);
     if (address < 0)
         return;
     struct magazine *magazine = &teletext->magazines[address % MAGAZINES];

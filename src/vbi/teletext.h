@@ -10,18 +10,16 @@
 #define VPVR_TELETEXT_ALL_PAGES 0
 
 struct vpvr_teletext_header {
-    uint32_t number;
-    uint32_t subcode; /* its hexadecimal digits are the subpage's number */
-    uint8_t language; /* the header's three bits of national option, in their place */
+    uint32_t hex_number; /* 0x100 to 0x8fe */
+    uint32_t number;     /* 100 to 899; 0 for a data page, whose number has a digit above 9 */
+    uint32_t subcode;    /* its hexadecimal digits are the subpage's number */
+    uint8_t language;    /* the header's three bits of national option, in their place */
     bool erases;
     bool is_subtitle;
     bool is_serial; /* a header of any magazine ends this page */
 };
 
-/* The byte that two Hamming-coded ones stand for, or -1. */
-int vpvr_teletext_read_byte(const uint8_t pair[2]);
-
-/* False unless the packet is the undamaged header of a page that a viewer can select. */
+/* False unless the packet is an undamaged page header, other than a filler (page xFF). */
 bool vpvr_teletext_read_header(const uint8_t *packet, struct vpvr_teletext_header *header);
 
 /* It lasts until the handler returns. */

@@ -215,7 +215,7 @@ def test_wss_agrees_with_libzvbi(made):
             assert (wss["framing"] == "anamorphic", wss["film"]) == (anamorphic, film)
 
 
-def test_labels_are_noted_when_they_change(made):
+def test_wss_and_vps_are_noted_when_they_change(made):
     ours = next(o for o in objects(made / "pal") if o["type"] == "vps")
     assert (ours["cni"], ours["label"], ours["sound"]) == (0xd00, "timer control", "stereo")
     label = (3 << 22 | 24 << 17 | 12 << 13 | 20 << 8 | 15 << 2 | 3).to_bytes(3, "big")
@@ -235,17 +235,52 @@ def test_what_is_lacking_is_named_and_nothing_is_written(made):
     for name in "old.srt", "new.json":
         assert "has no VBI data" in refusal("vbi", made / "plain", "-o", name)
     path = captions(made, b"Hi")
-    for wish in ["--channel", "CC2"], ["--page", 888], ["--format", "t42"]:
+    for options in ["--channel", "CC2"], ["--page", 888], ["--format", "t42"]:
         for name in "old.srt", "new.srt":
-            assert refusal("vbi", path, "-o", name, *wish).endswith("it has captions (CC1, CC4)")
+            assert refusal("vbi", path, "-o", name, *options).endswith("it has captions (CC1, CC4)")
     path = teletext(made, {0: [header(100, subtitle=False), header(777), row(777, 1, "x")]})
-    for wish in [], ["--format", "scc"], ["--format", "vtt", "--page", 100]:
-        assert "(pages 100, 777; subtitles on 777)" in refusal("vbi", path, *wish)
-        assert vpvr("vbi", path, *wish, status=1).stdout == b""
+    for options in [], ["--format", "scc"], ["--format", "vtt", "--page", 100]:
+        assert "(pages 100, 777; subtitles on 777)" in refusal("vbi", path, *options)
+        assert vpvr("vbi", path, *options, status=1).stdout == b""
     assert "also the input" in refusal("vbi", path, "-o", path)
     assert "no MPEG program stream" in refusal("vbi", old)
     assert old.read_text() == "old"
     assert sorted(p.name for p in pathlib.Path().iterdir()) == ["in.mpg", "old.srt"]
+
+
+def scanned(path):
+    return json.loads(vpvr("info", path, "--json").stdout)["vbi"]
+
+
+def test_vbi_and_info_name_the_same_channels(made):
+    """Only characters count: not a bare command, nor a control code with bad parity."""
+    pairs = [vbi.with_parity(*pair) for pair in (
+        b"\x14\x2c", b"\x14\x2a", b"Hi",  # CC1 is only erased, and T1 has text
+        b"\x1c\x29", b"\x19\x37")]  # CC2 has only a special character
+    frames = {n: {(0, 21): ("caption", pair), (1, 21): ("caption", b"\x15\x21")}
+              for n, pair in enumerate(pairs)}
+    path = with_lines(made / "ntsc", frames)
+    assert scanned(path)["caption_channels"] == ["CC2", "T1"]
+    for options in [], ["--format", "scc", "--channel", "CC1"]:
+        assert refusal("vbi", path, *options).endswith("it has captions (CC2, T1)")
+    assert "♪" in text_of(path, "--channel", "CC2")
+
+
+def test_vbi_and_info_name_the_same_pages(made):
+    """A damaged header counts for neither. Only info lists a data page, which has no text."""
+    damaged, data_page = bytearray(header(200)), bytearray(header(300))
+    damaged[5] ^= 0x03
+    data_page[2] = HAMMING[0xa]
+    path = teletext(made, {0: [header(100, subtitle=False), bytes(damaged), bytes(data_page)]})
+    assert scanned(path)["teletext_pages"] == ["100", "30A"]
+    assert refusal("vbi", path).endswith("it has teletext (pages 100)")
+
+
+def test_a_stray_caption_code_does_not_end_teletext_subtitles(made):
+    path = with_lines(made / "pal", {
+        0: {(0, 22): ("caption", b"\x14\x2c")},
+        5: {(0, 7): ("teletext", header(888)), (0, 8): ("teletext", row(888, 20, "Kept"))}})
+    assert "Kept" in text_of(path)
 
 
 @pytest.mark.parametrize("options", [

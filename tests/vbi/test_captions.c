@@ -122,7 +122,7 @@ static void decode_and_rewrite(struct cues *cues)
         vpvr_scc_writer_feed(&writer, frame * FRAME, line.data, &text);
     }
     vpvr_subtitles_finish(captions, frames * FRAME);
-    vpvr_scc_writer_finish(&writer, &text);
+    vpvr_scc_writer_flush(&writer, &text);
     save(text.data, text.length);
     vpvr_subtitles_free(captions);
     vpvr_buffer_free(&text);

@@ -7,14 +7,22 @@
 
 #define VPVR_CC_PARITY 0x80
 #define VPVR_CC_DATA 0x7f
-#define VPVR_CC_FIRST_CODE                                                 \
-    0x10 /* a first byte from here to the characters starts a control pair \
-          */
+#define VPVR_CC_FIRST_CODE 0x10 /* a pair that starts with 0x10 to 0x1f is a control code */
 #define VPVR_CC_FIRST_CHARACTER 0x20
 #define VPVR_CC_BLOCK 0x7f          /* stands for a damaged character */
 #define VPVR_CC_SECOND_CHANNEL 0x08 /* in a control pair's first byte */
-#define VPVR_CC_COMMAND 0x14        /* the first byte of the following; 0x15 in the second field */
 
+/* A control code's first byte, in a field's first channel. */
+enum {
+    VPVR_CC_MID_ROW_OR_SPECIAL = 0x11,
+    VPVR_CC_EXTENDED_SPANISH_FRENCH = 0x12,
+    VPVR_CC_EXTENDED_PORTUGUESE_GERMAN = 0x13,
+    VPVR_CC_COMMAND = 0x14,
+    VPVR_CC_COMMAND_FIELD_2 = 0x15,
+    VPVR_CC_TAB_OR_ATTRIBUTE = 0x17,
+};
+
+/* The second byte after VPVR_CC_COMMAND. */
 enum vpvr_cc_command {
     VPVR_CC_RESUME_LOADING = 0x20,
     VPVR_CC_BACKSPACE = 0x21,
@@ -45,6 +53,19 @@ static inline bool vpvr_cc_is_control(const uint8_t pair[2])
 {
     const uint8_t first = pair[0] & VPVR_CC_DATA;
     return first >= VPVR_CC_FIRST_CODE && first < VPVR_CC_FIRST_CHARACTER;
+}
+
+/* These two take a control code without its parity and channel bits. */
+static inline bool vpvr_cc_is_special_character(uint8_t first, uint8_t second)
+{
+    return first == VPVR_CC_MID_ROW_OR_SPECIAL && second >= 0x30 && second <= 0x3f;
+}
+
+static inline bool vpvr_cc_is_extended_character(uint8_t first, uint8_t second)
+{
+    return (first == VPVR_CC_EXTENDED_SPANISH_FRENCH ||
+            first == VPVR_CC_EXTENDED_PORTUGUESE_GERMAN) &&
+           second >= 0x20 && second <= 0x3f;
 }
 
 /* In either channel of the first field. */

@@ -3,9 +3,7 @@
 
 #include <inttypes.h>
 #include <stdio.h>
-#include <string.h>
 
-#include "base/util.h"
 #include "chip/standard.h"
 #include "format/vbi/cea608.h"
 
@@ -18,19 +16,17 @@ static void append(struct vpvr_buffer *text, const char *string)
 
 static void append_time_code(struct vpvr_buffer *text, uint64_t frame)
 {
-    /* The last count of a second is longer than the others: round within the second. */
+    /* 30 counts of 33 ms fall short of a second, so count 29 also covers the last 10 ms. */
     const uint64_t exact = frame * vpvr_frame_ticks(VPVR_STANDARD_NTSC) / (VPVR_PTS_RATE / 1000);
     const uint64_t ms = exact + VPVR_SCC_MS_PER_COUNT / 2;
     const uint64_t seconds = ms / 1000;
     const uint64_t count = VPVR_MIN(ms % 1000 / VPVR_SCC_MS_PER_COUNT, COUNTS_PER_SECOND - 1);
-    char code[32];
-    /* Drop-frame notation, which keeps to the clock, so that other readers do not drift. */
-    snprintf(code, sizeof code, "%02" PRIu64 ":%02" PRIu64 ":%02" PRIu64 ";%02" PRIu64,
-             seconds / 3600, seconds / 60 % 60, seconds % 60, count);
-    append(text, code);
+    /* The ';' marks drop-frame, which tells other readers that the code is clock time. */
+    vpvr_buffer_printf(text, "%02" PRIu64 ":%02" PRIu64 ":%02" PRIu64 ";%02" PRIu64, seconds / 3600,
+                       seconds / 60 % 60, seconds % 60, count);
 }
 
-static void end_line(struct vpvr_scc_writer *writer, struct vpvr_buffer *text)
+void vpvr_scc_writer_flush(struct vpvr_scc_writer *writer, struct vpvr_buffer *text)
 {
     if (!writer->has_header)
         append(text, VPVR_SCC_SIGNATURE " V1.0\n");
@@ -63,7 +59,7 @@ static bool continues_line(const struct vpvr_scc_writer *writer, const struct vp
     const struct vpvr_scc_pair *last = &writer->pairs[writer->count - 1];
     if (writer->count == VPVR_SCC_LINE_PAIRS || next->frame > last->frame + 1)
         return false;
-    /* FFmpeg would cut the line between these two and time the rest by another rule. */
+    /* FFmpeg times a line that has these two in a row differently; see vpvr_scc_lead(). */
     if (vpvr_cc_is_command(last->data, VPVR_CC_RESUME_LOADING) &&
         vpvr_cc_is_command(next->data, VPVR_CC_ERASE_DISPLAY))
         return false;
@@ -79,18 +75,13 @@ void vpvr_scc_writer_feed(struct vpvr_scc_writer *writer, uint64_t time, const u
 {
     if (vpvr_cc_is_idle(pair)) {
         if (writer->count)
-            end_line(writer, text);
+            vpvr_scc_writer_flush(writer, text);
         return;
     }
     const uint64_t ticks = vpvr_frame_ticks(VPVR_STANDARD_NTSC);
     const struct vpvr_scc_pair next = {(time + ticks / 2) / ticks, {pair[0], pair[1]}};
     if (writer->count && !continues_line(writer, &next))
-        end_line(writer, text);
+        vpvr_scc_writer_flush(writer, text);
     writer->pairs[writer->count++] = next;
     writer->has_change |= changes_screen(pair);
-}
-
-void vpvr_scc_writer_finish(struct vpvr_scc_writer *writer, struct vpvr_buffer *text)
-{
-    end_line(writer, text);
 }

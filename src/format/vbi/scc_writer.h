@@ -21,6 +21,6 @@ struct vpvr_scc_writer {
 void vpvr_scc_writer_feed(struct vpvr_scc_writer *writer, uint64_t time, const uint8_t pair[2],
                           struct vpvr_buffer *text);
 /* Appends what was held back. Without any captions, that is the header alone. */
-void vpvr_scc_writer_finish(struct vpvr_scc_writer *writer, struct vpvr_buffer *text);
+void vpvr_scc_writer_flush(struct vpvr_scc_writer *writer, struct vpvr_buffer *text);
 
 #endif

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* What wide-screen signalling (WSS) and the video programming system (VPS) say of a programme. */
-#ifndef VPVR_VBI_LABELS_H
-#define VPVR_VBI_LABELS_H
+#ifndef VPVR_VBI_WSS_VPS_H
+#define VPVR_VBI_WSS_VPS_H
 
 #include <vpvr/common.h>
 
@@ -17,13 +17,13 @@ struct vpvr_wss {
 };
 
 struct vpvr_vps {
-    uint32_t network; /* the country and network identifier, CNI */
-    char label[16];   /* the announced start as "MM-DD HH:MM", or a service code's name */
+    uint32_t cni;   /* the country and network identifier */
+    char label[16]; /* the announced start as "MM-DD HH:MM", or a service code's name */
     const char *audio;
     uint32_t programme_type;
 };
 
-/* False if the parity is wrong. */
+/* Each is false for a line that does not decode, such as WSS with bad parity. */
 bool vpvr_wss_read(struct vpvr_wss *wss, const uint8_t data[2]);
 bool vpvr_vps_read(struct vpvr_vps *vps, const uint8_t data[13]);
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-#include "vbi/labels.h"
+#include "vbi/wss_vps.h"
 
 #include <libzvbi.h>
 #include <stdio.h>
@@ -50,13 +50,13 @@ static const char *service_code(vbi_pil label)
 
 bool vpvr_vps_read(struct vpvr_vps *vps, const uint8_t data[13])
 {
-    static const char *const sounds[] = {"unknown", "mono", "stereo", "bilingual"};
+    static const char *const audio_modes[] = {"unknown", "mono", "stereo", "bilingual"};
     vbi_program_id id;
     if (!vbi_decode_vps_pdc(&id, data))
         return false;
     *vps = (struct vpvr_vps){
-        .network = id.cni,
-        .audio = sounds[id.pcs_audio % VPVR_COUNT(sounds)],
+        .cni = id.cni,
+        .audio = audio_modes[id.pcs_audio % VPVR_COUNT(audio_modes)],
         .programme_type = id.pty,
     };
     const char *code = service_code(id.pil);
