@@ -236,7 +236,7 @@ static void look_at_tv(void *opaque, const struct vpvr_tv_frame *frame)
     (void)opaque;
     const struct vpvr_picture *picture = &frame->picture;
     touch(vpvr_picture_row(picture, 2, picture->height - 1), vpvr_plane_width(picture, 2));
-    touch(frame->audio, frame->audio_count * 2 * sizeof *frame->audio);
+    touch(frame->sound, frame->sound_count * 2 * sizeof *frame->sound);
 }
 
 static void take_snapshot(struct run *run)
