@@ -19,11 +19,11 @@
 #define PAL_FRAME ((size_t)720 * 576 * 3 / 2)
 #define COUNTED_FRAMES 20
 
-static int32_t next_number(struct take *take)
+static int32_t next_number(struct clip *clip)
 {
-    take->pictures.length = 0;
-    require(take_frame(take));
-    return vpvr_test_signal_number(take->pictures.data, 720, 720, vpvr_tv_height(take->standard));
+    clip->pictures.length = 0;
+    require(clip_read_frame(clip));
+    return vpvr_test_signal_number(clip->pictures.data, 720, 720, vpvr_tv_height(clip->standard));
 }
 
 /* Makes counted.mpg: the test signal, small and coarsely coded. */
@@ -31,13 +31,13 @@ static int set_up(void **state)
 {
     if (enter_scratch_directory(state) != 0)
         return -1;
-    struct take take = take_open(NULL, PAL);
-    while (take.frames < COUNTED_FRAMES)
-        require(take_frame(&take));
+    struct clip clip = clip_open(NULL, PAL);
+    while (clip.frames < COUNTED_FRAMES)
+        require(clip_read_frame(&clip));
     FILE *file = fopen("counted.yuv", "w");
-    require(file && fwrite(take.pictures.data, take.pictures.length, 1, file) == 1);
+    require(file && fwrite(clip.pictures.data, clip.pictures.length, 1, file) == 1);
     fclose(file);
-    take_close(&take);
+    clip_close(&clip);
     shell(FFMPEG "-f rawvideo -s 720x576 -i counted.yuv -s 176x144 -q:v 20 -bf 2 counted.mpg");
     return 0;
 }
@@ -46,63 +46,63 @@ static void test_signal_has_counter_motion_and_tone(void **state)
 {
     (void)state;
     for (enum vpvr_standard standard = NTSC; standard <= PAL; standard++) {
-        struct take take = take_open(NULL, standard);
+        struct clip clip = clip_open(NULL, standard);
         const int32_t ten_seconds = standard == PAL ? 250 : 300;
         for (int32_t n = 0; n < ten_seconds + 5; n++) {
-            assert_int_equal(vpvr_input_played_through(take.input), n >= ten_seconds);
-            assert_int_equal(next_number(&take), n);
+            assert_int_equal(vpvr_input_played_through(clip.input), n >= ten_seconds);
+            assert_int_equal(next_number(&clip), n);
         }
-        const int16_t *audio = (const int16_t *)take.audio.data;
-        for (size_t i = 0; i < take.audio.length / 2; i++) {
+        const int16_t *audio = (const int16_t *)clip.audio.data;
+        for (size_t i = 0; i < clip.audio.length / 2; i++) {
             const size_t pair = i / 2;
             const double wave = sin(2 * M_PI * 1000 * pair / VPVR_SOUND_RATE);
             require(fabs(audio[i] - 32768 * pow(10, -12.0 / 20) * wave) < 1);
         }
 
         /* The two lines through the ball's middle mirror each other, but for its movement. */
-        const uint8_t *middle = take.pictures.data + vpvr_tv_height(standard) * 14 / 24 * 720;
-        assert_true(take.interlaced);
+        const uint8_t *middle = clip.pictures.data + vpvr_tv_height(standard) * 14 / 24 * 720;
+        assert_true(clip.interlaced);
         assert_memory_not_equal(middle, middle - 720, 720);
-        assert_int_equal(vpvr_test_signal_number(take.pictures.data, 720, 720, 100), -1);
-        take_rewind(&take);
-        assert_int_equal(next_number(&take), 0);
-        take_close(&take);
+        assert_int_equal(vpvr_test_signal_number(clip.pictures.data, 720, 720, 100), -1);
+        clip_rewind(&clip);
+        assert_int_equal(next_number(&clip), 0);
+        clip_close(&clip);
     }
 }
 
 static void file_loops_and_rewinds(void **state)
 {
     (void)state;
-    struct take take = take_open("counted.mpg", PAL);
+    struct clip clip = clip_open("counted.mpg", PAL);
     for (int32_t length = 0; length < 3 * COUNTED_FRAMES; length += 9) {
-        take_rewind(&take);
+        clip_rewind(&clip);
         for (int32_t n = 0; n < length; n++) {
-            assert_int_equal(vpvr_input_frames(take.input), n);
-            assert_int_equal(vpvr_input_played_through(take.input), n >= COUNTED_FRAMES);
-            assert_int_equal(next_number(&take), n % COUNTED_FRAMES);
+            assert_int_equal(vpvr_input_frames(clip.input), n);
+            assert_int_equal(vpvr_input_played_through(clip.input), n >= COUNTED_FRAMES);
+            assert_int_equal(next_number(&clip), n % COUNTED_FRAMES);
         }
     }
-    assert_null(vpvr_input_problem(take.input));
-    take_close(&take);
+    assert_null(vpvr_input_problem(clip.input));
+    clip_close(&clip);
 }
 
 static void change_of_standard_keeps_the_place(void **state)
 {
     (void)state;
-    struct take take = take_open("counted.mpg", PAL);
-    const struct vpvr_signal *signal = vpvr_input_signal(take.input);
+    struct clip clip = clip_open("counted.mpg", PAL);
+    const struct vpvr_signal *signal = vpvr_input_signal(clip.input);
     signal->ready(signal->opaque, NTSC); /* frames made ahead for the wrong one are not used */
     for (int32_t n = 0; n < 8; n++)
-        assert_int_equal(next_number(&take), n);
-    take.standard = NTSC;
+        assert_int_equal(next_number(&clip), n);
+    clip.standard = NTSC;
     int32_t last = 7;
-    while (!vpvr_input_played_through(take.input)) {
-        const int32_t number = next_number(&take);
+    while (!vpvr_input_played_through(clip.input)) {
+        const int32_t number = next_number(&clip);
         assert_in_range(number, last, last + 1);
         last = number;
     }
     assert_int_equal(last, COUNTED_FRAMES - 1);
-    take_close(&take);
+    clip_close(&clip);
 }
 
 static void assert_refused(const char *path, const char *cause)
@@ -135,10 +135,10 @@ static void names_are_only_names(void **state)
     shell(FFMPEG "-i counted.mpg -frames 1 still.jpg");
     for (size_t i = 0; i < VPVR_COUNT(names); i++) {
         shell("cp still.jpg '%s'", names[i]);
-        struct take take = take_whole(names[i], PAL);
-        assert_int_equal(take.frames, 1);
-        assert_int_equal(next_number(&take), 0);
-        take_close(&take);
+        struct clip clip = clip_read_all(names[i], PAL);
+        assert_int_equal(clip.frames, 1);
+        assert_int_equal(next_number(&clip), 0);
+        clip_close(&clip);
     }
 }
 
@@ -154,9 +154,9 @@ static void playlist_reaches_files_but_no_server(void **state)
                  "sed 's,^local,http://127.0.0.1:%d/,' local.m3u8 > remote.m3u8",
           ntohs(address.sin_port));
 
-    struct take take = take_whole("local.m3u8", PAL);
-    assert_int_equal(take.frames, COUNTED_FRAMES);
-    take_close(&take);
+    struct clip clip = clip_read_all("local.m3u8", PAL);
+    assert_int_equal(clip.frames, COUNTED_FRAMES);
+    clip_close(&clip);
     assert_refused("remote.m3u8", "is not a video");
     assert_int_equal(poll(&server, 1, 0), 0);
     close(server.fd);
@@ -167,44 +167,44 @@ static void damage_is_noted_and_passed(void **state)
     (void)state;
     shell(FFMPEG "-i counted.mpg -q:v 2 -g 4 damaged.ts; "
                  "dd if=/dev/zero of=damaged.ts bs=1000 seek=9 count=3 conv=notrunc status=none");
-    struct take take = take_whole("damaged.ts", PAL);
-    assert_int_equal(take.frames, COUNTED_FRAMES);
-    const uint8_t *last = take.pictures.data + take.pictures.length - PAL_FRAME;
+    struct clip clip = clip_read_all("damaged.ts", PAL);
+    assert_int_equal(clip.frames, COUNTED_FRAMES);
+    const uint8_t *last = clip.pictures.data + clip.pictures.length - PAL_FRAME;
     assert_int_equal(vpvr_test_signal_number(last, 720, 720, 576), COUNTED_FRAMES - 1);
-    const char *problem = vpvr_input_problem(take.input);
+    const char *problem = vpvr_input_problem(clip.input);
     require(problem && strstr(problem, "damaged data"));
-    take_close(&take);
+    clip_close(&clip);
 }
 
 static void file_emptied_while_playing_ends_the_signal(void **state)
 {
     (void)state;
     shell("cp counted.mpg shrinking.mpg");
-    struct take take = take_open("shrinking.mpg", PAL);
+    struct clip clip = clip_open("shrinking.mpg", PAL);
     require(truncate("shrinking.mpg", 0) == 0);
-    while (take_frame(&take))
-        require(take.frames <= COUNTED_FRAMES);
-    assert_true(vpvr_input_played_through(take.input));
-    assert_non_null(vpvr_input_problem(take.input));
-    take_close(&take);
+    while (clip_read_frame(&clip))
+        require(clip.frames <= COUNTED_FRAMES);
+    assert_true(vpvr_input_played_through(clip.input));
+    assert_non_null(vpvr_input_problem(clip.input));
+    clip_close(&clip);
 }
 
 static void pipe_plays_once_and_does_not_rewind(void **state)
 {
     (void)state;
     shell("mkfifo once; exec >/dev/null; cat counted.mpg > once &");
-    struct take take = take_open("once", PAL);
+    struct clip clip = clip_open("once", PAL);
     for (int32_t n = 0; n < COUNTED_FRAMES; n++) {
-        take_rewind(&take);
-        assert_false(vpvr_input_played_through(take.input));
-        assert_int_equal(next_number(&take), n);
+        clip_rewind(&clip);
+        assert_false(vpvr_input_played_through(clip.input));
+        assert_int_equal(next_number(&clip), n);
     }
-    assert_true(vpvr_input_played_through(take.input));
-    assert_false(take_frame(&take));
-    take_rewind(&take);
-    assert_false(take_frame(&take));
-    assert_true(vpvr_input_played_through(take.input));
-    take_close(&take);
+    assert_true(vpvr_input_played_through(clip.input));
+    assert_false(clip_read_frame(&clip));
+    clip_rewind(&clip);
+    assert_false(clip_read_frame(&clip));
+    assert_true(vpvr_input_played_through(clip.input));
+    clip_close(&clip);
 }
 
 static void *cancel(void *input)
@@ -220,22 +220,22 @@ static void stalled_pipe_can_be_closed_or_cancelled(void **state)
     const int writer = open("stalled", O_RDWR);
     for (int cancelling = 0; cancelling < 2; cancelling++) {
         shell(FFMPEG "-i counted.mpg -frames 3 -s 64x64 -f yuv4mpegpipe stalled");
-        struct take take = take_open("stalled", PAL);
-        const struct vpvr_signal *signal = vpvr_input_signal(take.input);
+        struct clip clip = clip_open("stalled", PAL);
+        const struct vpvr_signal *signal = vpvr_input_signal(clip.input);
         /* The third frame is made only once it is known whether a fourth follows. */
-        assert_true(take_frame(&take));
-        assert_true(take_frame(&take));
+        assert_true(clip_read_frame(&clip));
+        assert_true(clip_read_frame(&clip));
         assert_false(signal->ready(signal->opaque, PAL));
         if (cancelling) {
             pthread_t thread;
-            require(pthread_create(&thread, NULL, cancel, take.input) == 0);
-            while (take_frame(&take))
-                require(take.frames <= 3);
+            require(pthread_create(&thread, NULL, cancel, clip.input) == 0);
+            while (clip_read_frame(&clip))
+                require(clip.frames <= 3);
             pthread_join(thread, NULL);
-            assert_int_equal(take.frames, 3);
-            assert_null(vpvr_input_problem(take.input));
+            assert_int_equal(clip.frames, 3);
+            assert_null(vpvr_input_problem(clip.input));
         }
-        take_close(&take);
+        clip_close(&clip);
     }
     close(writer);
 }

@@ -13,25 +13,25 @@
 #define BEEP(length) "-f lavfi -i 'aevalsrc=0.5*sin(6283*t)*between(t\\,0.5\\,0.6):d=" length "' "
 
 /* The mean difference between our pictures and FFmpeg's, of which there must be as many. */
-static double difference(const struct take *take, const char *path, const char *filters)
+static double difference(const struct clip *clip, const char *path, const char *filters)
 {
     struct vpvr_buffer theirs = shell_output(
         FFMPEG "-i %s -vf '%s,format=yuv420p' -fps_mode passthrough -f rawvideo -", path, filters);
-    if (take->pictures.length != theirs.length)
-        fail_msg("%s: %zu bytes, not %zu", path, take->pictures.length, theirs.length);
+    if (clip->pictures.length != theirs.length)
+        fail_msg("%s: %zu bytes, not %zu", path, clip->pictures.length, theirs.length);
     uint64_t sum = 0;
     for (size_t i = 0; i < theirs.length; i++)
-        sum += abs(take->pictures.data[i] - theirs.data[i]);
+        sum += abs(clip->pictures.data[i] - theirs.data[i]);
     vpvr_buffer_free(&theirs);
-    return (double)sum / take->pictures.length;
+    return (double)sum / clip->pictures.length;
 }
 
-static void assert_beeps(const struct take *take, const double *times, size_t count, double slack)
+static void assert_beeps(const struct clip *clip, const double *times, size_t count, double slack)
 {
-    const int16_t *audio = (const int16_t *)take->audio.data;
+    const int16_t *audio = (const int16_t *)clip->audio.data;
     size_t found = 0;
     double last_loud = -1;
-    for (size_t i = 0; i < take->audio.length / 4; i++) {
+    for (size_t i = 0; i < clip->audio.length / 4; i++) {
         const double time = (double)i / VPVR_SOUND_RATE;
         if (abs(audio[2 * i]) < 4000)
             continue;
@@ -67,13 +67,13 @@ static void pictures_equal_ffmpegs(void **state)
     };
     for (size_t i = 0; i < VPVR_COUNT(cases); i++) {
         shell(FFMPEG "%s %s", cases[i].recipe, cases[i].path);
-        struct take take = take_whole(cases[i].path, cases[i].standard);
-        if (difference(&take, cases[i].path, cases[i].filters) != 0)
+        struct clip clip = clip_read_all(cases[i].path, cases[i].standard);
+        if (difference(&clip, cases[i].path, cases[i].filters) != 0)
             fail_msg("%s differs", cases[i].path);
-        assert_false(take.interlaced);
-        assert_null(vpvr_input_problem(take.input));
-        assert_beeps(&take, NULL, 0, 0);
-        take_close(&take);
+        assert_false(clip.interlaced);
+        assert_null(vpvr_input_problem(clip.input));
+        assert_beeps(&clip, NULL, 0, 0);
+        clip_close(&clip);
     }
 }
 
@@ -86,10 +86,10 @@ static void fields_stay_apart_and_the_earlier_goes_on_top(void **state)
     };
     for (size_t i = 0; i < VPVR_COUNT(orders); i++) {
         shell(FFMPEG VIDEO("r=50:d=0.08") "-vf interlace=%s fields.y4m", orders[i][0]);
-        struct take take = take_whole("fields.y4m", PAL);
-        assert_true(take.interlaced);
-        assert_true(difference(&take, "fields.y4m", orders[i][1]) == 0);
-        take_close(&take);
+        struct clip clip = clip_read_all("fields.y4m", PAL);
+        assert_true(clip.interlaced);
+        assert_true(difference(&clip, "fields.y4m", orders[i][1]) == 0);
+        clip_close(&clip);
     }
 }
 
@@ -101,10 +101,10 @@ static void hd_colours_become_bt601(void **state)
     for (size_t i = 0; i < VPVR_COUNT(matrices); i++) {
         shell(FFMPEG "-i sd.y4m -vf colormatrix=bt601:%s -colorspace %s -c:v ffv1 hd.mkv",
               matrices[i][0], matrices[i][1]);
-        struct take take = take_whole("hd.mkv", PAL);
-        assert_true(difference(&take, "sd.y4m", "null") < 0.5);
-        assert_true(difference(&take, "hd.mkv", "null") > 1);
-        take_close(&take);
+        struct clip clip = clip_read_all("hd.mkv", PAL);
+        assert_true(difference(&clip, "sd.y4m", "null") < 0.5);
+        assert_true(difference(&clip, "hd.mkv", "null") > 1);
+        clip_close(&clip);
     }
 }
 
@@ -116,10 +116,10 @@ static void rotation_and_pixel_shape_are_followed(void **state)
         shell(FFMPEG "-display_rotation %d -i flat.mp4 -c copy turned.mp4 2>/dev/null || " FFMPEG
                      "-i flat.mp4 -c copy -metadata:s:v rotate=%d turned.mp4",
               degrees, degrees);
-        struct take take = take_whole("turned.mp4", PAL);
-        assert_true(difference(&take, "turned.mp4", TO_PAL) < 1);
-        assert_float_equal(vpvr_input_aspect(take.input), (degrees % 180 ? 0.5 : 2), 0.001);
-        take_close(&take);
+        struct clip clip = clip_read_all("turned.mp4", PAL);
+        assert_true(difference(&clip, "turned.mp4", TO_PAL) < 1);
+        assert_float_equal(vpvr_input_aspect(clip.input), (degrees % 180 ? 0.5 : 2), 0.001);
+        clip_close(&clip);
     }
 }
 
@@ -128,17 +128,17 @@ static void audio_equals_ffmpegs_whatever_the_cards_phase(void **state)
     (void)state;
     shell(FFMPEG VIDEO("d=1") "-f lavfi -i anoisesrc=r=44100:d=2:seed=1 -c:a flac noise.mkv");
     struct vpvr_buffer theirs = shell_output(FFMPEG "-i noise.mkv -ar 48000 -ac 2 -f s16le -");
-    struct take take = take_open("noise.mkv", NTSC);
+    struct clip clip = clip_open("noise.mkv", NTSC);
     for (uint64_t phase = 0; phase < 5; phase++) {
-        take_rewind(&take);
-        take.ticks = phase * vpvr_frame_ticks(NTSC);
-        while (!vpvr_input_played_through(take.input))
-            require(take_frame(&take));
-        assert_int_equal(take.frames, 30);
-        assert_memory_equal(take.audio.data, theirs.data, take.audio.length);
+        clip_rewind(&clip);
+        clip.ticks = phase * vpvr_frame_ticks(NTSC);
+        while (!vpvr_input_played_through(clip.input))
+            require(clip_read_frame(&clip));
+        assert_int_equal(clip.frames, 30);
+        assert_memory_equal(clip.audio.data, theirs.data, clip.audio.length);
     }
     vpvr_buffer_free(&theirs);
-    take_close(&take);
+    clip_close(&clip);
 }
 
 static void audio_follows_its_pts_in_every_pass(void **state)
@@ -154,14 +154,14 @@ static void audio_follows_its_pts_in_every_pass(void **state)
     };
     for (size_t i = 0; i < VPVR_COUNT(cases); i++) {
         shell(FFMPEG "%s -c:v ffv1 -c:a pcm_s16le beep.mkv", cases[i].recipe);
-        struct take take = take_whole("beep.mkv", PAL);
-        assert_int_equal(take.frames, 25);
-        while (take.frames < 50)
-            require(take_frame(&take));
-        assert_beeps(&take, (double[]){cases[i].beep, cases[i].beep + 1}, 2, 0.002);
-        assert_memory_equal(take.pictures.data, take.pictures.data + 25 * PAL_FRAME,
+        struct clip clip = clip_read_all("beep.mkv", PAL);
+        assert_int_equal(clip.frames, 25);
+        while (clip.frames < 50)
+            require(clip_read_frame(&clip));
+        assert_beeps(&clip, (double[]){cases[i].beep, cases[i].beep + 1}, 2, 0.002);
+        assert_memory_equal(clip.pictures.data, clip.pictures.data + 25 * PAL_FRAME,
                             25 * PAL_FRAME);
-        take_close(&take);
+        clip_close(&clip);
     }
 }
 
@@ -175,12 +175,12 @@ static void joined_recordings_play_on_in_step(void **state)
                                               "-output_ts_offset 20000 -f %s b",
               formats[i]);
         shell("cat a a b a > joined");
-        struct take take = take_whole("joined", PAL);
+        struct clip clip = clip_read_all("joined", PAL);
         /* FFmpeg's decoder drops the picture that it holds when the size changes. */
-        assert_in_range(take.frames, 98, 100);
-        const double lost = (100 - take.frames) / 25.0;
-        assert_beeps(&take, (double[]){0.5, 1.5, 2.5 - lost / 2, 3.5 - lost}, 4, 0.01);
-        take_close(&take);
+        assert_in_range(clip.frames, 98, 100);
+        const double lost = (100 - clip.frames) / 25.0;
+        assert_beeps(&clip, (double[]){0.5, 1.5, 2.5 - lost / 2, 3.5 - lost}, 4, 0.01);
+        clip_close(&clip);
     }
 }
 
@@ -189,11 +189,11 @@ static void audio_keeps_its_place_after_a_long_pause(void **state)
     (void)state;
     shell(FFMPEG VIDEO("r=5:d=14") BEEP(
         "0.7") "-af 'asetpts=PTS+gt(T\\,0.2)*12/TB' -c:a mp2 -pes_payload_size 0 pause.ts");
-    struct take take = take_open("pause.ts", PAL);
-    for (; !vpvr_input_played_through(take.input); take.pictures.length = 0)
-        require(take_frame(&take));
-    assert_beeps(&take, (double[]){12.5}, 1, 0.01);
-    take_close(&take);
+    struct clip clip = clip_open("pause.ts", PAL);
+    for (; !vpvr_input_played_through(clip.input); clip.pictures.length = 0)
+        require(clip_read_frame(&clip));
+    assert_beeps(&clip, (double[]){12.5}, 1, 0.01);
+    clip_close(&clip);
 }
 
 static void audio_alone_sets_the_length_and_cover_art_is_not_video(void **state)
@@ -201,13 +201,13 @@ static void audio_alone_sets_the_length_and_cover_art_is_not_video(void **state)
     (void)state;
     shell(FFMPEG BEEP("0.99") VIDEO("r=1:d=1") "-map 0 -map 1 -c:v png -disposition:v attached_pic "
                                                "song.flac");
-    struct take take = take_whole("song.flac", PAL);
-    assert_int_equal(take.frames, 25);
-    while (take.frames < 50)
-        require(take_frame(&take));
-    assert_beeps(&take, (double[]){0.5, 1.5}, 2, 0.002);
-    assert_memory_equal(take.pictures.data, take.pictures.data + 1, 720 * 576 - 1);
-    take_close(&take);
+    struct clip clip = clip_read_all("song.flac", PAL);
+    assert_int_equal(clip.frames, 25);
+    while (clip.frames < 50)
+        require(clip_read_frame(&clip));
+    assert_beeps(&clip, (double[]){0.5, 1.5}, 2, 0.002);
+    assert_memory_equal(clip.pictures.data, clip.pictures.data + 1, 720 * 576 - 1);
+    clip_close(&clip);
 }
 
 int main(void)

@@ -56,59 +56,59 @@ struct vpvr_buffer shell_output(const char *format, ...)
     return output;
 }
 
-struct take take_open(const char *path, enum vpvr_standard standard)
+struct clip clip_open(const char *path, enum vpvr_standard standard)
 {
     struct vpvr_error error;
-    const struct take take = {.input = vpvr_input_open(path, &error), .standard = standard};
-    if (!take.input)
+    const struct clip clip = {.input = vpvr_input_open(path, &error), .standard = standard};
+    if (!clip.input)
         fail_msg("%s", error.text);
-    return take;
+    return clip;
 }
 
-bool take_frame(struct take *take)
+bool clip_read_frame(struct clip *clip)
 {
-    const uint64_t end = take->ticks + vpvr_frame_ticks(take->standard);
+    const uint64_t end = clip->ticks + vpvr_frame_ticks(clip->standard);
     int16_t audio[2 * VPVR_MAX_FRAME_AUDIO];
     struct vpvr_signal_frame frame = {
-        .standard = take->standard,
+        .standard = clip->standard,
         .sound = audio,
-        .sound_count = vpvr_ticks_to_audio(end) - vpvr_ticks_to_audio(take->ticks),
+        .sound_count = vpvr_ticks_to_audio(end) - vpvr_ticks_to_audio(clip->ticks),
     };
-    const struct vpvr_signal *signal = vpvr_input_signal(take->input);
+    const struct vpvr_signal *signal = vpvr_input_signal(clip->input);
     if (!signal->read(signal->opaque, &frame))
         return false;
     assert_int_equal(frame.picture.width, VPVR_TV_WIDTH);
-    assert_int_equal(frame.picture.height, vpvr_tv_height(take->standard));
+    assert_int_equal(frame.picture.height, vpvr_tv_height(clip->standard));
     for (int32_t p = 0; p < 3; p++)
         for (int32_t row = 0; row < vpvr_plane_height(&frame.picture, p); row++)
-            vpvr_buffer_append(&take->pictures, vpvr_picture_row(&frame.picture, p, row),
+            vpvr_buffer_append(&clip->pictures, vpvr_picture_row(&frame.picture, p, row),
                                vpvr_plane_width(&frame.picture, p));
-    vpvr_buffer_append(&take->audio, audio, frame.sound_count * 2 * sizeof *audio);
-    take->interlaced = frame.interlaced;
-    take->ticks = end;
-    take->frames++;
+    vpvr_buffer_append(&clip->audio, audio, frame.sound_count * 2 * sizeof *audio);
+    clip->interlaced = frame.interlaced;
+    clip->ticks = end;
+    clip->frames++;
     return true;
 }
 
-struct take take_whole(const char *path, enum vpvr_standard standard)
+struct clip clip_read_all(const char *path, enum vpvr_standard standard)
 {
-    struct take take = take_open(path, standard);
-    while (!vpvr_input_played_through(take.input))
-        require(take_frame(&take) && take.frames <= 500);
-    assert_int_equal(vpvr_input_frames(take.input), take.frames);
-    return take;
+    struct clip clip = clip_open(path, standard);
+    while (!vpvr_input_played_through(clip.input))
+        require(clip_read_frame(&clip) && clip.frames <= 500);
+    assert_int_equal(vpvr_input_frames(clip.input), clip.frames);
+    return clip;
 }
 
-void take_rewind(struct take *take)
+void clip_rewind(struct clip *clip)
 {
-    const struct vpvr_signal *signal = vpvr_input_signal(take->input);
+    const struct vpvr_signal *signal = vpvr_input_signal(clip->input);
     signal->rewind(signal->opaque);
-    take->frames = take->pictures.length = take->audio.length = 0;
+    clip->frames = clip->pictures.length = clip->audio.length = 0;
 }
 
-void take_close(struct take *take)
+void clip_close(struct clip *clip)
 {
-    vpvr_input_close(take->input);
-    vpvr_buffer_free(&take->pictures);
-    vpvr_buffer_free(&take->audio);
+    vpvr_input_close(clip->input);
+    vpvr_buffer_free(&clip->pictures);
+    vpvr_buffer_free(&clip->audio);
 }

@@ -19,7 +19,7 @@ int leave_scratch_directory(void **state);
 VPVR_PRINTF(1, 2) void shell(const char *format, ...);
 VPVR_PRINTF(1, 2) struct vpvr_buffer shell_output(const char *format, ...);
 
-struct take {
+struct clip {
     struct vpvr_input *input;
     enum vpvr_standard standard;
     uint64_t ticks;
@@ -29,12 +29,12 @@ struct take {
     struct vpvr_buffer audio;
 };
 
-struct take take_open(const char *path, enum vpvr_standard standard);
-bool take_frame(struct take *take);
+struct clip clip_open(const char *path, enum vpvr_standard standard);
+bool clip_read_frame(struct clip *clip);
 /* Opens a file and plays it through. */
-struct take take_whole(const char *path, enum vpvr_standard standard);
-/* Rewinds, and forgets what was taken. */
-void take_rewind(struct take *take);
-void take_close(struct take *take);
+struct clip clip_read_all(const char *path, enum vpvr_standard standard);
+/* Rewinds, and forgets what was read. */
+void clip_rewind(struct clip *clip);
+void clip_close(struct clip *clip);
 
 #endif
