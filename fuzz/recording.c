@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Program streams: the demultiplexer, itv0, the clock of pictures, and all that `vpvr info` reads.
- */
+/* Program streams: the demultiplexer, itv0, timestamps, and all that `vpvr info` reads. */
 #include <vpvr/info.h>
 #include <vpvr/recording.h>
 
@@ -9,7 +8,7 @@
 #include "format/mpeg/splitter.h"
 #include "fuzz.h"
 
-static void hear_warning(void *opaque, uint64_t offset, const char *text)
+static void check_warning(void *opaque, uint64_t offset, const char *text)
 {
     EXPECT(offset <= *(const size_t *)opaque);
     touch_text(text);
@@ -17,7 +16,7 @@ static void hear_warning(void *opaque, uint64_t offset, const char *text)
 
 static void read_vbi(const char *path, size_t size)
 {
-    struct vpvr_recording *recording = vpvr_recording_open(path, hear_warning, &size, NULL);
+    struct vpvr_recording *recording = vpvr_recording_open(path, check_warning, &size, NULL);
     const struct vpvr_recorded_vbi *frame;
     for (uint64_t time = 0; recording && vpvr_recording_next_vbi(recording, &frame, NULL) && frame;
          time = frame->time) {

@@ -21,14 +21,14 @@ struct readers {
     struct vpvr_buffer scc;
 };
 
-static void hear_cue(void *opaque, const struct vpvr_cue *cue)
+static void check_cue(void *opaque, const struct vpvr_cue *cue)
 {
     (void)opaque;
     EXPECT(cue->start <= cue->end && *cue->text);
     touch_text(cue->text);
 }
 
-static void see_page(void *opaque, const struct vpvr_teletext_page *page)
+static void check_page(void *opaque, const struct vpvr_teletext_page *page)
 {
     (void)opaque;
     touch_text(page->title);
@@ -89,9 +89,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     read_containers(supply.data, supply.size, choice);
 
     struct readers readers = {
-        .captions = vpvr_subtitles_for_captions(1 + choice % CHANNELS, hear_cue, NULL, NULL),
-        .page = vpvr_subtitles_for_teletext(VPVR_TELETEXT_FIRST_PAGE, hear_cue, NULL, NULL),
-        .teletext = vpvr_teletext_new(VPVR_TELETEXT_ALL_PAGES, see_page, NULL, NULL),
+        .captions = vpvr_subtitles_for_captions(1 + choice % CHANNELS, check_cue, NULL, NULL),
+        .page = vpvr_subtitles_for_teletext(VPVR_TELETEXT_FIRST_PAGE, check_cue, NULL, NULL),
+        .teletext = vpvr_teletext_new(VPVR_TELETEXT_ALL_PAGES, check_page, NULL, NULL),
     };
     uint64_t time = 0;
     for (; supply.size; time += FRAME_TICKS * (choice / CHANNELS)) {

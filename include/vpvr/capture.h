@@ -16,7 +16,7 @@ enum vpvr_capture_format {
     VPVR_FORMAT_VCD, /* these two default to their disc's size and rates */
     VPVR_FORMAT_SVCD,
     VPVR_FORMAT_HM12, /* raw pictures, 720 bytes a line, in a height that is a multiple of 32 */
-    VPVR_FORMAT_PCM,  /* raw sound: 16-bit little-endian pairs */
+    VPVR_FORMAT_PCM,  /* raw audio: 16-bit little-endian pairs */
 };
 
 /* For a filter's strength: follow the noise. */
@@ -64,7 +64,7 @@ VPVR_API bool vpvr_capture_start(struct vpvr_capture *capture, struct vpvr_error
 VPVR_API bool vpvr_capture_read(struct vpvr_capture *capture, uint64_t timeout,
                                 const uint8_t **data, size_t *size, struct vpvr_error *error);
 
-/* Takes no more frames. Go on reading until vpvr_capture_ended(), for those in the chip. */
+/* Stops taking frames. Read on until vpvr_capture_ended(), to get those still in the chip. */
 VPVR_API bool vpvr_capture_finish(struct vpvr_capture *capture, struct vpvr_error *error);
 VPVR_API bool vpvr_capture_ended(const struct vpvr_capture *capture);
 

@@ -21,7 +21,7 @@ struct vpvr_card_settings {
     size_t size;
     enum vpvr_board board;
     enum vpvr_standard standard; /* of the tuner, and so of Linux's first settings */
-    /* Optional. Hears of each mistake of the driver once, as one line. */
+    /* Optional. Called once for each mistake of the driver, with one line of text. */
     void (*log)(void *opaque, const char *text);
     void *log_opaque;
 };
@@ -38,7 +38,7 @@ struct vpvr_host {
 };
 
 enum vpvr_trace_kind {
-    VPVR_TRACE_REGISTER = 1 << 0, /* but for those of the I2C lines */
+    VPVR_TRACE_REGISTER = 1 << 0, /* except those of the I2C lines */
     VPVR_TRACE_CALL = 1 << 1,
     VPVR_TRACE_DMA = 1 << 2,
     VPVR_TRACE_IRQ = 1 << 3,
@@ -64,7 +64,7 @@ VPVR_API void vpvr_card_set_trace(struct vpvr_card *card, uint32_t kinds,
                                   void (*write)(void *opaque, const char *line), void *opaque);
 
 /*
- * Adds a fault such as "dma-write-error@3" or "no-signal@2s,for=500ms"; see docs/faults.md. Counts
+ * Adds a fault such as "dma-write-error@3" or "no-signal@2s,for=500ms", as for --fault. Counts
  * and times start now. Faults outlast a reset.
  */
 VPVR_API bool vpvr_card_add_fault(struct vpvr_card *card, const char *spec,
@@ -81,7 +81,7 @@ VPVR_API uint32_t vpvr_card_clear_faults(struct vpvr_card *card);
 VPVR_API bool vpvr_card_press_key(struct vpvr_card *card, uint32_t rc5_code);
 
 /*
- * Draws a whole frame of the TV output as things stand, without sound and in no card time. It
+ * Draws a whole frame of the TV output as things stand, without audio and in no card time. It
  * lasts until the next call into the card. NULL if the board has no TV output.
  */
 VPVR_API const struct vpvr_tv_frame *vpvr_card_snapshot(struct vpvr_card *card);
@@ -112,7 +112,7 @@ VPVR_API void vpvr_card_write(struct vpvr_card *card, uint32_t offset, const voi
 /* Card time, in nanoseconds since vpvr_card_new(). */
 VPVR_API uint64_t vpvr_card_now(const struct vpvr_card *card);
 
-/* The card time at which something next happens unprompted, or VPVR_NEVER. */
+/* The card time of the card's next timed event, or VPVR_NEVER. */
 VPVR_API uint64_t vpvr_card_next_event(const struct vpvr_card *card);
 
 /* Runs the card up to a card time. */

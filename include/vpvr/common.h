@@ -65,7 +65,7 @@ struct vpvr_rectangle {
     int32_t height;
 };
 
-/* These four have the chip's own numbers. */
+/* The next four enums have the chip's own values. */
 enum vpvr_aspect {
     VPVR_ASPECT_SQUARE = 1,
     VPVR_ASPECT_4_3,

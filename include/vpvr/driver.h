@@ -22,7 +22,7 @@ struct vpvr_bus {
      */
     uint64_t (*wait)(void *opaque, uint64_t duration, bool until_interrupt);
 
-    /* VPVR_BUS_DMA_SIZE bytes that the card can reach. Without them only calls work. */
+    /* VPVR_BUS_DMA_SIZE bytes that the card can reach. Without them only mailbox calls work. */
     uint8_t *dma_memory;
     uint32_t dma_address;
 };

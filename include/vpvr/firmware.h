@@ -5,7 +5,7 @@
 
 #include <vpvr/common.h>
 
-/* No byte further than this from an image's start bears on what is found there. */
+/* An image's description depends on at most this many bytes from its start. */
 #define VPVR_FIRMWARE_REACH (384u << 10)
 
 struct vpvr_firmware_image {

@@ -10,7 +10,7 @@ typedef bool vpvr_stream_reader(void *opaque, uint8_t *data, size_t capacity, si
                                 struct vpvr_error *error);
 
 enum vpvr_playback_state {
-    VPVR_PLAYBACK_WAITING, /* for the stream's first picture or sound */
+    VPVR_PLAYBACK_WAITING, /* for the stream's first picture or audio */
     VPVR_PLAYBACK_PLAYING,
     VPVR_PLAYBACK_ENDED, /* the last picture has had its time, and stays on screen */
 };

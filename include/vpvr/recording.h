@@ -7,14 +7,14 @@
 
 /* One frame's lines. The reader owns it, and later versions may extend it. */
 struct vpvr_recorded_vbi {
-    /* At 90 kHz from the first picture. It never falls, and goes on across wraps and joins. */
+    /* At 90 kHz from the first picture. It never falls, even at a PTS wrap or a join of files. */
     uint64_t time;
     uint64_t offset; /* of its packet in the file */
     const struct vpvr_vbi_line *lines;
     size_t count;
 };
 
-/* Hears of something wrong that the reader works round, in a few words. */
+/* Called for each piece of damage that the reader works round. */
 typedef void vpvr_warning(void *opaque, uint64_t offset, const char *text);
 
 struct vpvr_recording;
@@ -26,7 +26,7 @@ VPVR_API void vpvr_recording_close(struct vpvr_recording *recording);
 
 /*
  * Gives the next frame, which lasts until the next call, or NULL at the end. It fails if the file
- * cannot be read, or turns out to be no program stream.
+ * cannot be read, or is not a program stream.
  */
 VPVR_API bool vpvr_recording_next_vbi(struct vpvr_recording *recording,
                                       const struct vpvr_recorded_vbi **frame,

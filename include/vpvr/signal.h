@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* What is plugged into a card: a TV, and as its input any callbacks, a file or the test signal. */
+/* A card's input (callbacks, a file or the test signal) and the TV on its output. */
 #ifndef VPVR_SIGNAL_H
 #define VPVR_SIGNAL_H
 
@@ -24,7 +24,7 @@ struct vpvr_signal {
     void *opaque;
     /* Gives the next frame. False means no signal: the card records black and silence. */
     bool (*read)(void *opaque, struct vpvr_signal_frame *frame);
-    /* Optional. The driver initialises the input, as it does before a capture. */
+    /* Optional. Called when the driver initialises the input, as it does before a capture. */
     void (*rewind)(void *opaque);
     /* Optional. False if `read` would have to wait; see vpvr_card_try_advance(). */
     bool (*ready)(void *opaque, enum vpvr_standard standard);
@@ -54,7 +54,7 @@ struct vpvr_input;
 
 /*
  * Opens any file that FFmpeg reads ("-" is standard input), fitted to the TV standard in size,
- * rate and sound, and looped. A NULL path gives the test signal.
+ * rate and audio, and looped. A NULL path gives the test signal.
  */
 VPVR_API struct vpvr_input *vpvr_input_open(const char *path, struct vpvr_error *error);
 VPVR_API void vpvr_input_close(struct vpvr_input *input);

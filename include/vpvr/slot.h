@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Joins a virtual card to the driver library in one process. Its clock runs flat out. */
+/* Joins a virtual card to the driver library in one process. Card time ignores real time. */
 #ifndef VPVR_SLOT_H
 #define VPVR_SLOT_H
 

@@ -5,13 +5,13 @@
 
 #include <vpvr/common.h>
 
-/* It lasts until the handler returns, and later versions may extend it. */
+/* Valid until the handler returns. Later versions may extend it. */
 struct vpvr_cue {
     uint64_t start, end; /* at 90 kHz */
     const char *text;    /* UTF-8, rows joined by \n, no markup */
 };
 
-/* Hears of each cue once it has ended, in order. None is empty. */
+/* Called for each cue once it has ended, in order. None is empty. */
 typedef void vpvr_cue_handler(void *opaque, const struct vpvr_cue *cue);
 
 struct vpvr_subtitles;

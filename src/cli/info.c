@@ -39,8 +39,8 @@ static const char *plural(uint64_t number)
     return number == 1 ? "" : "s";
 }
 
-/* The same word as people write it. */
-static const char *worded(json_object *object, const char *key)
+/* A member's value as it is printed: "MPEG-2" for "mpeg2". */
+static const char *display_name(json_object *object, const char *key)
 {
     static const char *const words[][2] = {
         {"mpeg1", "MPEG-1"},
@@ -68,7 +68,7 @@ static const char *worded(json_object *object, const char *key)
 static void print_word(json_object *object, const char *key)
 {
     if (member(object, key))
-        printf(", %s", worded(object, key));
+        printf(", %s", display_name(object, key));
 }
 
 static uint64_t kilobits(json_object *object, const char *key)
@@ -109,7 +109,7 @@ static void print_stream(json_object *stream)
     printf("Stream 0x%02" PRIx64, count(stream, "id"));
     if (member(stream, "sub_id"))
         printf("/0x%02" PRIx64, count(stream, "sub_id"));
-    printf(": %s%s%s", worded(stream, "codec"), member(stream, "codec") ? " " : "",
+    printf(": %s%s%s", display_name(stream, "codec"), member(stream, "codec") ? " " : "",
            text(stream, "type"));
     if (member(stream, "width"))
         print_video(stream);
@@ -163,7 +163,8 @@ static void print_damage(json_object *damage)
 
 static void print_recording(json_object *info)
 {
-    printf("Recording: %s program stream, %s bytes", worded(info, "packs"), text(info, "bytes"));
+    printf("Recording: %s program stream, %s bytes", display_name(info, "packs"),
+           text(info, "bytes"));
     if (count(info, "navigation_packs"))
         printf(", with DVD navigation packs");
     const uint64_t ms = (uint64_t)(json_object_get_double(member(info, "seconds")) * 1000 + 0.5);
@@ -198,8 +199,9 @@ static void print_hm12(json_object *info)
 
 static void print_image(json_object *image)
 {
-    printf("    At offset %s: %s, %s bytes%s%s\n", text(image, "offset"), worded(image, "unit"),
-           text(image, "bytes"), count(image, "cut") ? ", cut short" : "",
+    printf("    At offset %s: %s, %s bytes%s%s\n", text(image, "offset"),
+           display_name(image, "unit"), text(image, "bytes"),
+           count(image, "cut") ? ", cut short" : "",
            count(image, "stand_in") ? ", vpvr's stand-in" : "");
 }
 
@@ -256,7 +258,7 @@ int cli_info(int argc, char **argv)
     const bool unknown = is(info, "kind", "unknown");
     if (unknown)
         cli_say("%s is %s", strcmp(path, "-") == 0 ? "standard input" : path,
-                count(info, "bytes") ? "no recording, HM12 or firmware" : "empty");
+                count(info, "bytes") ? "not a recording, HM12 or firmware" : "empty");
     json_object_put(info);
     free(description);
     return unknown ? CLI_FAILED : CLI_DONE;

@@ -80,13 +80,7 @@ void vpvr_blit_blend_row_c(uint8_t *to, const uint8_t *from, size_t count,
 void vpvr_blit_kernels_init(struct vpvr_blit_kernels *kernels, enum vpvr_cpu_level level)
 {
     *kernels = (struct vpvr_blit_kernels){vpvr_blit_blend_row_c};
-#if defined(__x86_64__)
-    vpvr_blit_kernels_x86(kernels, level);
-#elif defined(__aarch64__)
-    vpvr_blit_kernels_arm(kernels, level);
-#else
-    (void)level;
-#endif
+    VPVR_INIT_SIMD(vpvr_blit_kernels_simd, kernels, level);
 }
 
 VPVR_KERNEL_FAMILY(vpvr_blit_kernels, struct vpvr_blit_kernels, vpvr_blit_kernels_init)

@@ -19,7 +19,7 @@ struct vpvr_blit {
 void vpvr_blit_row(uint8_t *to, const uint8_t *from, const uint8_t *coverage, size_t count,
                    const struct vpvr_blit *blit);
 
-/* The common one: whole ARGB32 pixels, blended by the source's alpha. */
+/* The common blit: whole ARGB32 pixels, blended by the source's alpha. */
 typedef void vpvr_blit_blend_kernel(uint8_t *to, const uint8_t *from, size_t count,
                                     enum vpvr_blit_alpha alpha);
 
@@ -29,10 +29,9 @@ struct vpvr_blit_kernels {
 
 const struct vpvr_blit_kernels *vpvr_blit_kernels(void);
 void vpvr_blit_kernels_init(struct vpvr_blit_kernels *kernels, enum vpvr_cpu_level level);
-void vpvr_blit_kernels_x86(struct vpvr_blit_kernels *kernels, enum vpvr_cpu_level level);
-void vpvr_blit_kernels_arm(struct vpvr_blit_kernels *kernels, enum vpvr_cpu_level level);
+void vpvr_blit_kernels_simd(struct vpvr_blit_kernels *kernels, enum vpvr_cpu_level level);
 
-/* For the other levels, which leave it the pixels after their last whole vector. */
+/* Vector code calls this for the pixels after its last whole vector. */
 vpvr_blit_blend_kernel vpvr_blit_blend_row_c;
 
 #endif

@@ -28,7 +28,7 @@ bool vpvr_cpu_has(enum vpvr_cpu_level level)
     return level == VPVR_CPU_C;
 }
 
-/* The best level with that name, or of all for none. VPVR_CPU_LEVELS if there is none. */
+/* The named level, or the best for an empty name. VPVR_CPU_LEVELS if this machine lacks it. */
 static enum vpvr_cpu_level find(const char *name)
 {
     for (enum vpvr_cpu_level level = VPVR_CPU_LEVELS; level-- > 0;)

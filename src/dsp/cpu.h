@@ -34,7 +34,14 @@ bool vpvr_cpu_check_environment(struct vpvr_error *error);
 /* The level that VPVR_CPU names, or else the best one. */
 enum vpvr_cpu_level vpvr_cpu_level(void);
 
-/* Defines `const TYPE *NAME(void)`, which gives a family at that level. */
+/* Calls a family's function in x86/ or arm/, which overrides the C kernels up to `level`. */
+#if defined(__x86_64__) || defined(__aarch64__)
+#define VPVR_INIT_SIMD(init, kernels, level) init(kernels, level)
+#else
+#define VPVR_INIT_SIMD(init, kernels, level) (void)(level)
+#endif
+
+/* Defines `const TYPE *NAME(void)`, which gives a family at vpvr_cpu_level(). */
 #define VPVR_KERNEL_FAMILY(name, type, init)            \
     static type name##_table;                           \
     static void name##_fill(void)                       \

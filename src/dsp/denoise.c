@@ -2,24 +2,24 @@
 #include "dsp/denoise.h"
 
 /* Narrow types throughout, so that the compiler picks narrow vector lanes. */
-static inline uint8_t lesser(uint8_t a, uint8_t b)
+static inline uint8_t min_u8(uint8_t a, uint8_t b)
 {
     return a < b ? a : b;
 }
 
-static inline uint8_t greater(uint8_t a, uint8_t b)
+static inline uint8_t max_u8(uint8_t a, uint8_t b)
 {
     return a > b ? a : b;
 }
 
-static inline uint8_t excess(uint8_t a, uint8_t b)
+static inline uint8_t saturating_sub(uint8_t a, uint8_t b)
 {
-    return greater(a, b) - b;
+    return max_u8(a, b) - b;
 }
 
-static inline uint8_t limited(uint8_t value, uint8_t low, uint8_t high)
+static inline uint8_t clamp_u8(uint8_t value, uint8_t low, uint8_t high)
 {
-    return lesser(greater(value, low), high);
+    return min_u8(max_u8(value, low), high);
 }
 
 void vpvr_median_row_c(uint8_t *restrict to, const struct vpvr_neighbours *from, size_t count,
@@ -29,9 +29,9 @@ void vpvr_median_row_c(uint8_t *restrict to, const struct vpvr_neighbours *from,
                   *c = from->around[2], *d = from->around[3];
     for (size_t x = 0; x < count; x++) {
         /* The middle two of the neighbours, in either order. */
-        const uint8_t one = greater(lesser(a[x], b[x]), lesser(c[x], d[x]));
-        const uint8_t other = lesser(greater(a[x], b[x]), greater(c[x], d[x]));
-        const uint8_t median = limited(centre[x], lesser(one, other), greater(one, other));
+        const uint8_t one = max_u8(min_u8(a[x], b[x]), min_u8(c[x], d[x]));
+        const uint8_t other = min_u8(max_u8(a[x], b[x]), max_u8(c[x], d[x]));
+        const uint8_t median = clamp_u8(centre[x], min_u8(one, other), max_u8(one, other));
         to[x] = ((centre[x] >= low) & (centre[x] <= high)) ? median : centre[x];
     }
 }
@@ -53,12 +53,12 @@ void vpvr_temporal_row_c(uint8_t *restrict history, const uint8_t *restrict now,
                          uint8_t reach)
 {
     for (size_t x = 0; x < count; x++) {
-        const uint8_t distance = greater(history[x], now[x]) - lesser(history[x], now[x]);
-        const uint8_t near = lesser(distance, reach);
+        const uint8_t distance = max_u8(history[x], now[x]) - min_u8(history[x], now[x]);
+        const uint8_t near = min_u8(distance, reach);
         /* Rounded down, so that the last step of a difference dies away too. */
-        const uint8_t pull = lesser(3 * near, reach - near) >> 2;
-        history[x] = now[x] + lesser(excess(history[x], now[x]), pull) -
-                     lesser(excess(now[x], history[x]), pull);
+        const uint8_t pull = min_u8(3 * near, reach - near) >> 2;
+        history[x] = now[x] + min_u8(saturating_sub(history[x], now[x]), pull) -
+                     min_u8(saturating_sub(now[x], history[x]), pull);
     }
 }
 
@@ -76,13 +76,7 @@ void vpvr_denoise_kernels_init(struct vpvr_denoise_kernels *kernels, enum vpvr_c
 {
     *kernels = (struct vpvr_denoise_kernels){vpvr_median_row_c, vpvr_smooth_row_c,
                                              vpvr_temporal_row_c, roughness_c};
-#if defined(__x86_64__)
-    vpvr_denoise_kernels_x86(kernels, level);
-#elif defined(__aarch64__)
-    vpvr_denoise_kernels_arm(kernels, level);
-#else
-    (void)level;
-#endif
+    VPVR_INIT_SIMD(vpvr_denoise_kernels_simd, kernels, level);
 }
 
 VPVR_KERNEL_FAMILY(vpvr_denoise_kernels, struct vpvr_denoise_kernels, vpvr_denoise_kernels_init)

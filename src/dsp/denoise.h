@@ -7,7 +7,7 @@
 
 #define VPVR_ROUGHNESS_RUN 64
 
-/* Runs of samples, and of four neighbours of each. A line of three names its two ends twice. */
+/* A run of samples and of their four neighbours. A 3-tap filter gives each neighbour twice. */
 struct vpvr_neighbours {
     const uint8_t *centre;
     const uint8_t *around[4];
@@ -22,8 +22,8 @@ typedef void vpvr_smooth_kernel(uint8_t *restrict to, const struct vpvr_neighbou
                                 size_t count, uint8_t strength);
 
 /*
- * Replaces `history` by `now`, drawn towards the history by three quarters of their difference,
- * but by no more than a quarter of what that difference lacks to `reach`, which is at most 85.
+ * Replaces `history` by `now`, moved towards the history by min(3 * d, reach - d) / 4, where d is
+ * their difference. From `reach` on, which is at most 85, a difference is motion and is kept.
  */
 typedef void vpvr_temporal_kernel(uint8_t *restrict history, const uint8_t *restrict now,
                                   size_t count, uint8_t reach);
@@ -39,9 +39,9 @@ struct vpvr_denoise_kernels {
 const struct vpvr_denoise_kernels *vpvr_denoise_kernels(void);
 void vpvr_denoise_kernels_init(struct vpvr_denoise_kernels *kernels, enum vpvr_cpu_level level);
 
-/* For the other levels, which leave to plain C a row shorter than their vectors. */
-void vpvr_denoise_kernels_x86(struct vpvr_denoise_kernels *kernels, enum vpvr_cpu_level level);
-void vpvr_denoise_kernels_arm(struct vpvr_denoise_kernels *kernels, enum vpvr_cpu_level level);
+void vpvr_denoise_kernels_simd(struct vpvr_denoise_kernels *kernels, enum vpvr_cpu_level level);
+
+/* Vector code calls these for a row that is shorter than a vector. */
 vpvr_median_kernel vpvr_median_row_c;
 vpvr_smooth_kernel vpvr_smooth_row_c;
 vpvr_temporal_kernel vpvr_temporal_row_c;

@@ -76,19 +76,13 @@ void vpvr_hm12_kernels_init(struct vpvr_hm12_kernels *kernels, enum vpvr_cpu_lev
 {
     *kernels =
         (struct vpvr_hm12_kernels){tile_luma_c, untile_luma_c, tile_chroma_c, untile_chroma_c};
-#if defined(__x86_64__)
-    vpvr_hm12_kernels_x86(kernels, level);
-#elif defined(__aarch64__)
-    vpvr_hm12_kernels_arm(kernels, level);
-#else
-    (void)level;
-#endif
+    VPVR_INIT_SIMD(vpvr_hm12_kernels_simd, kernels, level);
 }
 
 VPVR_KERNEL_FAMILY(vpvr_hm12_kernels, struct vpvr_hm12_kernels, vpvr_hm12_kernels_init)
 
-/* The kernels take the bands of a plane. What lies right of them and below goes row by row. */
-struct cut {
+/* The kernels convert bands of whole tiles. The rest, right of them and below, goes row by row. */
+struct bands {
     size_t width; /* of the plane, in samples */
     int32_t height;
     size_t tiles;      /* in a band */
@@ -96,71 +90,71 @@ struct cut {
     int32_t band_rows; /* of all bands */
 };
 
-static struct cut cut_plane(const struct vpvr_picture *picture, int32_t plane)
+static struct bands split_into_bands(const struct vpvr_picture *picture, int32_t plane)
 {
     const size_t width = vpvr_plane_width(picture, plane), tile_width = plane ? TILE_PAIRS : TILE;
     const int32_t height = vpvr_plane_height(picture, plane);
     const size_t tiles = width / tile_width;
-    return (struct cut){width, height, tiles, tiles * tile_width,
-                        tiles >= VPVR_HM12_LEAST_BAND ? height - height % TILE : 0};
+    return (struct bands){width, height, tiles, tiles * tile_width,
+                          tiles >= VPVR_HM12_MIN_BAND ? height - height % TILE : 0};
 }
 
-static int32_t first_row_left(const struct cut *cut)
+static int32_t first_remaining_row(const struct bands *bands)
 {
-    return cut->band_width == cut->width ? cut->band_rows : 0;
+    return bands->band_width == bands->width ? bands->band_rows : 0;
 }
 
-static size_t first_sample_left(const struct cut *cut, int32_t row)
+static size_t first_remaining_sample(const struct bands *bands, int32_t row)
 {
-    return row < cut->band_rows ? cut->band_width : 0;
+    return row < bands->band_rows ? bands->band_width : 0;
 }
 
 void vpvr_hm12_tile(uint8_t *luma, uint8_t *chroma, const struct vpvr_picture *from)
 {
     const struct vpvr_hm12_kernels *kernels = vpvr_hm12_kernels();
-    struct cut cut = cut_plane(from, 0);
-    for (int32_t row = 0; row < cut.band_rows; row += TILE)
+    struct bands bands = split_into_bands(from, 0);
+    for (int32_t row = 0; row < bands.band_rows; row += TILE)
         kernels->tile_luma(luma + vpvr_hm12_offset(0, row), vpvr_picture_row(from, 0, row),
-                           from->stride[0], cut.tiles);
-    for (int32_t row = first_row_left(&cut); row < cut.height; row++) {
-        const size_t x = first_sample_left(&cut, row);
+                           from->stride[0], bands.tiles);
+    for (int32_t row = first_remaining_row(&bands); row < bands.height; row++) {
+        const size_t x = first_remaining_sample(&bands, row);
         tile_luma_row(luma + vpvr_hm12_offset(x, row), vpvr_picture_row(from, 0, row) + x,
-                      cut.width - x);
+                      bands.width - x);
     }
 
-    cut = cut_plane(from, 1);
-    for (int32_t row = 0; row < cut.band_rows; row += TILE)
+    bands = split_into_bands(from, 1);
+    for (int32_t row = 0; row < bands.band_rows; row += TILE)
         kernels->tile_chroma(chroma + vpvr_hm12_offset(0, row), vpvr_picture_row(from, 1, row),
                              from->stride[1], vpvr_picture_row(from, 2, row), from->stride[2],
-                             cut.tiles);
-    for (int32_t row = first_row_left(&cut); row < cut.height; row++) {
-        const size_t x = first_sample_left(&cut, row);
+                             bands.tiles);
+    for (int32_t row = first_remaining_row(&bands); row < bands.height; row++) {
+        const size_t x = first_remaining_sample(&bands, row);
         tile_chroma_row(chroma + vpvr_hm12_offset(2 * x, row), vpvr_picture_row(from, 1, row) + x,
-                        vpvr_picture_row(from, 2, row) + x, cut.width - x);
+                        vpvr_picture_row(from, 2, row) + x, bands.width - x);
     }
 }
 
 void vpvr_hm12_untile(const struct vpvr_picture *to, const uint8_t *luma, const uint8_t *chroma)
 {
     const struct vpvr_hm12_kernels *kernels = vpvr_hm12_kernels();
-    struct cut cut = cut_plane(to, 0);
-    for (int32_t row = 0; row < cut.band_rows; row += TILE)
+    struct bands bands = split_into_bands(to, 0);
+    for (int32_t row = 0; row < bands.band_rows; row += TILE)
         kernels->untile_luma(vpvr_picture_row(to, 0, row), to->stride[0],
-                             luma + vpvr_hm12_offset(0, row), cut.tiles);
-    for (int32_t row = first_row_left(&cut); row < cut.height; row++) {
-        const size_t x = first_sample_left(&cut, row);
+                             luma + vpvr_hm12_offset(0, row), bands.tiles);
+    for (int32_t row = first_remaining_row(&bands); row < bands.height; row++) {
+        const size_t x = first_remaining_sample(&bands, row);
         untile_luma_row(vpvr_picture_row(to, 0, row) + x, luma + vpvr_hm12_offset(x, row),
-                        cut.width - x);
+                        bands.width - x);
     }
 
-    cut = cut_plane(to, 1);
-    for (int32_t row = 0; row < cut.band_rows; row += TILE)
+    bands = split_into_bands(to, 1);
+    for (int32_t row = 0; row < bands.band_rows; row += TILE)
         kernels->untile_chroma(vpvr_picture_row(to, 1, row), to->stride[1],
                                vpvr_picture_row(to, 2, row), to->stride[2],
-                               chroma + vpvr_hm12_offset(0, row), cut.tiles);
-    for (int32_t row = first_row_left(&cut); row < cut.height; row++) {
-        const size_t x = first_sample_left(&cut, row);
+                               chroma + vpvr_hm12_offset(0, row), bands.tiles);
+    for (int32_t row = first_remaining_row(&bands); row < bands.height; row++) {
+        const size_t x = first_remaining_sample(&bands, row);
         untile_chroma_row(vpvr_picture_row(to, 1, row) + x, vpvr_picture_row(to, 2, row) + x,
-                          chroma + vpvr_hm12_offset(2 * x, row), cut.width - x);
+                          chroma + vpvr_hm12_offset(2 * x, row), bands.width - x);
     }
 }

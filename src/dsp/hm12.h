@@ -11,7 +11,7 @@
 #define VPVR_HM12_WIDTH 720
 #define VPVR_HM12_TILE 16
 #define VPVR_HM12_TILE_BYTES (VPVR_HM12_TILE * VPVR_HM12_TILE)
-#define VPVR_HM12_LEAST_BAND 8 /* tiles */
+#define VPVR_HM12_MIN_BAND 8 /* tiles */
 
 /* Where a byte of a plane is. */
 static inline size_t vpvr_hm12_offset(size_t x, size_t row)
@@ -28,7 +28,7 @@ static inline size_t vpvr_hm12_offset(size_t x, size_t row)
 void vpvr_hm12_tile(uint8_t *luma, uint8_t *chroma, const struct vpvr_picture *from);
 void vpvr_hm12_untile(const struct vpvr_picture *to, const uint8_t *luma, const uint8_t *chroma);
 
-/* Each converts a band: `count` whole tiles side by side, at least VPVR_HM12_LEAST_BAND. */
+/* Each converts a band: `count` whole tiles side by side, at least VPVR_HM12_MIN_BAND. */
 struct vpvr_hm12_kernels {
     void (*tile_luma)(uint8_t *tiles, const uint8_t *rows, ptrdiff_t stride, size_t count);
     void (*untile_luma)(uint8_t *rows, ptrdiff_t stride, const uint8_t *tiles, size_t count);
@@ -40,7 +40,6 @@ struct vpvr_hm12_kernels {
 
 const struct vpvr_hm12_kernels *vpvr_hm12_kernels(void);
 void vpvr_hm12_kernels_init(struct vpvr_hm12_kernels *kernels, enum vpvr_cpu_level level);
-void vpvr_hm12_kernels_x86(struct vpvr_hm12_kernels *kernels, enum vpvr_cpu_level level);
-void vpvr_hm12_kernels_arm(struct vpvr_hm12_kernels *kernels, enum vpvr_cpu_level level);
+void vpvr_hm12_kernels_simd(struct vpvr_hm12_kernels *kernels, enum vpvr_cpu_level level);
 
 #endif

@@ -16,7 +16,7 @@ static void unpack_indexed(uint8_t *argb, const uint8_t *from, size_t count,
     }
 }
 
-/* RGB repeats its top bits, to reach 255. YVU does not, so that no colour stays at 128. */
+/* To 8 bits. RGB repeats its top bits, to reach 255. YVU does not, so that grey stays at 128. */
 static inline uint32_t widen(uint32_t pixel, const struct vpvr_osd_layout *layout, uint32_t part,
                              bool ayvu)
 {
@@ -49,7 +49,7 @@ static void unpack_32(uint8_t *argb, const uint8_t *from, size_t count,
     }
 }
 
-/* The key sees only the half of the pixel that lies under each screen pixel. */
+/* Each 32-bit pixel covers two screen pixels, and the key is compared with one half for each. */
 static void unpack_doubled(uint8_t *argb, const uint8_t *from, size_t count,
                            struct vpvr_osd_pixels pixels, uint32_t solid)
 {
@@ -147,13 +147,7 @@ void vpvr_osd_kernels_init(struct vpvr_osd_kernels *kernels, enum vpvr_cpu_level
         .blend_argb = blend_argb,
         .blend_ayvu = blend_ayvu,
     };
-#if defined(__x86_64__)
-    vpvr_osd_kernels_x86(kernels, level);
-#elif defined(__aarch64__)
-    vpvr_osd_kernels_arm(kernels, level);
-#else
-    (void)level;
-#endif
+    VPVR_INIT_SIMD(vpvr_osd_kernels_simd, kernels, level);
 }
 
 VPVR_KERNEL_FAMILY(vpvr_osd_kernels, struct vpvr_osd_kernels, vpvr_osd_kernels_init)

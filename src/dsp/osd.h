@@ -46,8 +46,7 @@ struct vpvr_osd_kernels {
 
 const struct vpvr_osd_kernels *vpvr_osd_kernels(void);
 void vpvr_osd_kernels_init(struct vpvr_osd_kernels *kernels, enum vpvr_cpu_level level);
-void vpvr_osd_kernels_x86(struct vpvr_osd_kernels *kernels, enum vpvr_cpu_level level);
-void vpvr_osd_kernels_arm(struct vpvr_osd_kernels *kernels, enum vpvr_cpu_level level);
+void vpvr_osd_kernels_simd(struct vpvr_osd_kernels *kernels, enum vpvr_cpu_level level);
 
 /* Vector code leaves the end of a row to this. */
 void vpvr_osd_blend_c(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb, size_t pairs,

@@ -99,13 +99,7 @@ void vpvr_scale_kernels_init(struct vpvr_scale_kernels *kernels, enum vpvr_cpu_l
         .filter_horizontally = vpvr_filter_horizontally_c,
         .filter_bundles = vpvr_filter_bundles_c,
     };
-#if defined(__x86_64__)
-    vpvr_scale_kernels_x86(kernels, level);
-#elif defined(__aarch64__)
-    vpvr_scale_kernels_arm(kernels, level);
-#else
-    (void)level;
-#endif
+    VPVR_INIT_SIMD(vpvr_scale_kernels_simd, kernels, level);
 }
 
 VPVR_KERNEL_FAMILY(vpvr_scale_kernels, struct vpvr_scale_kernels, vpvr_scale_kernels_init)

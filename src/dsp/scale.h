@@ -44,12 +44,12 @@ typedef void vpvr_bundle_filter(uint8_t *restrict out, const uint8_t *restrict r
 /* A bundle may read so many bytes from each `first` on. */
 #define VPVR_BUNDLE_REACH (VPVR_SCALE_BLOCK + VPVR_H_TAPS - 2)
 
-/* Gives one for each block begun; or none, for less than a block or less than half the size. */
+/* Returns how many it made: 0 for under one block of outputs, or a scale below one half. */
 size_t vpvr_bundle_columns(struct vpvr_column_bundle *bundles, const int16_t *first,
                            const int8_t *taps, size_t count);
 
 struct vpvr_scale_kernels {
-    /* Parts Cb,Cr pairs. The blocks are those of each output. */
+    /* Deinterleaves Cb,Cr pairs into `blocks` blocks of each. */
     void (*split_pairs)(uint8_t *restrict cb, uint8_t *restrict cr, const uint8_t *restrict pairs,
                         size_t blocks);
     vpvr_vertical_filter *filter_vertically;
@@ -59,13 +59,12 @@ struct vpvr_scale_kernels {
 
 const struct vpvr_scale_kernels *vpvr_scale_kernels(void);
 void vpvr_scale_kernels_init(struct vpvr_scale_kernels *kernels, enum vpvr_cpu_level level);
-void vpvr_scale_kernels_x86(struct vpvr_scale_kernels *kernels, enum vpvr_cpu_level level);
-void vpvr_scale_kernels_arm(struct vpvr_scale_kernels *kernels, enum vpvr_cpu_level level);
+void vpvr_scale_kernels_simd(struct vpvr_scale_kernels *kernels, enum vpvr_cpu_level level);
 
 /* Vector code leaves rows that are shorter than a vector to these. */
 vpvr_vertical_filter vpvr_filter_vertically_c;
 vpvr_horizontal_filter vpvr_filter_horizontally_c;
-/* Only a definition: without vectors, bundles are the slower way. */
+/* The reference for the vector versions. Plain C is faster without bundles. */
 vpvr_bundle_filter vpvr_filter_bundles_c;
 
 #endif

@@ -43,14 +43,14 @@ static void add_filter_table(uint8_t *image, enum vpvr_bank bank)
     }
 }
 
-/* Chroma shares luma's tables. */
+/* The scaler's filter tables, which Linux reads from the decoder's image. Chroma uses luma's. */
 static void add_filter_tables(uint8_t *image)
 {
     add_filter_table(image, VPVR_BANK_H_Y);
     add_filter_table(image, VPVR_BANK_V_Y);
 }
 
-/* A program stream of padding alone. Linux copies it as it is, so it is stored swapped. */
+/* A program stream of padding alone. Word-swapped, since Linux uploads it unchanged. */
 static void add_empty_stream(struct vpvr_buffer *out)
 {
     static const uint8_t headers[] = {0, 0,    1,    0xba, 0x44, 0, 4, 0,    4,    1,
@@ -61,7 +61,7 @@ static void add_empty_stream(struct vpvr_buffer *out)
     }
 }
 
-/* Any size will do, and each byte must cross the slow I2C bus. */
+/* Kept tiny: Linux accepts any size, and uploads it over the slow I2C bus. */
 static void add_audio_image(struct vpvr_buffer *out)
 {
     static const char notice[] = "vpvr stand-in";

@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: MIT */
-#include <vpvr/firmware.h>
+#include "format/firmware.h"
 
 #include "base/bytes.h"
-#include "base/util.h"
 #include "chip/commands.h"
 #include "chip/memory_map.h"
 
@@ -50,25 +49,25 @@ static bool ends_at(const uint8_t *image, size_t rest, size_t size)
 }
 
 /*
- * An image stops at the next signature, unless that is a chance match inside it. It counts as one
- * if the image fits its place exactly, or if the image has shown its mailboxes and the match has
- * none of its own.
+ * An image ends at the next signature, unless that is a chance match inside it. It is taken for
+ * chance if the data ends or a signature stands exactly where a whole image would end, or if the
+ * mailbox signature occurs before the match and not after it.
  */
-static size_t measure(const uint8_t *image, size_t rest, size_t longest)
+static size_t measure(const uint8_t *image, size_t rest, size_t max_size)
 {
     const size_t room = next_signature(image, rest, SIGNATURE_SIZE);
-    if (room >= longest)
-        return longest;
+    if (room >= max_size)
+        return max_size;
     if (ends_at(image, rest, VPVR_IMAGE_SIZE))
         return VPVR_IMAGE_SIZE;
-    if (ends_at(image, rest, longest))
-        return longest;
+    if (ends_at(image, rest, max_size))
+        return max_size;
     if (room >= VPVR_IMAGE_SIZE)
         return VPVR_IMAGE_SIZE;
     if (rest < VPVR_IMAGE_SIZE || !has_mailboxes(image, room) ||
         has_mailboxes(image + room, rest - room))
         return room;
-    return next_signature(image, rest, VPVR_IMAGE_SIZE) >= longest ? longest : VPVR_IMAGE_SIZE;
+    return next_signature(image, rest, VPVR_IMAGE_SIZE) >= max_size ? max_size : VPVR_IMAGE_SIZE;
 }
 
 bool vpvr_firmware_find(const void *data, size_t length, size_t from,
@@ -88,4 +87,15 @@ bool vpvr_firmware_find(const void *data, size_t length, size_t from,
         .is_whole = size >= VPVR_IMAGE_SIZE,
     };
     return true;
+}
+
+bool vpvr_firmware_next(const struct vpvr_input_stream *stream, size_t *searched,
+                        struct vpvr_firmware_image *image)
+{
+    /* An image that starts later may reach past this window, so it is left for the next. */
+    const size_t limit = stream->at_end ? stream->size : stream->size - VPVR_FIRMWARE_REACH;
+    const bool found =
+        vpvr_firmware_find(stream->data, stream->size, *searched, image) && image->offset < limit;
+    *searched = found ? image->offset + image->length : VPVR_MAX(*searched, limit);
+    return found;
 }

@@ -11,8 +11,8 @@
 #define TILE VPVR_HM12_TILE
 #define HEIGHT_STEP (2 * TILE) /* chroma has half the lines, in whole tiles too */
 
-/* These are mean differences between samples. */
-#define ROUGHEST_PICTURE 24 /* from line to line; text has about 30, compressed data 85 */
+/* Thresholds for the mean difference between the samples of two lines. */
+#define MAX_LINE_DIFFERENCE 24 /* for a picture; text has about 30, compressed data 85 */
 #define CLEAR_MARGIN 2
 
 static size_t luma_size(int32_t height)
@@ -88,7 +88,7 @@ static double difference_at(const struct plane *plane, size_t distance)
     return count ? sum / count : 0;
 }
 
-/* In tiles, a line goes on in the next tile. In plain rows it goes on at the next byte. */
+/* In HM12 the sample at a tile's right edge resembles the next tile, not the next bytes. */
 static bool looks_tiled(const struct plane *plane)
 {
     uint64_t to_next_tile = 0, to_next_bytes = 0;
@@ -100,10 +100,10 @@ static bool looks_tiled(const struct plane *plane)
             to_next_bytes += abs(*edge - edge[2]);
         }
     }
-    return to_next_tile <= 2 * to_next_bytes && difference_at(plane, 2) <= ROUGHEST_PICTURE;
+    return to_next_tile <= 2 * to_next_bytes && difference_at(plane, 2) <= MAX_LINE_DIFFERENCE;
 }
 
-/* The weakest break among the places where, at this height, one plane would follow another. */
+/* The least line difference at the luma/chroma boundaries of this height: large if it is right. */
 static double weakest_seam(const struct plane *plane, size_t height)
 {
     const size_t frame = height * 3 / 2;
@@ -127,7 +127,7 @@ static enum vpvr_hm12_guess guess_from_content(const struct plane *plane)
         weigh(weakest_seam(plane, VPVR_HM12_480), weakest_seam(plane, VPVR_HM12_576));
     if (guess != VPVR_HM12_AMBIGUOUS || plane->lines <= tall_frame)
         return guess;
-    /* A frame resembles the next, so a difference at one period speaks for the other. */
+    /* Frames resemble each other, so a large difference at one frame size favours the other. */
     return weigh(difference_at(plane, tall_frame), difference_at(plane, short_frame));
 }
 

@@ -15,8 +15,7 @@ enum vpvr_hm12_guess {
     VPVR_HM12_576 = 576,
 };
 
-/* From a file's first `size` bytes and its length, which is -1 if unknown. The length goes first.
- */
+/* Judges by the file's length (-1 if unknown) or, if that leaves it open, by its first bytes. */
 enum vpvr_hm12_guess vpvr_hm12_guess_height(const uint8_t *start, size_t size, int64_t length);
 
 /* Makes a frame of a legal height black. */

@@ -25,7 +25,7 @@ static uint32_t unit_at(const uint8_t *at, struct encoding encoding)
     return value;
 }
 
-/* Wide text starts with its mark or, in the formats that we read, with ASCII. */
+/* UTF-16 and UTF-32 start with a byte-order mark or, in the formats that we read, with ASCII. */
 static struct encoding detect(const uint8_t *data, size_t length)
 {
     static const struct encoding wide[] = {{4, false}, {4, true}, {2, false}, {2, true}};
@@ -80,7 +80,7 @@ static bool append_wide(struct vpvr_buffer *text, const uint8_t *data, size_t le
     return true;
 }
 
-/* In place. There is room for one more character. */
+/* Normalises line ends and drops marks, in place. The string has room for a final newline. */
 static void tidy(char *text)
 {
     char *to = text;

@@ -1,5 +1,4 @@
 /* SPDX-License-Identifier: MIT */
-#include <vpvr/firmware.h>
 #include <vpvr/info.h>
 
 #include "base/bytes.h"
@@ -13,12 +12,10 @@
 
 #define WINDOW VPVR_MAX(VPVR_PROBE_SIZE, VPVR_HM12_GUESS_BYTES)
 #define MAX_IMAGES 100
-#define TRANSPORT_PACKET 188
-#define TRANSPORT_SYNC 0x47
-#define PACKETS_TO_BE_SURE 8
+#define MIN_PACKET_RUN 8
 #define CHROMA_COLUMNS 64
-#define LOWEST_CHROMA 16
-#define STRAY_SAMPLES 16
+#define MIN_CHROMA 16
+#define MAX_ILLEGAL_SAMPLES 16
 
 struct image {
     enum vpvr_firmware_kind unit;
@@ -26,9 +23,9 @@ struct image {
     bool cut, stand_in;
 };
 
-struct findings {
-    const char *multiplex;         /* one that is only named */
-    enum vpvr_hm12_guess pictures; /* by the content alone */
+struct probe {
+    const char *stream_kind;       /* of an MPEG stream that is recognised but not scanned */
+    enum vpvr_hm12_guess pictures; /* guessed from the content, without the length */
     struct image images[MAX_IMAGES];
     size_t image_count;
     bool at_recording;
@@ -36,18 +33,19 @@ struct findings {
 
 static bool is_transport_stream(const uint8_t *data, size_t size)
 {
-    for (size_t start = 0; start < TRANSPORT_PACKET; start++) {
+    for (size_t start = 0; start < VPVR_TS_PACKET_SIZE; start++) {
         size_t packets = 0, at = start;
-        for (; at + TRANSPORT_PACKET <= size && data[at] == TRANSPORT_SYNC; at += TRANSPORT_PACKET)
-            if (data[at + 1] != TRANSPORT_SYNC && ++packets == 4 * PACKETS_TO_BE_SURE)
+        for (; at + VPVR_TS_PACKET_SIZE <= size && data[at] == VPVR_TS_SYNC_BYTE;
+             at += VPVR_TS_PACKET_SIZE)
+            if (data[at + 1] != VPVR_TS_SYNC_BYTE && ++packets == 4 * MIN_PACKET_RUN)
                 return true;
-        if (!start && packets > 1 && at + TRANSPORT_PACKET > size)
+        if (!start && packets > 1 && at + VPVR_TS_PACKET_SIZE > size)
             return true;
     }
     return false;
 }
 
-/* Packets back to back: many of them, or nothing else. */
+/* True for a long run of PES packets without pack headers, or for data that is nothing else. */
 static bool is_bare_pes(const uint8_t *data, size_t size)
 {
     size_t run = 0;
@@ -58,7 +56,7 @@ static bool is_bare_pes(const uint8_t *data, size_t size)
                            (vpvr_is_video_stream(item.stream) || vpvr_is_audio_stream(item.stream));
         only_packets &= media || (run && item.kind == VPVR_ITEM_END);
         run = media ? run + 1 : 0;
-        if (run == PACKETS_TO_BE_SURE)
+        if (run == MIN_PACKET_RUN)
             return true;
     }
     return only_packets;
@@ -73,15 +71,15 @@ static bool is_stand_in(enum vpvr_firmware_kind unit, const uint8_t *data, size_
     return same;
 }
 
-/* These two have no signature, so they are known only as files of their own. */
-static void find_small_firmware(struct findings *findings, const uint8_t *data, size_t size)
+/* The audio firmware and the first picture have no signature: only a whole file can match. */
+static void find_small_firmware(struct probe *probe, const uint8_t *data, size_t size)
 {
     const bool audio = is_stand_in(VPVR_FIRMWARE_AUDIO, data, size);
     const bool swapped_pack = size >= 4 && vpvr_get_le32(data) == (0x100 | VPVR_CODE_PACK);
     if (!audio && !swapped_pack)
         return;
     const enum vpvr_firmware_kind unit = audio ? VPVR_FIRMWARE_AUDIO : VPVR_FIRMWARE_FIRST_PICTURE;
-    findings->images[findings->image_count++] = (struct image){
+    probe->images[probe->image_count++] = (struct image){
         .unit = unit,
         .size = size,
         .cut = !audio && size < VPVR_FIRST_PICTURE_SIZE,
@@ -90,8 +88,8 @@ static void find_small_firmware(struct findings *findings, const uint8_t *data, 
 }
 
 /*
- * Tables and zeros can be as smooth as a picture, but they and text are full of bytes below any
- * colour. This looks at the left of the lines that hold chroma at either height.
+ * Tells HM12 from tables, zeros and text, which can be as smooth as a picture but have many bytes
+ * below 16, the lowest legal chroma. Lines 576 to 719 are chroma at both frame heights.
  */
 static bool has_legal_chroma(const uint8_t *data, size_t size)
 {
@@ -101,68 +99,64 @@ static bool has_legal_chroma(const uint8_t *data, size_t size)
     size_t illegal = 0;
     for (size_t line = VPVR_HM12_576; line < end; line++)
         for (size_t x = 0; x < CHROMA_COLUMNS; x++)
-            illegal += data[vpvr_hm12_offset(x, line)] < LOWEST_CHROMA;
-    return illegal <= STRAY_SAMPLES;
+            illegal += data[vpvr_hm12_offset(x, line)] < MIN_CHROMA;
+    return illegal <= MAX_ILLEGAL_SAMPLES;
 }
 
-static void look_at_start(struct findings *findings, const struct vpvr_input_stream *stream)
+static void probe_start(struct probe *probe, const struct vpvr_input_stream *stream)
 {
     const uint8_t *data = stream->data;
     const size_t size = stream->size;
     if (!size)
         return;
     if (stream->at_end)
-        find_small_firmware(findings, data, size);
+        find_small_firmware(probe, data, size);
     if (is_transport_stream(data, size))
-        findings->multiplex = "transport-stream";
+        probe->stream_kind = "transport-stream";
     else if (is_bare_pes(data, size))
-        findings->multiplex = "pes";
+        probe->stream_kind = "pes";
     if (has_legal_chroma(data, size))
-        findings->pictures = vpvr_hm12_guess_height(data, size, -1);
+        probe->pictures = vpvr_hm12_guess_height(data, size, -1);
 }
 
-/* Returns how much of the window is done with. */
-static size_t find_images(struct findings *findings, const struct vpvr_input_stream *stream)
+/* Returns how many bytes of the window were searched. */
+static size_t find_images(struct probe *probe, const struct vpvr_input_stream *stream)
 {
-    const size_t limit = stream->at_end ? stream->size : stream->size - VPVR_FIRMWARE_REACH;
-    size_t from = 0;
+    size_t searched = 0;
     struct vpvr_firmware_image found;
-    while (findings->image_count < MAX_IMAGES &&
-           vpvr_firmware_find(stream->data, stream->size, from, &found) && found.offset < limit) {
+    while (probe->image_count < MAX_IMAGES && vpvr_firmware_next(stream, &searched, &found)) {
         const enum vpvr_firmware_kind unit =
             found.is_decoder ? VPVR_FIRMWARE_DECODER : VPVR_FIRMWARE_ENCODER;
-        findings->images[findings->image_count++] = (struct image){
+        probe->images[probe->image_count++] = (struct image){
             .unit = unit,
             .offset = stream->offset + found.offset,
             .size = found.length,
             .cut = !found.is_whole,
             .stand_in = is_stand_in(unit, stream->data + found.offset, found.length),
         };
-        from = found.offset + found.length;
     }
-    return VPVR_MAX(from, limit);
+    return probe->image_count < MAX_IMAGES ? searched : stream->size;
 }
 
 /* Reads to the end, or to the window in which a recording starts. */
-static bool search(struct findings *findings, struct vpvr_input_stream *stream,
-                   struct vpvr_error *error)
+static bool search(struct probe *probe, struct vpvr_input_stream *stream, struct vpvr_error *error)
 {
     do {
         if (!vpvr_input_stream_fill(stream, WINDOW, error))
             return false;
         if (!stream->offset)
-            look_at_start(findings, stream);
-        const size_t done = find_images(findings, stream);
-        findings->at_recording =
-            !findings->image_count && vpvr_probe_stream(stream->data, stream->size).has_packs;
-        if (findings->at_recording)
+            probe_start(probe, stream);
+        const size_t done = find_images(probe, stream);
+        probe->at_recording =
+            !probe->image_count && vpvr_probe_stream(stream->data, stream->size).has_packs;
+        if (probe->at_recording)
             return true;
         vpvr_input_stream_skip(stream, done);
     } while (!stream->at_end);
     return true;
 }
 
-static void describe_images(const struct findings *findings, uint64_t length, json_object *to)
+static void describe_images(const struct probe *probe, uint64_t length, json_object *to)
 {
     static const char *const units[VPVR_FIRMWARE_KINDS] = {
         [VPVR_FIRMWARE_ENCODER] = "encoder",
@@ -170,10 +164,10 @@ static void describe_images(const struct findings *findings, uint64_t length, js
         [VPVR_FIRMWARE_FIRST_PICTURE] = "first-picture",
         [VPVR_FIRMWARE_AUDIO] = "sound",
     };
-    vpvr_json_text(to, "kind", findings->images[0].size == length ? "firmware" : "driver");
+    vpvr_json_text(to, "kind", probe->images[0].size == length ? "firmware" : "driver");
     json_object *images = vpvr_json_array(to, "images");
-    for (size_t i = 0; i < findings->image_count; i++) {
-        const struct image *image = &findings->images[i];
+    for (size_t i = 0; i < probe->image_count; i++) {
+        const struct image *image = &probe->images[i];
         json_object *entry = vpvr_json_object(images, NULL);
         vpvr_json_text(entry, "unit", units[image->unit]);
         vpvr_json_count(entry, "offset", image->offset);
@@ -188,7 +182,7 @@ static bool is_height(enum vpvr_hm12_guess guess)
     return guess == VPVR_HM12_480 || guess == VPVR_HM12_576;
 }
 
-/* A pipe's length is known only at its end, when its start is gone: hence two guesses. */
+/* The content was judged earlier, because a pipe's start is gone once its length is known. */
 static bool describe_hm12(enum vpvr_hm12_guess by_content, uint64_t length, json_object *to)
 {
     const enum vpvr_hm12_guess by_length = vpvr_hm12_guess_height(NULL, 0, (int64_t)length);
@@ -216,18 +210,18 @@ static bool describe_hm12(enum vpvr_hm12_guess by_content, uint64_t length, json
 
 static bool describe(struct vpvr_input_stream *stream, json_object *to, struct vpvr_error *error)
 {
-    struct findings findings = {0};
-    if (!search(&findings, stream, error))
+    struct probe probe = {0};
+    if (!search(&probe, stream, error))
         return false;
-    if (findings.at_recording) {
+    if (probe.at_recording) {
         vpvr_json_text(to, "kind", "recording");
         return vpvr_scan_recording(stream, to, error);
     }
-    if (findings.image_count)
-        describe_images(&findings, stream->offset, to);
-    else if (findings.multiplex)
-        vpvr_json_text(to, "kind", findings.multiplex);
-    else if (!describe_hm12(findings.pictures, stream->offset, to))
+    if (probe.image_count)
+        describe_images(&probe, stream->offset, to);
+    else if (probe.stream_kind)
+        vpvr_json_text(to, "kind", probe.stream_kind);
+    else if (!describe_hm12(probe.pictures, stream->offset, to))
         vpvr_json_text(to, "kind", "unknown");
     vpvr_json_count(to, "bytes", stream->offset);
     return true;

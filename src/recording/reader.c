@@ -11,12 +11,12 @@
 #include "format/vbi/itv0.h"
 #include "recording/picture_clock.h"
 
-/* Frames wait here until the first picture of their recording is known. */
-#define MAX_WAITING 64
-/* A Video CD pads its audio packs with zeros. */
-#define HARMLESS_ZEROS 32
+/* A VBI frame's time counts from the first picture, so frames queue until that picture is known. */
+#define QUEUE_SIZE 64
+/* A Video CD pads its audio packs with zeros, so this many between packs are not damage. */
+#define MAX_ZERO_PADDING 32
 
-struct waiting_frame {
+struct queued_frame {
     struct vpvr_vbi_frame frame;
     uint64_t pts;
     uint64_t offset;
@@ -27,10 +27,10 @@ struct vpvr_recording {
     struct vpvr_input_stream stream;
     vpvr_warning *warn;
     void *warn_opaque;
-    void (*see)(void *opaque, const struct vpvr_item *item, uint64_t offset);
-    void *see_opaque;
+    vpvr_item_handler *on_item;
+    void *item_opaque;
 
-    bool in_pack; /* since the last junk, so that packets can be believed */
+    bool in_pack; /* a pack header came after the last junk, so start codes can be trusted */
     bool has_packets;
     uint64_t scr;
     uint8_t video_stream;
@@ -40,10 +40,9 @@ struct vpvr_recording {
         bool all_zeros;
     } junk;
 
-    struct waiting_frame waiting[MAX_WAITING];
-    size_t count; /* of those; the first are timed, and the first of these handed out */
-    size_t timed;
-    size_t handed_out;
+    struct queued_frame queue[QUEUE_SIZE];
+    /* Of the `count` queued frames the first `timed` have a time, and `returned` are done with. */
+    size_t count, timed, returned;
     uint64_t frames_timed;
     uint64_t last_time, last_step, last_pts;
     bool damaged_since_vbi;
@@ -77,12 +76,11 @@ void vpvr_recording_close(struct vpvr_recording *recording)
     free(recording);
 }
 
-void vpvr_recording_watch(struct vpvr_recording *recording,
-                          void (*see)(void *opaque, const struct vpvr_item *item, uint64_t offset),
+void vpvr_recording_watch(struct vpvr_recording *recording, vpvr_item_handler *on_item,
                           void *opaque)
 {
-    recording->see = see;
-    recording->see_opaque = opaque;
+    recording->on_item = on_item;
+    recording->item_opaque = opaque;
 }
 
 uint64_t vpvr_recording_offset(const struct vpvr_recording *recording)
@@ -124,14 +122,14 @@ static void add_junk(struct vpvr_recording *recording, size_t length)
     }
     recording->junk.length += length;
     recording->junk.all_zeros &= !data[0] && memcmp(data, data + 1, length - 1) == 0;
-    recording->in_pack &= recording->junk.all_zeros && recording->junk.length <= HARMLESS_ZEROS;
+    recording->in_pack &= recording->junk.all_zeros && recording->junk.length <= MAX_ZERO_PADDING;
 }
 
 static void report_junk(struct vpvr_recording *recording)
 {
     const uint64_t length = recording->junk.length;
     recording->junk.length = 0;
-    if (!length || (recording->junk.all_zeros && length <= HARMLESS_ZEROS))
+    if (!length || (recording->junk.all_zeros && length <= MAX_ZERO_PADDING))
         return;
     damage(recording, recording->junk.offset, "skipped %" PRIu64 " bytes %s", length,
            recording->junk.all_zeros ? "of zeros"
@@ -139,7 +137,7 @@ static void report_junk(struct vpvr_recording *recording)
                                      : "before the first whole pack");
 }
 
-static void time_frame(struct vpvr_recording *recording, struct waiting_frame *frame)
+static void time_frame(struct vpvr_recording *recording, struct queued_frame *frame)
 {
     const uint64_t frame_time = vpvr_picture_clock_frame(&recording->clock);
     const bool has_pts = frame->pts != VPVR_NO_PTS && frame->pts != recording->last_pts;
@@ -153,7 +151,7 @@ static void time_frame(struct vpvr_recording *recording, struct waiting_frame *f
     }
     frame->time = VPVR_MAX(frame->time, recording->last_time);
 
-    /* A hole of whole packs shows in nothing else. */
+    /* If whole packs were lost, the stream still parses; only this gap in time reveals it. */
     const uint64_t step = frame->time - recording->last_time;
     const uint64_t usual = VPVR_MAX(recording->last_step, frame_time);
     if (recording->frames_timed > 1 && step > usual + usual / 2 && !recording->damaged_since_vbi)
@@ -166,20 +164,21 @@ static void time_frame(struct vpvr_recording *recording, struct waiting_frame *f
 }
 
 /*
- * Linux stamps a frame with the time of the newest that it has fetched, so when its reader lags,
- * several share the stamp of their last. Times the waiting frames whose run is known to have ended.
+ * Linux gives a VBI packet the PTS of the newest frame that it has fetched, so if the application
+ * reads late, a run of packets shares the PTS of its last. This times each queued run that a
+ * different PTS has ended, counting back one frame for each packet.
  */
 static void time_ended_runs(struct vpvr_recording *recording)
 {
     const uint64_t frame_time = vpvr_picture_clock_frame(&recording->clock);
     for (size_t end = recording->timed + 1; end < recording->count; end++) {
-        const uint64_t pts = recording->waiting[end - 1].pts;
-        if (recording->waiting[end].pts == pts)
+        const uint64_t pts = recording->queue[end - 1].pts;
+        if (recording->queue[end].pts == pts)
             continue;
         const bool is_new =
             pts != VPVR_NO_PTS && (pts != recording->last_pts || !recording->frames_timed);
         while (recording->timed < end) {
-            struct waiting_frame *frame = &recording->waiting[recording->timed++];
+            struct queued_frame *frame = &recording->queue[recording->timed++];
             if (is_new)
                 frame->pts = (uint32_t)(pts - (end - recording->timed) * frame_time);
             time_frame(recording, frame);
@@ -187,18 +186,18 @@ static void time_ended_runs(struct vpvr_recording *recording)
     }
 }
 
-static void time_waiting(struct vpvr_recording *recording)
+static void time_all_queued(struct vpvr_recording *recording)
 {
     time_ended_runs(recording);
     while (recording->timed < recording->count)
-        time_frame(recording, &recording->waiting[recording->timed++]);
+        time_frame(recording, &recording->queue[recording->timed++]);
 }
 
 static void take_picture_time(struct vpvr_recording *recording, uint64_t pts)
 {
     struct vpvr_picture_clock *clock = &recording->clock;
     if (vpvr_picture_clock_is_join(clock, pts, recording->scr)) {
-        time_waiting(recording);
+        time_all_queued(recording);
         recording->damaged_since_vbi = true;
     }
     vpvr_picture_clock_add(clock, pts, recording->scr);
@@ -208,7 +207,7 @@ static void take_picture_time(struct vpvr_recording *recording, uint64_t pts)
 
 static void take_vbi(struct vpvr_recording *recording, const struct vpvr_item *item)
 {
-    struct waiting_frame *frame = &recording->waiting[recording->count];
+    struct queued_frame *frame = &recording->queue[recording->count];
     if (!vpvr_itv0_read(&frame->frame, item->payload, item->size)) {
         if (!item->cut)
             damage(recording, recording->stream.offset, "a VBI packet is shorter than its lines");
@@ -217,10 +216,10 @@ static void take_vbi(struct vpvr_recording *recording, const struct vpvr_item *i
     frame->pts = item->pts;
     frame->offset = recording->stream.offset;
     recording->count++;
-    /* After damage the next picture may be far away, or of another recording. */
+    /* After damage or an end code the PTS may jump, so the frames wait for the next picture. */
     const struct vpvr_picture_clock *clock = &recording->clock;
-    if (recording->count == MAX_WAITING)
-        time_waiting(recording);
+    if (recording->count == QUEUE_SIZE)
+        time_all_queued(recording);
     else if (vpvr_picture_clock_settled(clock) && !clock->after_damage && !clock->after_end_code)
         time_ended_runs(recording);
 }
@@ -239,24 +238,22 @@ static void take_packet(struct vpvr_recording *recording, const struct vpvr_item
         take_vbi(recording, item);
 }
 
-/* Outside a pack, a start code may be chance: only a pack with a packet after it ends junk. */
-static bool is_believable(const struct vpvr_recording *recording, const struct vpvr_item *item)
+/* Within junk a start code may be chance. Only a whole VBI packet or a real pack ends junk. */
+static bool is_trusted(const struct vpvr_recording *recording, const struct vpvr_item *item)
 {
     const struct vpvr_input_stream *stream = &recording->stream;
     if (recording->in_pack || item->kind == VPVR_ITEM_JUNK)
         return item->kind != VPVR_ITEM_JUNK;
     if (item->kind == VPVR_ITEM_PACKET)
         return recording->has_packets && !item->cut && vpvr_is_itv0(item->payload, item->size);
-    return item->kind == VPVR_ITEM_PACK &&
-           vpvr_demux(stream->data + item->length, stream->size - item->length, true).kind ==
-               VPVR_ITEM_PACKET;
+    return vpvr_starts_pack(item, stream->data, stream->size);
 }
 
 static void take_item(struct vpvr_recording *recording)
 {
     struct vpvr_input_stream *stream = &recording->stream;
     const struct vpvr_item item = vpvr_demux(stream->data, stream->size, stream->at_end);
-    if (!is_believable(recording, &item)) {
+    if (!is_trusted(recording, &item)) {
         const size_t length = item.kind == VPVR_ITEM_JUNK ? item.length : 1;
         add_junk(recording, length);
         vpvr_input_stream_skip(stream, length);
@@ -270,8 +267,8 @@ static void take_item(struct vpvr_recording *recording)
         recording->clock.after_end_code = true;
     else
         take_packet(recording, &item);
-    if (recording->see)
-        recording->see(recording->see_opaque, &item, stream->offset);
+    if (recording->on_item)
+        recording->on_item(recording->item_opaque, &item);
     vpvr_input_stream_skip(stream, item.length);
 }
 
@@ -280,11 +277,11 @@ bool vpvr_recording_next_vbi(struct vpvr_recording *recording,
 {
     struct vpvr_input_stream *stream = &recording->stream;
     *frame = NULL;
-    if (recording->handed_out == recording->timed) {
+    if (recording->returned == recording->timed) {
         recording->count -= recording->timed;
-        memmove(recording->waiting, recording->waiting + recording->timed,
-                recording->count * sizeof *recording->waiting);
-        recording->handed_out = recording->timed = 0;
+        memmove(recording->queue, recording->queue + recording->timed,
+                recording->count * sizeof *recording->queue);
+        recording->returned = recording->timed = 0;
     }
     while (!recording->timed) {
         if (!vpvr_input_stream_fill(stream, VPVR_DEMUX_WINDOW, error))
@@ -295,13 +292,13 @@ bool vpvr_recording_next_vbi(struct vpvr_recording *recording,
         }
         if (!recording->has_packets)
             return vpvr_fail(error, "%s is %s", stream->name,
-                             stream->offset ? "no MPEG program stream" : "empty");
+                             stream->offset ? "not an MPEG program stream" : "empty");
         report_junk(recording);
-        time_waiting(recording);
+        time_all_queued(recording);
         if (!recording->timed)
             return true;
     }
-    const struct waiting_frame *next = &recording->waiting[recording->handed_out++];
+    const struct queued_frame *next = &recording->queue[recording->returned++];
     recording->current =
         (struct vpvr_recorded_vbi){next->time, next->offset, next->frame.lines, next->frame.count};
     *frame = &recording->current;

@@ -8,19 +8,20 @@
 #include "base/input_stream.h"
 #include "format/mpeg/demux.h"
 
-/* Takes over a stream that may have been looked at, but not skipped. */
+/* Takes ownership of an open stream, and reads on from the start of its window. */
 struct vpvr_recording *vpvr_recording_adopt(struct vpvr_input_stream *stream, vpvr_warning *warn,
                                             void *opaque);
 
-/* `see` then hears of every pack and packet as vpvr_recording_next_vbi() passes it. */
-void vpvr_recording_watch(struct vpvr_recording *recording,
-                          void (*see)(void *opaque, const struct vpvr_item *item, uint64_t offset),
+typedef void vpvr_item_handler(void *opaque, const struct vpvr_item *item);
+
+/* vpvr_recording_next_vbi() then calls `on_item` for every pack and packet that it reads. */
+void vpvr_recording_watch(struct vpvr_recording *recording, vpvr_item_handler *on_item,
                           void *opaque);
 
 /* The bytes read so far: at the end, the size of the file. */
 uint64_t vpvr_recording_offset(const struct vpvr_recording *recording);
 
-/* The recordings that were joined to make this one, so far. */
+/* How many recordings were concatenated to make the bytes read so far. */
 uint32_t vpvr_recording_parts(const struct vpvr_recording *recording);
 
 #endif

@@ -20,8 +20,6 @@
 #define SLOTS 512
 /* A sub-id, a count of frames and a pointer to the first. */
 #define DVD_AUDIO_PREFIX 4
-/* The first packet of a DVD's navigation pack. */
-#define PCI_SIZE 980
 
 enum content {
     OTHER,
@@ -44,7 +42,7 @@ struct track {
 struct scan {
     struct track *tracks[SLOTS];
     struct vpvr_vbi_scan vbi;
-    bool mpeg1; /* any pack, since those that Linux adds for VBI data are always MPEG-2 */
+    bool mpeg1; /* any pack is; Linux's VBI packs are MPEG-2 even in an MPEG-1 stream */
     uint64_t navigation_packs;
     uint64_t damage_count;
     json_object *damage;
@@ -92,7 +90,7 @@ static void take_private(struct scan *scan, const uint8_t *data, size_t size)
 {
     if (size < DVD_AUDIO_PREFIX || vpvr_is_itv0(data, size))
         return;
-    /* Broadcast recorders store AC-3 with no sub-id, so that later packets start with anything. */
+    /* Broadcast recorders store AC-3 without a sub-id. Once it is seen, all packets are that. */
     struct track **bare = &scan->tracks[VPVR_CODE_PRIVATE_1];
     if (*bare || vpvr_get_be16(data) == VPVR_AC3_SYNC) {
         feed(bare, BARE_AC3, data, size);
@@ -103,9 +101,8 @@ static void take_private(struct scan *scan, const uint8_t *data, size_t size)
     feed(&scan->tracks[SUB_IDS + data[0]], content, data + prefix, size - prefix);
 }
 
-static void see_item(void *opaque, const struct vpvr_item *item, uint64_t offset)
+static void take_item(void *opaque, const struct vpvr_item *item)
 {
-    (void)offset;
     struct scan *scan = opaque;
     scan->mpeg1 |= item->kind == VPVR_ITEM_PACK && item->mpeg1;
     if (item->kind != VPVR_ITEM_PACKET)
@@ -117,7 +114,7 @@ static void see_item(void *opaque, const struct vpvr_item *item, uint64_t offset
     else if (item->stream == VPVR_CODE_PRIVATE_1)
         take_private(scan, item->payload, item->size);
     else if (item->stream == VPVR_CODE_PRIVATE_2)
-        scan->navigation_packs += item->size == PCI_SIZE && item->payload[0] == 0;
+        scan->navigation_packs += item->size == VPVR_DVD_PCI_SIZE && item->payload[0] == 0;
 }
 
 static void describe_track(struct track *track, json_object *to)
@@ -215,7 +212,7 @@ bool vpvr_scan_recording(struct vpvr_input_stream *stream, json_object *to,
         free(text);
     }
     struct vpvr_recording *recording = vpvr_recording_adopt(stream, note_damage, &scan);
-    vpvr_recording_watch(recording, see_item, &scan);
+    vpvr_recording_watch(recording, take_item, &scan);
     const struct vpvr_recorded_vbi *frame;
     bool ok;
     while ((ok = vpvr_recording_next_vbi(recording, &frame, error)) && frame)

@@ -5,11 +5,11 @@
 #include "base/util.h"
 #include "format/mpeg/audio_syntax.h"
 
-#define HEADER_SIZE 12 /* enough of any of them */
+#define HEADER_SIZE 12 /* the most that a header_reader reads */
 #define AC3_SAMPLES 1536
 #define AC3_LAST_VERSION 8
 #define DTS_SYNC 0x7ffe8001
-#define DTS_SMALLEST_FRAME 96
+#define DTS_MIN_FRAME 96
 #define LPCM_HEADER_SIZE 3
 
 typedef bool header_reader(const uint8_t *at, struct vpvr_audio_frame *frame);
@@ -69,7 +69,7 @@ static bool read_dts(const uint8_t *at, struct vpvr_audio_frame *frame)
         .channels = channels[(first & 3) << 2 | second >> 30] + (vpvr_bits(second, 9, 2) != 0),
     };
     frame->bit_rate = (uint32_t)(UINT64_C(8) * frame->size * frame->sample_rate / frame->samples);
-    return vpvr_get_be32(at) == DTS_SYNC && frame->sample_rate && frame->size >= DTS_SMALLEST_FRAME;
+    return vpvr_get_be32(at) == DTS_SYNC && frame->sample_rate && frame->size >= DTS_MIN_FRAME;
 }
 
 static bool same_format(const struct vpvr_audio_frame *a, const struct vpvr_audio_frame *b)
@@ -98,7 +98,7 @@ static void put_frames(struct vpvr_audio_scan *scan, header_reader *read, const 
         struct vpvr_audio_frame frame, next;
         bool found = read(bytes + at, &frame);
         /* A sync word may be chance, unless a frame like it comes before or after. */
-        const bool expected = found && scan->in_step && same_format(&frame, &scan->last);
+        const bool expected = found && scan->in_sync && same_format(&frame, &scan->last);
         const bool fills_packet = found && size == frame.size && left == size;
         if (found && !fills_packet && left < frame.size + (expected ? 0 : HEADER_SIZE))
             break;
@@ -106,7 +106,7 @@ static void put_frames(struct vpvr_audio_scan *scan, header_reader *read, const 
             found = read(bytes + at + frame.size, &next) && same_format(&frame, &next);
         if (found)
             count_frame(scan, &frame);
-        scan->in_step = found;
+        scan->in_sync = found;
         at += found ? frame.size : 1;
     }
     vpvr_buffer_consume(&scan->pending, at);

@@ -18,10 +18,10 @@ struct vpvr_audio_frame {
     const char *mode; /* likewise */
 };
 
-/* All zeros is a new one. */
+/* Zero it to start. */
 struct vpvr_audio_scan {
     struct vpvr_buffer pending;
-    bool in_step; /* the pending bytes follow a frame */
+    bool in_sync; /* the pending bytes follow a frame */
     struct vpvr_audio_frame first, last;
     uint64_t changes;
     double seconds;

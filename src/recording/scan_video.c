@@ -4,15 +4,14 @@
 #include "base/util.h"
 #include "format/mpeg/start_codes.h"
 
-#define PICTURE_CODING_EXTENSION 8
 #define FIRST_SLICE 0x01
-#define HEADER_PREFIX 8 /* the bytes from a start code on that we look at */
+#define HEADER_PREFIX 8 /* how many bytes of a header are read, counting its start code */
 #define CLOSED_GOP 0x40
 #define TOP_FIELD_FIRST 0x80
 #define REPEAT_FIRST_FIELD 0x02
 #define TOP_FIELD_PICTURE 1
-/* MPEG-1's way to say that the rate varies, and FFmpeg's to say nothing. */
-#define UNSTATED_RATE (UINT64_C(0x3ffff) * VPVR_RATE_UNIT)
+/* An all-ones bit_rate field means VBR in MPEG-1, and FFmpeg writes it for no limit. */
+#define UNSPECIFIED_RATE (UINT64_C(0x3ffff) * VPVR_RATE_UNIT)
 
 static void note_sequence(struct vpvr_video_scan *scan)
 {
@@ -25,7 +24,7 @@ static void note_sequence(struct vpvr_video_scan *scan)
                          now->rate_numerator != last->rate_numerator ||
                          now->rate_denominator != last->rate_denominator;
     scan->last = *now;
-    if (now->bit_rate != UNSTATED_RATE)
+    if (now->bit_rate != UNSPECIFIED_RATE)
         scan->peak_rate = VPVR_MAX(scan->peak_rate, now->bit_rate);
 }
 
@@ -36,31 +35,31 @@ static void note_headers(struct vpvr_video_scan *scan, const uint8_t *at, const 
             return;
         if (at[3] == VPVR_CODE_GOP)
             scan->has_open_gop |= !(at[7] & CLOSED_GOP);
-        if (at[3] != VPVR_CODE_EXTENSION || at[4] >> 4 != PICTURE_CODING_EXTENSION)
+        if (at[3] != VPVR_CODE_EXTENSION || at[4] >> 4 != VPVR_PICTURE_CODING_EXTENSION)
             continue;
         const bool top = at[7] & TOP_FIELD_FIRST || (at[6] & 3) == TOP_FIELD_PICTURE;
-        if (!scan->scan)
-            scan->scan = top ? "top-first" : "bottom-first";
+        if (!scan->field_order)
+            scan->field_order = top ? "top-first" : "bottom-first";
         /* A progressive sequence repeats whole frames, once or twice. */
         if (at[7] & REPEAT_FIRST_FIELD)
             scan->fields += !scan->last.progressive ? 1 : top ? 4 : 2;
     }
 }
 
-static void show(struct vpvr_video_scan *scan, enum vpvr_picture_type type)
+static void count_in_gop(struct vpvr_video_scan *scan, enum vpvr_picture_type type)
 {
     if (type == VPVR_PICTURE_I) {
         scan->gops_of_size[scan->gop_so_far]++;
         scan->gop_so_far = 1;
-    } else if (scan->gop_so_far && scan->gop_so_far < VPVR_LONGEST_GOP) {
+    } else if (scan->gop_so_far && scan->gop_so_far < VPVR_SCAN_MAX_GOP) {
         scan->gop_so_far++;
     }
 }
 
-/* GOPs are measured in display order, since the first open one is stored shorter than the rest. */
+/* GOPs are measured in display order: in coded order the first lacks its leading B pictures. */
 static void note_type(struct vpvr_video_scan *scan, enum vpvr_picture_type type)
 {
-    show(scan, type == VPVR_PICTURE_B ? type : scan->held);
+    count_in_gop(scan, type == VPVR_PICTURE_B ? type : scan->held);
     if (type != VPVR_PICTURE_B)
         scan->held = type;
     scan->b_run = type == VPVR_PICTURE_B ? scan->b_run + 1 : 0;
@@ -88,12 +87,12 @@ void vpvr_video_scan_put(struct vpvr_video_scan *scan, const uint8_t *data, size
     take_frames(scan, false);
 }
 
-static uint32_t usual_gop(const struct vpvr_video_scan *scan)
+static uint32_t commonest_gop(const struct vpvr_video_scan *scan)
 {
-    /* The last one is mostly cut short, so it counts only if it is the longest of equals. */
+    /* The last GOP is usually cut short, so it wins only if no size repeats and it is longest. */
     uint32_t usual = scan->gop_so_far;
     uint64_t most = 1;
-    for (uint32_t size = 1; size <= VPVR_LONGEST_GOP; size++) {
+    for (uint32_t size = 1; size <= VPVR_SCAN_MAX_GOP; size++) {
         const uint64_t count = scan->gops_of_size[size];
         if (count > most || (count == most && size > usual)) {
             usual = size;
@@ -132,7 +131,8 @@ static void describe(const struct vpvr_video_scan *scan, json_object *to)
     vpvr_json_ratio(to, "frame_rate", first->rate_numerator, first->rate_denominator);
     vpvr_json_text(to, "standard", standard_of(first));
     vpvr_json_text(to, "aspect", aspect_of(first));
-    vpvr_json_text(to, "scan", !first->mpeg2 || first->progressive ? "progressive" : scan->scan);
+    vpvr_json_text(to, "scan",
+                   !first->mpeg2 || first->progressive ? "progressive" : scan->field_order);
     vpvr_json_count(to, "changes", scan->changes);
     if (scan->peak_rate)
         vpvr_json_count(to, "peak_bit_rate", scan->peak_rate);
@@ -142,7 +142,7 @@ static void describe(const struct vpvr_video_scan *scan, json_object *to)
     const double seconds =
         (double)scan->fields / 2 * first->rate_denominator / first->rate_numerator;
     vpvr_json_count(to, "bit_rate", (uint64_t)((double)scan->bytes * 8 / seconds));
-    vpvr_json_count(to, "gop", usual_gop(scan));
+    vpvr_json_count(to, "gop", commonest_gop(scan));
     vpvr_json_count(to, "b_frames", scan->longest_b_run);
     vpvr_json_flag(to, "closed_gop", !scan->has_open_gop);
 }
@@ -150,7 +150,7 @@ static void describe(const struct vpvr_video_scan *scan, json_object *to)
 void vpvr_video_scan_finish(struct vpvr_video_scan *scan, json_object *to)
 {
     take_frames(scan, true);
-    show(scan, scan->held);
+    count_in_gop(scan, scan->held);
     if (scan->first.width)
         describe(scan, to);
     vpvr_splitter_free(&scan->splitter);

@@ -6,17 +6,17 @@
 #include "format/mpeg/splitter.h"
 #include "recording/json_builder.h"
 
-#define VPVR_LONGEST_GOP 1024
+#define VPVR_SCAN_MAX_GOP 1024
 
-/* All zeros is a new one. */
+/* Zero it to start. */
 struct vpvr_video_scan {
     struct vpvr_splitter splitter;
     struct vpvr_sequence first, last;
     uint64_t changes;
     uint64_t peak_rate;
-    const char *scan;
+    const char *field_order;
     uint64_t pictures, fields, bytes;
-    uint64_t gops_of_size[VPVR_LONGEST_GOP + 1];
+    uint64_t gops_of_size[VPVR_SCAN_MAX_GOP + 1];
     uint32_t gop_so_far;         /* 0 before the first I picture */
     enum vpvr_picture_type held; /* the I or P picture that is shown next */
     uint32_t b_run, longest_b_run;

@@ -2,10 +2,10 @@
 #include "vbi/caption_screen.h"
 
 #include <libzvbi.h>
-#include <string.h>
 
 #include "base/util.h"
 #include "format/text.h"
+#include "vbi/subtitles.h"
 
 uint16_t vpvr_caption_unicode(uint16_t code)
 {
@@ -35,18 +35,10 @@ void vpvr_caption_screen_text(const struct vpvr_caption_screen *screen,
 {
     char *at = text;
     for (int row = 0; row < VPVR_CAPTION_ROWS; row++) {
-        char gap = '\n';
-        for (int column = 0; column < VPVR_CAPTION_COLUMNS; column++) {
-            const uint16_t cell = screen->cells[row][column];
-            if (cell > ' ') {
-                if (gap && at > text)
-                    *at++ = gap;
-                gap = 0;
-                at = vpvr_put_utf8(at, cell);
-            } else if (!gap) {
-                gap = ' ';
-            }
-        }
+        for (int column = 0; column < VPVR_CAPTION_COLUMNS; column++)
+            at = vpvr_put_utf8(at, VPVR_MAX(screen->cells[row][column], ' '));
+        *at++ = '\n';
     }
-    *at = '\0';
+    at[-1] = '\0';
+    vpvr_strip_layout(text);
 }

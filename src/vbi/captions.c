@@ -39,7 +39,7 @@ struct captions {
     uint8_t channel_bit;
 
     uint64_t now;          /* of the latest pair that was not idle */
-    uint16_t last_control; /* if it was that pair, and may yet be repeated */
+    uint16_t last_control; /* that pair, if it was a control code whose repeat may follow */
     bool is_selected;      /* characters belong to our channel, not the other or XDS */
     bool in_text_mode;
 
@@ -50,12 +50,12 @@ struct captions {
 
     bool has_cue; /* false from an erase until something is shown */
     uint64_t cue_start;
-    bool has_burst; /* one began at `burst_start`, and has not yet touched the screen */
+    bool has_burst; /* a burst began at `burst_start` and has not yet changed the screen */
     uint64_t burst_start;
 };
 
 /* Ends a cue, whose text is the screen as it stands, and starts the next. */
-static void cut(struct captions *cc, uint64_t time)
+static void next_cue(struct captions *cc, uint64_t time)
 {
     char text[VPVR_CAPTION_TEXT_SIZE];
     vpvr_caption_screen_text(&cc->shown, text);
@@ -72,13 +72,13 @@ static void start_burst(struct captions *cc)
     cc->burst_start = cc->now;
 }
 
-/* The cursor's row, about to be changed. Each burst of painting is a cue of its own. */
+/* Returns the cursor's row for a change. In paint-on style each burst starts a new cue. */
 static uint16_t *edit_row(struct captions *cc)
 {
     if (cc->style == POP_ON)
         return cc->hidden.cells[cc->row];
     if (!cc->has_cue || (cc->has_burst && cc->style == PAINT_ON))
-        cut(cc, cc->has_burst ? cc->burst_start : cc->now);
+        next_cue(cc, cc->has_burst ? cc->burst_start : cc->now);
     return cc->shown.cells[cc->row];
 }
 
@@ -97,7 +97,7 @@ static void backspace(struct captions *cc)
 
 static void erase_display(struct captions *cc)
 {
-    cut(cc, cc->now);
+    next_cue(cc, cc->now);
     cc->shown = (struct vpvr_caption_screen){0};
     cc->has_cue = false;
 }
@@ -125,7 +125,7 @@ static void carriage_return(struct captions *cc)
 {
     if (cc->style != ROLL_UP)
         return;
-    cut(cc, cc->now);
+    next_cue(cc, cc->now);
     vpvr_caption_screen_keep(&cc->shown, cc->depth - 1, cc->row, cc->row - 1);
     cc->column = 0;
 }
@@ -133,14 +133,14 @@ static void carriage_return(struct captions *cc)
 /* Like FFmpeg, forgets the old caption, so that it cannot show through a later one. */
 static void end_caption(struct captions *cc)
 {
-    cut(cc, cc->now);
+    next_cue(cc, cc->now);
     cc->shown = cc->hidden;
     cc->hidden = (struct vpvr_caption_screen){0};
     cc->column = 0;
     set_style(cc, POP_ON);
 }
 
-/* These act on the captions even while the channel carries the text service. */
+/* Runs a command that acts even in text mode (T1 to T4). False for any other command. */
 static bool run_mode_command(struct captions *cc, uint8_t command)
 {
     switch (command) {
@@ -192,7 +192,7 @@ static void go_to_address(struct captions *cc, uint8_t first, uint8_t second)
     static const uint8_t upper_rows[] = {10, 0, 2, 11, 13, 4, 6, 8};
     const bool is_lower = second & ADDRESS_LOWER_ROW;
     if (first == VPVR_CC_FIRST_CODE && is_lower)
-        return; /* there are fifteen rows, so one has no partner */
+        return; /* 0x10 addresses row 11 only */
     int row = upper_rows[first - VPVR_CC_FIRST_CODE] + is_lower;
     if (cc->style == ROLL_UP) {
         row = VPVR_MAX(row, cc->depth - 1);
@@ -221,7 +221,7 @@ static void run_editing_code(struct captions *cc, uint8_t first, uint8_t second)
 
 static void take_control(struct captions *cc, const uint8_t pair[2])
 {
-    /* Each is usually sent twice, in case one is damaged. */
+    /* A control code is usually sent twice, in case one is damaged; the repeat is ignored. */
     const uint16_t control = pair[0] << 8 | pair[1];
     if (control == cc->last_control || !vpvr_cc_has_parity(pair[0]) ||
         !vpvr_cc_has_parity(pair[1])) {

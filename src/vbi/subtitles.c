@@ -17,3 +17,21 @@ void vpvr_subtitles_free(struct vpvr_subtitles *subtitles)
     if (subtitles)
         subtitles->free(subtitles);
 }
+
+void vpvr_strip_layout(char *text)
+{
+    char *out = text;
+    char separator = '\0';
+    for (const char *in = text; *in; in++) {
+        if (*in == ' ' || *in == '\n') {
+            if (separator != '\n')
+                separator = *in;
+            continue;
+        }
+        if (separator && out > text)
+            *out++ = separator;
+        separator = '\0';
+        *out++ = *in;
+    }
+    *out = '\0';
+}

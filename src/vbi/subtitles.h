@@ -13,4 +13,7 @@ struct vpvr_subtitles {
     void (*free)(struct vpvr_subtitles *subtitles);
 };
 
+/* In place, removes empty rows, margins and repeated spaces. */
+void vpvr_strip_layout(char *text);
+
 #endif

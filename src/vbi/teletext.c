@@ -13,22 +13,22 @@
 #define ADDRESS_SIZE 2
 #define HEADER_NIBBLES 8
 #define FILLER_PAGE 0xff /* its header only ends the page before it */
-/* The rows after a longer hole belong to a page whose header was lost. */
-#define LONGEST_GAP (VPVR_PTS_RATE / 2)
+/* A longer gap ends all pages, since the headers that would have ended them may be lost. */
+#define MAX_GAP (VPVR_PTS_RATE / 2)
 
-/* A page's last version, to which a transmission that does not erase it adds. */
-struct known_page {
+/* A page as last received. A header without the erase flag (C4) adds rows to it. */
+struct cached_page {
     uint32_t subcode;
     struct vpvr_teletext_content content;
 };
 
-/* Each sends one page at a time. */
+/* A magazine sends one page at a time. */
 struct magazine {
     bool receiving;
     struct vpvr_teletext_page page;
     uint8_t title[VPVR_TELETEXT_TITLE];
     struct vpvr_teletext_content content;
-    uint8_t settings[VPVR_TELETEXT_COLUMNS]; /* for pages that have none of their own */
+    uint8_t settings[VPVR_TELETEXT_COLUMNS]; /* packet M/29/0, for pages without an X/28/0 */
 };
 
 struct vpvr_teletext {
@@ -38,7 +38,7 @@ struct vpvr_teletext {
     struct vpvr_teletext_renderer *renderer;
     uint64_t time;
     struct magazine magazines[MAGAZINES];
-    struct known_page known[PAGES];
+    struct cached_page cached[PAGES];
 };
 
 /* Two Hamming 8/4 bytes as one, or -1. libzvbi's vbi_unham16p() shifts -1, which is undefined. */
@@ -104,11 +104,11 @@ static void end_page(struct vpvr_teletext *teletext, struct magazine *magazine)
     if (!content->settings[0])
         memcpy(content->settings, magazine->settings, sizeof content->settings);
 
-    struct known_page *known = &teletext->known[page.header.number - VPVR_TELETEXT_FIRST_PAGE];
-    known->subcode = page.header.subcode;
-    if (memcmp(&known->content, content, sizeof *content) == 0)
+    struct cached_page *cached = &teletext->cached[page.header.number - VPVR_TELETEXT_FIRST_PAGE];
+    cached->subcode = page.header.subcode;
+    if (memcmp(&cached->content, content, sizeof *content) == 0)
         return;
-    known->content = *content;
+    cached->content = *content;
     struct vpvr_teletext_text text;
     if (!vpvr_teletext_render(teletext->renderer, magazine->title, content, &text))
         return;
@@ -135,11 +135,11 @@ static void take_header(struct vpvr_teletext *teletext, struct magazine *magazin
     if (!vpvr_teletext_read_header(packet, &header) || !header.number ||
         (teletext->wanted != VPVR_TELETEXT_ALL_PAGES && header.number != teletext->wanted))
         return;
-    const struct known_page *known = &teletext->known[header.number - VPVR_TELETEXT_FIRST_PAGE];
-    if (header.erases || header.subcode != known->subcode)
+    const struct cached_page *cached = &teletext->cached[header.number - VPVR_TELETEXT_FIRST_PAGE];
+    if (header.erases || header.subcode != cached->subcode)
         memset(&magazine->content, 0, sizeof magazine->content);
     else
-        magazine->content = known->content;
+        magazine->content = cached->content;
     magazine->content.language = header.language;
     memcpy(magazine->title, packet + ADDRESS_SIZE + HEADER_NIBBLES, sizeof magazine->title);
     magazine->page = (struct vpvr_teletext_page){
@@ -186,7 +186,7 @@ static void take_packet(struct vpvr_teletext *teletext, const uint8_t *packet)
 void vpvr_teletext_feed(struct vpvr_teletext *teletext, uint64_t time,
                         const struct vpvr_vbi_line *lines, size_t count)
 {
-    if (time - teletext->time > LONGEST_GAP)
+    if (time - teletext->time > MAX_GAP)
         vpvr_teletext_flush(teletext);
     teletext->time = time;
     for (size_t i = 0; i < count; i++)

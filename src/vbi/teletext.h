@@ -13,16 +13,16 @@ struct vpvr_teletext_header {
     uint32_t hex_number; /* 0x100 to 0x8fe */
     uint32_t number;     /* 100 to 899; 0 for a data page, whose number has a digit above 9 */
     uint32_t subcode;    /* its hexadecimal digits are the subpage's number */
-    uint8_t language;    /* the header's three bits of national option, in their place */
-    bool erases;
-    bool is_subtitle;
-    bool is_serial; /* a header of any magazine ends this page */
+    uint8_t language;    /* the national option, C12 to C14, in bits 1 to 3 */
+    bool erases;         /* C4 */
+    bool is_subtitle;    /* C6 */
+    bool is_serial;      /* C11: a header of any magazine ends this page */
 };
 
 /* False unless the packet is an undamaged page header, other than a filler (page xFF). */
 bool vpvr_teletext_read_header(const uint8_t *packet, struct vpvr_teletext_header *header);
 
-/* It lasts until the handler returns. */
+/* Valid until the handler returns. */
 struct vpvr_teletext_page {
     struct vpvr_teletext_header header;
     uint64_t begun, completed; /* the times of its first and last packets */

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * libzvbi caches every page that it sees, and forgets them when time jumps or the top row changes.
- * So each page goes in whole, under one number, out of sequence and on a steady clock of our own.
+ * To keep that cache out of the result, each page is resent to it whole, as page 100, with the
+ * erase and interrupted-sequence flags set, and with evenly spaced timestamps.
  */
 #include "vbi/teletext_render.h"
 
@@ -22,12 +23,12 @@ struct vpvr_teletext_renderer {
     vbi_decoder *decoder;
     uint64_t frames;
     int count;
-    /* Two headers and the settings, too. */
+    /* Three more for two headers and X/28/0. */
     vbi_sliced packets[VPVR_TELETEXT_ROWS + VPVR_TELETEXT_ENHANCEMENTS + 3];
     vbi_page page;
 };
 
-/* libzvbi decodes teletext only while somebody listens. */
+/* libzvbi decodes teletext only while an event handler is registered. */
 static void ignore_event(vbi_event *event, void *opaque)
 {
     (void)event;
@@ -53,7 +54,7 @@ void vpvr_teletext_renderer_free(struct vpvr_teletext_renderer *renderer)
     free(renderer);
 }
 
-/* Returns the place for its 40 bytes. */
+/* Returns the packet's 40 data bytes, to be filled in. */
 static uint8_t *add_packet(struct vpvr_teletext_renderer *renderer, uint32_t number)
 {
     vbi_sliced *packet = &renderer->packets[renderer->count++];
@@ -113,7 +114,7 @@ bool vpvr_teletext_render(struct vpvr_teletext_renderer *renderer, const uint8_t
         add_if_sent(renderer, VPVR_TELETEXT_ENHANCEMENT, content->enhancements[i]);
     for (uint32_t row = 0; row < VPVR_TELETEXT_ROWS; row++)
         copy_characters(add_packet(renderer, row + 1), content->rows[row], VPVR_TELETEXT_COLUMNS);
-    add_header(renderer, 0xff, 0, title); /* of no page: it only ends ours */
+    add_header(renderer, 0xff, 0, title); /* a filler header, which ends the page */
     vbi_decode(renderer->decoder, renderer->packets, renderer->count,
                (double)++renderer->frames * FRAME_SECONDS);
 

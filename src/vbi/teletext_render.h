@@ -17,7 +17,7 @@ enum vpvr_teletext_packet {
     VPVR_TELETEXT_MAGAZINE_SETTINGS = 29,
 };
 
-/* Packets without their addresses. Zeros, which are no valid byte, stand for what never came. */
+/* Packets without their addresses. A byte that was never received is 0, which has bad parity. */
 struct vpvr_teletext_content {
     uint8_t language;
     uint8_t rows[VPVR_TELETEXT_ROWS][VPVR_TELETEXT_COLUMNS];

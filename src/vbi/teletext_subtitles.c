@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Makes cues of the versions of one teletext page. */
+/* Turns one teletext page into cues: each change of its text starts a new one. */
 #include <stdlib.h>
 
 #include "base/error.h"
@@ -15,26 +15,6 @@ struct page_subtitles {
     uint64_t since;
 };
 
-/* A copy without empty rows, margins and runs of spaces. */
-static char *without_layout(const char *text)
-{
-    char *plain = vpvr_alloc(strlen(text) + 1);
-    char *out = plain;
-    char separator = '\0';
-    for (; *text; text++) {
-        if (*text == ' ' || *text == '\n') {
-            if (separator != '\n')
-                separator = *text;
-            continue;
-        }
-        if (separator && out > plain)
-            *out++ = separator;
-        separator = '\0';
-        *out++ = *text;
-    }
-    return plain;
-}
-
 static void end_cue(struct page_subtitles *self, uint64_t time)
 {
     if (self->showing && self->showing[0] && time > self->since)
@@ -47,7 +27,8 @@ static void end_cue(struct page_subtitles *self, uint64_t time)
 static void take_page(void *opaque, const struct vpvr_teletext_page *page)
 {
     struct page_subtitles *self = opaque;
-    char *text = without_layout(page->text);
+    char *text = vpvr_format("%s", page->text);
+    vpvr_strip_layout(text);
     if (self->showing && strcmp(text, self->showing) == 0) {
         free(text);
         return;

@@ -5,7 +5,7 @@
 
 #include <vpvr/common.h>
 
-/* Fills in 8-bit samples at 27 MHz. Without a line, or with one that cannot be, they are blank. */
+/* Fills in 8-bit samples at 27 MHz. NULL, or a line that the standard lacks, gives a blank line. */
 void vpvr_vbi_waveform(uint8_t *samples, size_t count, enum vpvr_standard standard,
                        const struct vpvr_vbi_line *line);
 

@@ -407,7 +407,8 @@ static void times_wrap_at_33_bits(void **state)
         const struct vpvr_mux_settings settings = {type,         0,   0x100, 0x101, 0x102,
                                                    ignore_place, NULL};
         struct vpvr_mux *mux = vpvr_mux_new(&settings, &out);
-        vpvr_mux_set_flow(mux, &(struct vpvr_mux_flow){.peak_rate = 1000000, .lead = 9000});
+        vpvr_mux_set_params(mux,
+                            &(struct vpvr_mux_params){.peak_rate = 1000000, .max_delay = 9000});
         for (uint64_t time = start; time < start + UINT64_C(60) * FRAME; time += FRAME)
             vpvr_mux_video(mux, &(struct vpvr_mux_picture){VPVR_PICTURE_I, time + FRAME, time},
                            video.data, size);

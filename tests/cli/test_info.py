@@ -47,34 +47,34 @@ def test_settings(tmp_path, options, whole, video, audio):
     assert found == info(path.read_bytes())
     assert found.items() >= (whole | {"kind": "recording", "bytes": path.stat().st_size}).items()
     assert (found["parts"], found["damage"], "vbi" in found) == (1, [], False)
-    pictures, sound = found["streams"]
-    assert pictures.items() >= video.items() and sound.items() >= audio.items()
+    pictures, audio_stream = found["streams"]
+    assert pictures.items() >= video.items() and audio_stream.items() >= audio.items()
 
-    judge, packets = probe(path, select="v")[0], probe(path, "packets", "v")
-    seconds = len(packets) / Fraction(judge["r_frame_rate"])
-    assert f"{judge['width']}x{judge['height']}" in found["text"]
+    reference, packets = probe(path, select="v")[0], probe(path, "packets", "v")
+    seconds = len(packets) / Fraction(reference["r_frame_rate"])
+    assert f"{reference['width']}x{reference['height']}" in found["text"]
     assert pictures["scan"] == {"tt": "top-first", "bb": "bottom-first"}.get(
-        judge.get("field_order"), "progressive")
+        reference.get("field_order"), "progressive")
     assert pictures["pictures"] == len(packets)
     assert found["seconds"] == pytest.approx(seconds, abs=0.002)
     assert pictures["bit_rate"] == pytest.approx(
         sum(8 * int(packet["size"]) for packet in packets) / seconds, rel=0.001)
-    assert sound["bit_rate"] == int(probe(path, select="a")[0]["bit_rate"])
+    assert audio_stream["bit_rate"] == int(probe(path, select="a")[0]["bit_rate"])
 
 
 @pytest.mark.parametrize("encoder, codec, channels, sub_id", [
     ("ac3", "ac3", 6, 0x80), ("ac3", "ac3", 1, 0x80), ("dca", "dts", 2, 0x88),
     ("pcm_s16be", "lpcm", 2, 0xa0),
 ])
-def test_private_sound(tmp_path, encoder, codec, channels, sub_id):
+def test_private_audio(tmp_path, encoder, codec, channels, sub_id):
     path = tmp_path / "in.vob"
     ffmpeg("-f", "lavfi", "-i", "sine=r=48000:d=0.5", "-ac", channels, "-c:a", encoder,
            "-strict", -2, path, clean=False)
-    found, judge = info(path), probe(path)[0]
+    found, reference = info(path), probe(path)[0]
     assert "vbi" not in found and found["seconds"] == pytest.approx(0.5, abs=0.04)
     assert found["streams"][0].items() >= {
         "codec": codec, "sub_id": sub_id, "channels": channels, "sample_rate": 48000}.items()
-    assert found["streams"][0]["bit_rate"] == pytest.approx(int(judge["bit_rate"]), rel=0.01)
+    assert found["streams"][0]["bit_rate"] == pytest.approx(int(reference["bit_rate"]), rel=0.01)
 
 
 def test_subtitles_that_hold_the_magic_word_are_not_vbi(clean):

@@ -243,7 +243,7 @@ def test_what_is_lacking_is_named_and_nothing_is_written(made):
         assert "(pages 100, 777; subtitles on 777)" in refusal("vbi", path, *options)
         assert vpvr("vbi", path, *options, status=1).stdout == b""
     assert "also the input" in refusal("vbi", path, "-o", path)
-    assert "no MPEG program stream" in refusal("vbi", old)
+    assert "not an MPEG program stream" in refusal("vbi", old)
     assert old.read_text() == "old"
     assert sorted(p.name for p in pathlib.Path().iterdir()) == ["in.mpg", "old.srt"]
 

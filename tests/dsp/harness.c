@@ -17,7 +17,7 @@
 #define GUARD_BYTE 0xa5
 #define VECTOR 64
 #define BATCHES 20
-#define LEAST_BATCH_NS (200 * VPVR_US)
+#define MIN_BATCH_NS (200 * VPVR_US)
 
 /* A buffer with its guard bytes. */
 struct span {
@@ -124,7 +124,7 @@ static bool next_batch(struct stopwatch *watch)
     const uint64_t spent = cpu_ns() - watch->started;
     if (!watch->batch_size) {
         watch->batch_size = 1;
-    } else if (spent < LEAST_BATCH_NS) {
+    } else if (spent < MIN_BATCH_NS) {
         watch->batch_size *= 2;
     } else {
         const double each = (double)spent / watch->batch_size;

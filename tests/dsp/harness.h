@@ -6,8 +6,8 @@
  * with one seed at both levels, and then compares every buffer that was handed out, with the guard
  * bytes around it. Many buffers touch an unmapped page at one end, so a stray read is caught too.
  */
-#ifndef TESTS_KERNELS_HARNESS_H
-#define TESTS_KERNELS_HARNESS_H
+#ifndef TESTS_DSP_HARNESS_H
+#define TESTS_DSP_HARNESS_H
 
 #include "base/util.h"
 #include "dsp/cpu.h"

@@ -3,7 +3,7 @@
 #include "harness.h"
 
 #define TILE VPVR_HM12_TILE
-#define MOST_TILES (VPVR_HM12_WIDTH / TILE)
+#define MAX_TILES (VPVR_HM12_WIDTH / TILE)
 
 struct band {
     size_t count;
@@ -15,7 +15,7 @@ struct band {
 /* Luma has one plane of rows, and chroma two. */
 static struct band draw_band(struct trial *trial, size_t planes)
 {
-    struct band band = {.count = draw(trial, VPVR_HM12_LEAST_BAND, MOST_TILES, MOST_TILES)};
+    struct band band = {.count = draw(trial, VPVR_HM12_MIN_BAND, MAX_TILES, MAX_TILES)};
     band.tiles = buffer(trial, band.count * VPVR_HM12_TILE_BYTES, 1);
     const size_t width = band.count * TILE / planes;
     for (size_t i = 0; i < planes; i++) {

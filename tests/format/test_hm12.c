@@ -4,9 +4,9 @@
 #include "../support/test.h"
 #include "base/util.h"
 
-#define LONGEST_FRAME (720 * 576 * 3 / 2)
+#define MAX_FRAME (720 * 576 * 3 / 2)
 
-static uint8_t original[LONGEST_FRAME], frame[LONGEST_FRAME], result[LONGEST_FRAME];
+static uint8_t original[MAX_FRAME], frame[MAX_FRAME], result[MAX_FRAME];
 
 static struct vpvr_picture packed(uint8_t *data, int32_t width, int32_t height)
 {
@@ -20,7 +20,7 @@ static struct vpvr_picture packed(uint8_t *data, int32_t width, int32_t height)
 static void every_legal_size_comes_back_exactly(void **state)
 {
     (void)state;
-    for (uint32_t i = 0; i < LONGEST_FRAME; i++)
+    for (uint32_t i = 0; i < MAX_FRAME; i++)
         original[i] = (uint8_t)(i * i * 2654435761u >> 24);
     for (int32_t height = 32; height <= 576; height += 32) {
         for (int32_t width = 2; width <= 720; width += 2) {

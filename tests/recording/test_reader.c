@@ -91,7 +91,7 @@ static void times_cross_wraps_and_joins(void **state)
     }
 }
 
-static void frames_that_share_a_stamp_count_back(void **state)
+static void frames_that_share_a_pts_count_back(void **state)
 {
     (void)state;
     const uint64_t start = (UINT64_C(1) << 32) - 50000;
@@ -166,7 +166,7 @@ static void other_files_are_named(void **state)
     shell("echo words > a.txt");
     struct vpvr_recording *recording = vpvr_recording_open("a.txt", NULL, NULL, NULL);
     assert_false(vpvr_recording_next_vbi(recording, &frame, &error));
-    assert_string_equal(error.text, "a.txt is no MPEG program stream");
+    assert_string_equal(error.text, "a.txt is not an MPEG program stream");
     vpvr_recording_close(recording);
 }
 
@@ -174,7 +174,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(times_cross_wraps_and_joins),
-        cmocka_unit_test(frames_that_share_a_stamp_count_back),
+        cmocka_unit_test(frames_that_share_a_pts_count_back),
         cmocka_unit_test(damage_costs_only_its_own_frames),
         cmocka_unit_test(cut_ends_and_offsets_past_4_gib),
         cmocka_unit_test(other_files_are_named),

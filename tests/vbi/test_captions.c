@@ -11,14 +11,14 @@
 
 #define FRAME UINT64_C(3003)
 #define HEADER "Scenarist_SCC V1.0\n\n"
-#define MOST_CUES 200
+#define MAX_CUES 200
 
 struct cues {
     size_t count;
     struct {
         uint64_t start, end;
         char text[256];
-    } at[MOST_CUES];
+    } at[MAX_CUES];
 };
 
 static char path[] = "captions-XXXXXX";
@@ -26,7 +26,7 @@ static char path[] = "captions-XXXXXX";
 static void collect(void *opaque, const struct vpvr_cue *cue)
 {
     struct cues *cues = opaque;
-    require(cues->count < MOST_CUES && cue->start < cue->end && *cue->text);
+    require(cues->count < MAX_CUES && cue->start < cue->end && *cue->text);
     cues->at[cues->count].start = cue->start;
     cues->at[cues->count].end = cue->end;
     snprintf(cues->at[cues->count++].text, sizeof cues->at->text, "%s", cue->text);
@@ -77,7 +77,7 @@ static void ask_ffmpeg(struct cues *cues)
         const char *arrow = strstr(line, " --> ");
         if (!arrow)
             continue;
-        require(cues->count < MOST_CUES);
+        require(cues->count < MAX_CUES);
         cues->at[cues->count].start = srt_time(line);
         cues->at[cues->count].end = srt_time(arrow + strlen(" --> "));
         while (fgets(line, sizeof line, srt) && line[strspn(line, "\r\n")]) {

@@ -10,7 +10,7 @@ struct vpvr_index {
     uint32_t next;
 };
 
-/* For vpvr_mux_settings.placed, with the card as its opaque pointer. */
+/* For vpvr_mux_settings.picture_written, with the card as its opaque pointer. */
 void vpvr_index_add(void *opaque, const struct vpvr_mux_picture *picture, uint64_t offset,
                     uint32_t length);
 

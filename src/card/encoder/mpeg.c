@@ -82,14 +82,14 @@ static uint32_t audio_pid_of(struct vpvr_card *card)
 static void update_flow(struct vpvr_mpeg *mpeg)
 {
     const struct vpvr_encoder_settings *settings = &mpeg->card->encoder->settings;
-    const struct vpvr_mux_flow flow = {
+    const struct vpvr_mux_params params = {
         .peak_rate = mpeg->format.peak_rate + settings->audio.bit_rate,
-        .video_bits = vpvr_vbv_bits(&mpeg->format),
-        .lead = lead_of(&mpeg->format),
+        .vbv_bits = vpvr_vbv_bits(&mpeg->format),
+        .max_delay = lead_of(&mpeg->format),
         .copyright = settings->copyright,
         .blank_navigation = settings->navigation_packs,
     };
-    vpvr_mux_set_flow(mpeg->mux, &flow);
+    vpvr_mux_set_params(mpeg->mux, &params);
 }
 
 struct vpvr_mpeg *vpvr_mpeg_new(struct vpvr_card *card)
@@ -97,11 +97,11 @@ struct vpvr_mpeg *vpvr_mpeg_new(struct vpvr_card *card)
     const struct vpvr_encoder_settings *settings = &card->encoder->settings;
     const struct vpvr_mux_settings mux_settings = {
         .multiplex = settings->multiplex,
-        .least_rate = settings->mux_rate,
+        .min_rate = settings->mux_rate,
         .video_pid = settings->video_pid,
         .audio_pid = audio_pid_of(card),
         .pcr_pid = settings->pcr_pid,
-        .placed = vpvr_index_add,
+        .picture_written = vpvr_index_add,
         .opaque = card,
     };
     struct vpvr_mpeg *mpeg = vpvr_alloc(sizeof *mpeg);

@@ -44,7 +44,7 @@ static void blend_row_neon(uint8_t *to, const uint8_t *from, size_t count,
     vpvr_blit_blend_row_c(to, from, count, alpha);
 }
 
-void vpvr_blit_kernels_arm(struct vpvr_blit_kernels *kernels, enum vpvr_cpu_level level)
+void vpvr_blit_kernels_simd(struct vpvr_blit_kernels *kernels, enum vpvr_cpu_level level)
 {
     if (level >= VPVR_CPU_NEON)
         kernels->blend_row = blend_row_neon;

@@ -72,7 +72,7 @@ static void temporal_row_neon(uint8_t *restrict history, const uint8_t *restrict
         return;
     }
     const uint8x16_t reaches = vdupq_n_u8(reach);
-    /* Worked out first, while the samples that it shares are still the old ones. */
+    /* The last vector overlaps the one before, so it is computed before that one is stored. */
     const size_t end = count - STEP;
     const uint8x16_t last = temporal_neon(vld1q_u8(history + end), vld1q_u8(now + end), reaches);
     for (size_t x = 0; x < end; x += STEP)
@@ -93,7 +93,7 @@ static uint16_t roughness_neon(const uint8_t *run)
     return vaddvq_u16(sums);
 }
 
-void vpvr_denoise_kernels_arm(struct vpvr_denoise_kernels *kernels, enum vpvr_cpu_level level)
+void vpvr_denoise_kernels_simd(struct vpvr_denoise_kernels *kernels, enum vpvr_cpu_level level)
 {
     if (level >= VPVR_CPU_NEON)
         *kernels = (struct vpvr_denoise_kernels){median_row_neon, smooth_row_neon,

@@ -65,7 +65,7 @@ static void untile_chroma_neon(uint8_t *cb, ptrdiff_t cb_stride, uint8_t *cr, pt
     }
 }
 
-void vpvr_hm12_kernels_arm(struct vpvr_hm12_kernels *kernels, enum vpvr_cpu_level level)
+void vpvr_hm12_kernels_simd(struct vpvr_hm12_kernels *kernels, enum vpvr_cpu_level level)
 {
     if (level >= VPVR_CPU_NEON)
         *kernels = (struct vpvr_hm12_kernels){tile_luma_neon, untile_luma_neon, tile_chroma_neon,

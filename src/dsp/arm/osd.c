@@ -83,7 +83,7 @@ static void blend_ayvu_neon(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t 
     blend(y, cb, cr, argb, pairs, alpha, true);
 }
 
-void vpvr_osd_kernels_arm(struct vpvr_osd_kernels *kernels, enum vpvr_cpu_level level)
+void vpvr_osd_kernels_simd(struct vpvr_osd_kernels *kernels, enum vpvr_cpu_level level)
 {
     if (level >= VPVR_CPU_NEON) {
         kernels->blend_argb = blend_argb_neon;

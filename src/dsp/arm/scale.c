@@ -90,7 +90,7 @@ static void filter_bundles_neon(uint8_t *restrict out, const uint8_t *restrict r
     }
 }
 
-void vpvr_scale_kernels_arm(struct vpvr_scale_kernels *kernels, enum vpvr_cpu_level level)
+void vpvr_scale_kernels_simd(struct vpvr_scale_kernels *kernels, enum vpvr_cpu_level level)
 {
     if (level >= VPVR_CPU_NEON) {
         kernels->split_pairs = split_pairs_neon;

@@ -83,7 +83,7 @@ VPVR_AVX512 static void blend_row_avx512(uint8_t *to, const uint8_t *from, size_
                                           _mm512_maskz_loadu_epi32(rest, to), alpha));
 }
 
-void vpvr_blit_kernels_x86(struct vpvr_blit_kernels *kernels, enum vpvr_cpu_level level)
+void vpvr_blit_kernels_simd(struct vpvr_blit_kernels *kernels, enum vpvr_cpu_level level)
 {
     if (level >= VPVR_CPU_AVX2)
         kernels->blend_row = blend_row_avx2;

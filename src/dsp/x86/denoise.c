@@ -35,9 +35,7 @@ VPVR_AVX2 static void median_row_avx2(uint8_t *restrict to, const struct vpvr_ne
     }
 }
 
-/*
- * The centre plus `strength` 128ths of how far the neighbours are from it, which is the same sum.
- */
+/* Computes centre + strength * (neighbours - 4 * centre) / 128, which equals the C version. */
 VPVR_AVX2 static void smooth_row_avx2(uint8_t *restrict to, const struct vpvr_neighbours *from,
                                       size_t count, uint8_t strength)
 {
@@ -87,7 +85,7 @@ VPVR_AVX2 static void temporal_row_avx2(uint8_t *restrict history, const uint8_t
         return;
     }
     const __m256i reaches = _mm256_set1_epi8((char)reach);
-    /* Worked out first, while the samples that it shares are still the old ones. */
+    /* The last vector overlaps the one before, so it is computed before that one is stored. */
     const size_t end = count - STEP;
     const __m256i last = temporal_avx2(load_32(history + end), load_32(now + end), reaches);
     for (size_t x = 0; x < end; x += STEP)
@@ -113,7 +111,7 @@ VPVR_AVX2 static uint16_t roughness_avx2(const uint8_t *run)
     return _mm_extract_epi16(_mm_add_epi16(sum, _mm_srli_si128(sum, 2)), 0);
 }
 
-void vpvr_denoise_kernels_x86(struct vpvr_denoise_kernels *kernels, enum vpvr_cpu_level level)
+void vpvr_denoise_kernels_simd(struct vpvr_denoise_kernels *kernels, enum vpvr_cpu_level level)
 {
     if (level >= VPVR_CPU_AVX2)
         *kernels = (struct vpvr_denoise_kernels){median_row_avx2, smooth_row_avx2,

@@ -136,7 +136,7 @@ VPVR_AVX512 static void untile_luma_avx512(uint8_t *rows, ptrdiff_t stride, cons
     }
 }
 
-void vpvr_hm12_kernels_x86(struct vpvr_hm12_kernels *kernels, enum vpvr_cpu_level level)
+void vpvr_hm12_kernels_simd(struct vpvr_hm12_kernels *kernels, enum vpvr_cpu_level level)
 {
     if (level >= VPVR_CPU_AVX2)
         *kernels = (struct vpvr_hm12_kernels){tile_luma_avx2, untile_luma_avx2, tile_chroma_avx2,

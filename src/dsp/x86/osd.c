@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Each pixel has a word. pmaddubsw multiplies unsigned bytes by signed ones, so where both factors
- * can pass 127 the samples have 128 taken off, and a constant makes up for it.
+ * Each pixel takes a 16-bit lane. pmaddubsw multiplies unsigned bytes by signed ones, so where both
+ * factors can pass 127 the samples have 128 taken off, and a constant makes up for it.
  */
 #include "dsp/osd.h"
 
@@ -34,7 +34,7 @@ static INLINE VPVR_AVX2 struct weights_avx2 spread_avx2(struct vpvr_osd_weights 
                                  _mm256_set1_epi16((int16_t)by.offset)};
 }
 
-/* Takes the share of blue and green. The result is in the high byte. */
+/* `sum` is the weighted blue and green. The result is in the high byte. */
 static inline VPVR_AVX2 __m256i add_red_avx2(__m256i sum, __m256i red_alpha,
                                              const struct weights_avx2 *by)
 {
@@ -223,7 +223,7 @@ static VPVR_AVX512 void blend_ayvu_avx512(uint8_t *y, uint8_t *cb, uint8_t *cr, 
     blend_avx512(y, cb, cr, argb, pairs, alpha, true);
 }
 
-void vpvr_osd_kernels_x86(struct vpvr_osd_kernels *kernels, enum vpvr_cpu_level level)
+void vpvr_osd_kernels_simd(struct vpvr_osd_kernels *kernels, enum vpvr_cpu_level level)
 {
     if (level >= VPVR_CPU_AVX2) {
         kernels->blend_argb = blend_argb_avx2;

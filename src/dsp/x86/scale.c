@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* A row that is no whole number of vectors ends with one that overlaps the one before. */
+/* A row's last vector overlaps the one before it. */
 #include "dsp/scale.h"
 
 #if defined(__x86_64__)
@@ -200,7 +200,7 @@ static VPVR_AVX512 void filter_horizontally_avx512(uint8_t *restrict out,
     }
 }
 
-void vpvr_scale_kernels_x86(struct vpvr_scale_kernels *kernels, enum vpvr_cpu_level level)
+void vpvr_scale_kernels_simd(struct vpvr_scale_kernels *kernels, enum vpvr_cpu_level level)
 {
     if (level >= VPVR_CPU_AVX2) {
         kernels->split_pairs = split_pairs_avx2;

@@ -6,8 +6,6 @@
 #include "format/mpeg/pes.h"
 #include "format/mpeg/video_syntax.h"
 
-#define START_CODE_SIZE 4
-#define TIME_SIZE 5
 #define MAX_MPEG1_STUFFING 16
 
 static const struct vpvr_item need_more = {.kind = VPVR_ITEM_NONE};
@@ -17,7 +15,7 @@ static bool is_system_code(const uint8_t *at)
     return vpvr_get_be32(at) >> 8 == 1 && at[3] >= VPVR_CODE_PROGRAM_END;
 }
 
-/* From here, which starts nothing valid, to the next thing that might. */
+/* The bytes up to the next pack, packet or end code. */
 static struct vpvr_item junk(const uint8_t *data, size_t size, bool at_end)
 {
     const uint8_t *end = data + size;
@@ -25,7 +23,7 @@ static struct vpvr_item junk(const uint8_t *data, size_t size, bool at_end)
     do
         next = vpvr_find_start_code(next + 1, end);
     while (next && !is_system_code(next));
-    const size_t undecided = at_end ? 0 : START_CODE_SIZE - 1;
+    const size_t undecided = at_end ? 0 : VPVR_START_CODE_SIZE - 1;
     return (struct vpvr_item){
         .kind = VPVR_ITEM_JUNK,
         .length = next ? (size_t)(next - data) : VPVR_MAX(size - VPVR_MIN(size, undecided), 1),
@@ -71,7 +69,7 @@ static size_t mpeg2_header(struct vpvr_item *item)
     const uint8_t *at = item->payload;
     if (item->size < 3 || item->size < 3u + at[2])
         return SIZE_MAX;
-    if (at[1] & 0x80 && at[2] >= TIME_SIZE)
+    if (at[1] & 0x80 && at[2] >= VPVR_TIMESTAMP_SIZE)
         item->pts = read_time(at + 3);
     return 3u + at[2];
 }
@@ -89,18 +87,18 @@ static size_t mpeg1_header(struct vpvr_item *item)
         return SIZE_MAX;
     if (at[length] == 0x0f)
         return length + 1;
-    const size_t times = at[length] >> 4 == 2 ? TIME_SIZE : 2 * TIME_SIZE;
+    const size_t times = at[length] >> 4 == 2 ? VPVR_TIMESTAMP_SIZE : 2 * VPVR_TIMESTAMP_SIZE;
     if (at[length] >> 5 != 1 || length + times > item->size)
         return SIZE_MAX;
     item->pts = read_time(at + length);
     return length + times;
 }
 
-/* After a hole a packet's length reaches over the next pack header, where it really ends. */
+/* If bytes were lost, a packet's declared length overshoots: it ends at the next pack header. */
 static size_t true_length(const uint8_t *data, size_t size, size_t length)
 {
     static const uint8_t pack_code[] = {0, 0, 1, VPVR_CODE_PACK};
-    if (length <= size && (size - length < START_CODE_SIZE || is_system_code(data + length)))
+    if (length <= size && (size - length < VPVR_START_CODE_SIZE || is_system_code(data + length)))
         return length;
     const size_t reach = VPVR_MIN(size, length + sizeof pack_code - 1);
     const uint8_t *found = memmem(data + VPVR_PES_PREFIX_SIZE, reach - VPVR_PES_PREFIX_SIZE,
@@ -134,11 +132,11 @@ static struct vpvr_item packet(const uint8_t *data, size_t size, bool at_end)
 
 struct vpvr_item vpvr_demux(const uint8_t *data, size_t size, bool at_end)
 {
-    if (size < START_CODE_SIZE)
+    if (size < VPVR_START_CODE_SIZE)
         return at_end && size ? junk(data, size, true) : need_more;
     if (!is_system_code(data))
         return junk(data, size, at_end);
     if (data[3] == VPVR_CODE_PROGRAM_END)
-        return (struct vpvr_item){.kind = VPVR_ITEM_END, .length = START_CODE_SIZE};
+        return (struct vpvr_item){.kind = VPVR_ITEM_END, .length = VPVR_START_CODE_SIZE};
     return data[3] == VPVR_CODE_PACK ? pack(data, size, at_end) : packet(data, size, at_end);
 }

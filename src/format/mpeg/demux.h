@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Takes an MPEG-1 or MPEG-2 program stream apart, in place, and finds its feet after damage. */
+/* Takes an MPEG-1 or MPEG-2 program stream apart, in place, and resynchronises after damage. */
 #ifndef VPVR_FORMAT_MPEG_DEMUX_H
 #define VPVR_FORMAT_MPEG_DEMUX_H
 
@@ -9,7 +9,7 @@
 
 #include "format/mpeg/start_codes.h"
 
-/* With this much in hand there is always an item, and it does not depend on what follows. */
+/* The longest packet and the next start code. Given this much, vpvr_demux() needs no more. */
 #define VPVR_DEMUX_WINDOW (6 + 65535 + 4)
 
 enum vpvr_item_kind {
@@ -36,6 +36,13 @@ struct vpvr_item {
 /* The item at the start of `data`. With `at_end`, no more bytes will come. */
 struct vpvr_item vpvr_demux(const uint8_t *data, size_t size, bool at_end);
 
+/* Whether the item at `data` is a pack header with a packet after it, and so no chance match. */
+static inline bool vpvr_starts_pack(const struct vpvr_item *item, const uint8_t *data, size_t size)
+{
+    return item->kind == VPVR_ITEM_PACK &&
+           vpvr_demux(data + item->length, size - item->length, true).kind == VPVR_ITEM_PACKET;
+}
+
 static inline bool vpvr_is_video_stream(uint8_t stream)
 {
     return (stream & 0xf0) == VPVR_CODE_VIDEO;
@@ -46,7 +53,7 @@ static inline bool vpvr_is_audio_stream(uint8_t stream)
     return (stream & 0xe0) == VPVR_CODE_AUDIO;
 }
 
-/* From `b` to `a`, the shorter way round a clock of so many bits. */
+/* `a` - `b`, for timestamps that wrap at `bits` bits. */
 static inline int64_t vpvr_time_difference(uint64_t a, uint64_t b, uint32_t bits)
 {
     const uint64_t half = UINT64_C(1) << (bits - 1);

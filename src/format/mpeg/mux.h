@@ -17,20 +17,20 @@ struct vpvr_mux_picture {
 
 struct vpvr_mux_settings {
     enum vpvr_multiplex multiplex;
-    uint32_t least_rate; /* in bits a second */
-    /* Of a transport stream. The first two differ. */
+    uint32_t min_rate; /* in bits a second */
+    /* For a transport stream. The video and audio PIDs must differ. */
     uint32_t video_pid, audio_pid, pcr_pid;
-    /* Hears of each picture once all of it is written, with the span of its packs or packets. */
-    void (*placed)(void *opaque, const struct vpvr_mux_picture *picture, uint64_t offset,
-                   uint32_t length);
+    /* Called once a picture is fully written, with the span of its packs or packets. */
+    void (*picture_written)(void *opaque, const struct vpvr_mux_picture *picture, uint64_t offset,
+                            uint32_t length);
     void *opaque;
 };
 
 /* What may change while the multiplexer runs. */
-struct vpvr_mux_flow {
-    uint32_t peak_rate;  /* of video and audio together */
-    uint32_t video_bits; /* the VBV that the video is coded for */
-    uint32_t lead;       /* how long before its DTS a picture may be sent */
+struct vpvr_mux_params {
+    uint32_t peak_rate; /* of video and audio together */
+    uint32_t vbv_bits;  /* the VBV that the video is coded for */
+    uint32_t max_delay; /* how long before its DTS a picture may be sent */
     bool copyright;
     bool blank_navigation; /* a zeroed packet of private stream 2 after every fourth picture */
 };
@@ -47,7 +47,7 @@ struct vpvr_mux *vpvr_mux_new(const struct vpvr_mux_settings *settings, struct v
 void vpvr_mux_free(struct vpvr_mux *mux);
 
 /* Before the first data, and on any change. */
-void vpvr_mux_set_flow(struct vpvr_mux *mux, const struct vpvr_mux_flow *flow);
+void vpvr_mux_set_params(struct vpvr_mux *mux, const struct vpvr_mux_params *params);
 
 /* Pictures come in coding order, each after the other data that is due before it. */
 void vpvr_mux_video(struct vpvr_mux *mux, const struct vpvr_mux_picture *picture,
@@ -56,7 +56,7 @@ void vpvr_mux_audio(struct vpvr_mux *mux, uint64_t pts, const uint8_t *data, siz
 /* One short packet of private stream 1. */
 void vpvr_mux_private(struct vpvr_mux *mux, uint64_t pts, const uint8_t *data, size_t size);
 
-/* Writes the audio and private data in hand, for a stream that has no pictures to wait for. */
+/* Writes the queued audio and private data, for a stream that has no pictures to wait for. */
 void vpvr_mux_flush(struct vpvr_mux *mux);
 /* Writes what is left, and any end code. */
 void vpvr_mux_finish(struct vpvr_mux *mux);

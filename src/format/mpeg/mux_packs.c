@@ -2,15 +2,13 @@
 /* Program streams and MPEG-1 system streams: equal packs, each with one track's packet. */
 #include "base/bytes.h"
 #include "base/util.h"
-#include "format/mpeg/mux_carrier.h"
+#include "format/mpeg/mux_internal.h"
 
 #define SYSTEM_HEADER_SIZE(streams) (12 + 3 * (streams))
 /* The most from a unit's first byte to the end of its picture or audio header. */
-#define ROOM_TO_START 80
-#define START_CODE_SIZE 4
+#define MAX_HEADERS_SIZE 80
 
 #define DVD_PACK 2048
-#define PCI_SIZE 980
 #define DSI_SIZE 1018
 enum {
     PCI_SUBSTREAM,
@@ -30,7 +28,7 @@ static bool is_mpeg1(const struct vpvr_mux *mux)
 /* Returns where in the output the pack will end. */
 static size_t begin_pack(struct vpvr_mux *mux)
 {
-    const size_t end = mux->out->length + mux->layout->piece_size;
+    const size_t end = mux->out->length + mux->layout->packet_size;
     vpvr_put_pack_header(mux->out, is_mpeg1(mux), mux->clock / VPVR_CLOCKS_PER_TICK, mux->rate);
     return end;
 }
@@ -59,7 +57,7 @@ static uint8_t *put_private_2(struct vpvr_buffer *out, uint32_t size)
     return memset(vpvr_buffer_extend(out, size), 0, size);
 }
 
-/* It knows its own sector and time. The rest depends on the disc, and is the author's to fill. */
+/* Only the sector number and SCR are set. The rest is for a DVD authoring tool to fill in. */
 static void put_navigation_pack(struct vpvr_mux *mux)
 {
     const struct buffer_bound bounds[] = {
@@ -71,7 +69,7 @@ static void put_navigation_pack(struct vpvr_mux *mux)
     const uint32_t sector = (uint32_t)(mux->offset / DVD_PACK);
     begin_pack(mux);
     put_system_header(mux, bounds, VPVR_COUNT(bounds));
-    uint8_t *pci = put_private_2(mux->out, PCI_SIZE);
+    uint8_t *pci = put_private_2(mux->out, VPVR_DVD_PCI_SIZE);
     pci[0] = PCI_SUBSTREAM;
     vpvr_put_be32(pci + 1, sector);
     uint8_t *dsi = put_private_2(mux->out, DSI_SIZE);
@@ -85,7 +83,7 @@ static void prepare(struct vpvr_mux *mux, const struct vpvr_track *track)
 {
     if (track->id != VPVR_TRACK_VIDEO)
         return;
-    if (mux->wants_blank_navigation && mux->layout->piece_size == DVD_PACK && !is_mpeg1(mux)) {
+    if (mux->wants_blank_navigation && mux->layout->packet_size == DVD_PACK && !is_mpeg1(mux)) {
         put_private_2(mux->out, DVD_PACK - VPVR_PES_PREFIX_SIZE);
         vpvr_mux_advance(mux, DVD_PACK);
     }
@@ -103,23 +101,23 @@ static bool has_system_header(const struct vpvr_mux *mux, const struct vpvr_trac
 static size_t plan_pack(const struct vpvr_mux *mux, const struct vpvr_track *track,
                         struct vpvr_pes_header *header)
 {
-    const size_t space = mux->layout->piece_size - vpvr_pack_header_size(is_mpeg1(mux)) -
+    const size_t space = mux->layout->packet_size - vpvr_pack_header_size(is_mpeg1(mux)) -
                          (has_system_header(mux, track) ? SYSTEM_HEADER_SIZE(2) : 0);
     const struct vpvr_mux_unit *unit = track->units;
     size_t start = unit->written ? unit->size - unit->written : 0;
     unit += start != 0;
-    const bool timed = start < track->length && start + 2 * ROOM_TO_START <= space;
+    const bool timed = start < track->length && start + 2 * MAX_HEADERS_SIZE <= space;
     *header = vpvr_mux_header(mux, track, timed ? unit : NULL);
-    header->buffer_size = track->pieces ? 0 : track->buffer_size;
+    header->buffer_size = track->packets ? 0 : track->buffer_size;
 
     const size_t room = space - vpvr_pes_header_size(header);
     if (track->id == VPVR_TRACK_PRIVATE)
         return unit->size;
     if (!timed)
         return start < track->length ? VPVR_MIN(room, start) : room;
-    /* A header that straddled two packets would leave in doubt whose the next PTS is. */
+    /* Stop before a unit whose headers would straddle two packs: its PTS would be ambiguous. */
     for (; start < VPVR_MIN(room, track->length); start += unit++->size)
-        if (start + VPVR_MIN(unit->size, ROOM_TO_START) > room)
+        if (start + VPVR_MIN(unit->size, MAX_HEADERS_SIZE) > room)
             return start;
     return room;
 }
@@ -151,28 +149,28 @@ static size_t put_pack(struct vpvr_mux *mux, const struct vpvr_track *track)
     vpvr_buffer_append(out, track->bytes, payload);
     if (out->length < end)
         vpvr_put_padding(out, header.mpeg1, end - out->length);
-    vpvr_mux_advance(mux, mux->layout->piece_size);
+    vpvr_mux_advance(mux, mux->layout->packet_size);
     return payload;
 }
 
 static void pad(struct vpvr_mux *mux, uint64_t until)
 {
-    while (mux->layout->steady && mux->rate == mux->layout->rate && mux->clock < until) {
+    while (mux->layout->padded && mux->rate == mux->layout->rate && mux->clock < until) {
         const size_t end = begin_pack(mux);
         vpvr_put_padding(mux->out, is_mpeg1(mux), end - mux->out->length);
-        vpvr_mux_advance(mux, mux->layout->piece_size);
+        vpvr_mux_advance(mux, mux->layout->packet_size);
     }
 }
 
 static void put_last_pack(struct vpvr_mux *mux)
 {
     const size_t end = begin_pack(mux);
-    vpvr_put_padding(mux->out, is_mpeg1(mux), end - START_CODE_SIZE - mux->out->length);
+    vpvr_put_padding(mux->out, is_mpeg1(mux), end - VPVR_START_CODE_SIZE - mux->out->length);
     vpvr_put_start_code(mux->out, VPVR_CODE_PROGRAM_END);
-    vpvr_mux_advance(mux, mux->layout->piece_size);
+    vpvr_mux_advance(mux, mux->layout->packet_size);
 }
 
-const struct vpvr_carrier vpvr_pack_carrier = {
+const struct vpvr_packetizer vpvr_ps_packetizer = {
     .prepare = prepare,
     .put = put_pack,
     .room = room_in_pack,

@@ -3,12 +3,10 @@
 #include "base/bytes.h"
 #include "base/util.h"
 #include "chip/standard.h"
-#include "format/mpeg/mux_carrier.h"
+#include "format/mpeg/mux_internal.h"
 
-#define PACKET_SIZE 188
 #define HEADER_SIZE 4
-#define BODY_SIZE (PACKET_SIZE - HEADER_SIZE)
-#define SYNC_BYTE 0x47u
+#define BODY_SIZE (VPVR_TS_PACKET_SIZE - HEADER_SIZE)
 #define UNIT_START VPVR_BIT(22)
 #define HAS_ADAPTATION VPVR_BIT(5)
 #define HAS_PAYLOAD VPVR_BIT(4)
@@ -50,7 +48,7 @@ static uint32_t pid_of(const struct vpvr_mux_settings *settings, enum vpvr_track
 static void put_header(struct vpvr_buffer *out, uint32_t pid, uint32_t flags, uint64_t counter)
 {
     vpvr_put_be32(vpvr_buffer_extend(out, HEADER_SIZE),
-                  SYNC_BYTE << 24 | pid << 8 | flags | (uint32_t)(counter & 0x0f));
+                  VPVR_TS_SYNC_BYTE << 24 | pid << 8 | flags | (uint32_t)(counter & 0x0f));
 }
 
 /* An adaptation field of `size` bytes in all. Returns the first. */
@@ -92,10 +90,10 @@ static void put_table(struct vpvr_mux *mux, uint32_t pid, uint8_t table, bool re
     vpvr_put_be16(section + 6, 0);                 /* the only section */
     memcpy(section + SECTION_HEADER_SIZE, entries, size);
     vpvr_put_be32(section + checked, section_crc(section, checked));
-    vpvr_mux_advance(mux, PACKET_SIZE);
+    vpvr_mux_advance(mux, VPVR_TS_PACKET_SIZE);
 }
 
-/* Thirteen bits of PID, and that no descriptors follow. */
+/* A 13-bit PID, then a descriptor length of zero. */
 static uint8_t *put_pid(uint8_t *at, uint32_t pid)
 {
     vpvr_put_be32(at, 0xe000f000 | pid << 16);
@@ -135,13 +133,13 @@ static void put_pcr(struct vpvr_mux *mux)
     uint64_t counter = 0;
     for (enum vpvr_track_id id = 0; id < VPVR_TRACKS; id++)
         if (pid_of(&mux->settings, id) == pid)
-            counter = mux->tracks[id].pieces - 1;
+            counter = mux->tracks[id].packets - 1;
     put_header(mux->out, pid, HAS_ADAPTATION, counter);
     uint8_t *field = put_adaptation(mux->out, BODY_SIZE, HAS_PCR);
     const uint64_t base = clock / VPVR_CLOCKS_PER_TICK;
     vpvr_put_be32(field + 2, (uint32_t)(base >> 1));
     vpvr_put_be16(field + 6, (uint32_t)(base << 15 | 0x7e00 | clock % VPVR_CLOCKS_PER_TICK));
-    vpvr_mux_advance(mux, PACKET_SIZE);
+    vpvr_mux_advance(mux, VPVR_TS_PACKET_SIZE);
     mux->transport.pcr_due = clock + PCR_PERIOD;
 }
 
@@ -153,14 +151,14 @@ static void prepare(struct vpvr_mux *mux, const struct vpvr_track *track)
     const bool unlisted = track->id == VPVR_TRACK_PRIVATE && !state->lists_private;
     if (mux->clock >= state->tables_due || unlisted || vpvr_at_entry_point(track))
         put_tables(mux);
-    /* The first PCR is the one that the host chose: the tables come before time begins. */
+    /* The first tables take no time, so that the first PCR has the value that the driver set. */
     if (opening)
         mux->clock = first_clock;
     if (mux->clock >= state->pcr_due || vpvr_at_entry_point(track))
         put_pcr(mux);
 }
 
-static void keep_time(struct vpvr_mux *mux, uint64_t until)
+static void repeat_pcr(struct vpvr_mux *mux, uint64_t until)
 {
     while (mux->transport.pcr_due < until) {
         mux->clock = VPVR_MAX(mux->clock, mux->transport.pcr_due);
@@ -182,18 +180,18 @@ static size_t put_packet(struct vpvr_mux *mux, const struct vpvr_track *track)
 
     put_header(mux->out, pid_of(&mux->settings, track->id),
                (starts ? UNIT_START : 0) | (payload < room ? HAS_ADAPTATION : 0) | HAS_PAYLOAD,
-               track->pieces);
+               track->packets);
     if (payload < room)
         put_adaptation(mux->out, room - payload, random_access ? RANDOM_ACCESS : 0);
     if (starts)
         vpvr_put_pes_header(mux->out, &header, unit->size);
     vpvr_buffer_append(mux->out, track->bytes, payload);
-    vpvr_mux_advance(mux, PACKET_SIZE);
+    vpvr_mux_advance(mux, VPVR_TS_PACKET_SIZE);
     return payload;
 }
 
-const struct vpvr_carrier vpvr_transport_carrier = {
+const struct vpvr_packetizer vpvr_ts_packetizer = {
     .prepare = prepare,
     .put = put_packet,
-    .idle = keep_time,
+    .idle = repeat_pcr,
 };

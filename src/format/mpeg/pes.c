@@ -5,7 +5,6 @@
 #include "base/util.h"
 #include "chip/encoder.h"
 
-#define TIME_SIZE 5
 #define MPEG1_NO_TIMES 0x0f
 
 static void put_byte(struct vpvr_buffer *out, uint32_t value)
@@ -53,7 +52,7 @@ void vpvr_put_buffer_size(struct vpvr_buffer *out, uint32_t prefix, uint8_t stre
 
 size_t vpvr_pes_header_size(const struct vpvr_pes_header *header)
 {
-    const size_t times = time_count(header) * TIME_SIZE;
+    const size_t times = time_count(header) * VPVR_TIMESTAMP_SIZE;
     if (header->mpeg1)
         return VPVR_PES_PREFIX_SIZE + header->stuffing + (header->buffer_size ? 2 : 0) +
                VPVR_MAX(times, 1);

@@ -14,13 +14,6 @@ static enum vpvr_standard standard_for(const struct vpvr_sequence *sequence)
                                                                       : VPVR_STANDARD_NTSC;
 }
 
-/* Another kind of file may hold a pack's start code by chance, but hardly a packet after it. */
-static bool starts_pack(const struct vpvr_item *item, const uint8_t *data, size_t size)
-{
-    return item->kind == VPVR_ITEM_PACK &&
-           vpvr_demux(data + item->length, size - item->length, true).kind == VPVR_ITEM_PACKET;
-}
-
 struct vpvr_probe vpvr_probe_stream(const uint8_t *data, size_t size)
 {
     struct vpvr_probe probe = {0};
@@ -28,7 +21,7 @@ struct vpvr_probe vpvr_probe_stream(const uint8_t *data, size_t size)
     struct vpvr_coded_frame frame;
     for (struct vpvr_item item; size; data += item.length, size -= item.length) {
         item = vpvr_demux(data, size, true);
-        probe.has_packs |= starts_pack(&item, data, size);
+        probe.has_packs |= vpvr_starts_pack(&item, data, size);
         if (item.kind != VPVR_ITEM_PACKET || !probe.has_packs)
             continue;
         probe.has_mpeg_audio |= vpvr_is_audio_stream(item.stream);

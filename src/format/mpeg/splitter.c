@@ -4,9 +4,8 @@
 #include "base/util.h"
 #include "format/mpeg/start_codes.h"
 
-#define PICTURE_CODING_EXTENSION 8
 #define FRAME_PICTURE 3
-/* The bytes from a start code on that we look at. */
+/* How many bytes of each header are read, counting its start code. */
 #define PICTURE_PREFIX 6
 #define EXTENSION_PREFIX 7
 
@@ -16,51 +15,51 @@ void vpvr_splitter_free(struct vpvr_splitter *splitter)
     *splitter = (struct vpvr_splitter){0};
 }
 
-static void forget_handed_out(struct vpvr_splitter *splitter)
+static void drop_returned(struct vpvr_splitter *splitter)
 {
-    const size_t count = splitter->handed_out;
+    const size_t count = splitter->returned;
     vpvr_buffer_consume(&splitter->bytes, count);
     splitter->scanned -= VPVR_MIN(splitter->scanned, count);
-    for (size_t i = 0; i < VPVR_COUNT(splitter->stamps); i++)
-        splitter->stamps[i].place -= VPVR_MIN(splitter->stamps[i].place, count);
-    splitter->handed_out = 0;
+    for (size_t i = 0; i < VPVR_COUNT(splitter->timestamps); i++)
+        splitter->timestamps[i].offset -= VPVR_MIN(splitter->timestamps[i].offset, count);
+    splitter->returned = 0;
 }
 
 void vpvr_splitter_put(struct vpvr_splitter *splitter, const uint8_t *data, size_t size,
                        uint64_t pts)
 {
-    forget_handed_out(splitter);
+    drop_returned(splitter);
     if (splitter->bytes.length > VPVR_MAX_CODED_FRAME) {
-        splitter->handed_out = splitter->bytes.length;
+        splitter->returned = splitter->bytes.length;
         splitter->frame.type = 0;
-        forget_handed_out(splitter);
+        drop_returned(splitter);
     }
     if (pts != VPVR_NO_PTS) {
-        splitter->stamps[1] = splitter->stamps[0];
-        splitter->stamps[0] = (struct vpvr_stamp){true, splitter->bytes.length, pts};
+        splitter->timestamps[1] = splitter->timestamps[0];
+        splitter->timestamps[0] = (struct vpvr_timestamp){true, splitter->bytes.length, pts};
     }
     vpvr_buffer_append(&splitter->bytes, data, size);
 }
 
-static uint64_t take_stamp(struct vpvr_splitter *splitter, size_t place)
+static uint64_t take_pts(struct vpvr_splitter *splitter, size_t offset)
 {
     uint64_t pts = VPVR_NO_PTS;
-    for (size_t i = VPVR_COUNT(splitter->stamps); i-- > 0;) {
-        struct vpvr_stamp *stamp = &splitter->stamps[i];
-        if (stamp->unused && stamp->place <= place) {
-            stamp->unused = false;
-            pts = stamp->pts;
+    for (size_t i = VPVR_COUNT(splitter->timestamps); i-- > 0;) {
+        struct vpvr_timestamp *timestamp = &splitter->timestamps[i];
+        if (timestamp->pending && timestamp->offset <= offset) {
+            timestamp->pending = false;
+            pts = timestamp->pts;
         }
     }
     return pts;
 }
 
-static bool hand_out(struct vpvr_splitter *splitter, size_t size, bool ends_sequence,
-                     struct vpvr_coded_frame *frame)
+static bool return_frame(struct vpvr_splitter *splitter, size_t size, bool ends_sequence,
+                         struct vpvr_coded_frame *frame)
 {
     *frame = splitter->frame;
     frame->data = splitter->bytes.data;
-    frame->size = splitter->handed_out = size;
+    frame->size = splitter->returned = size;
     frame->ends_sequence = ends_sequence;
     splitter->frame = (struct vpvr_coded_frame){0};
     splitter->field_pictures = 0;
@@ -87,7 +86,7 @@ static bool note_header(struct vpvr_splitter *splitter, const uint8_t *header, s
     if (header[3] == VPVR_CODE_PICTURE) {
         if (length < PICTURE_PREFIX)
             return false;
-        const uint64_t pts = take_stamp(splitter, (size_t)(header - splitter->bytes.data));
+        const uint64_t pts = take_pts(splitter, (size_t)(header - splitter->bytes.data));
         if (!splitter->frame.type) {
             splitter->frame.type = vpvr_clamp(header[5] >> 3 & 7, VPVR_PICTURE_I, VPVR_PICTURE_B);
             splitter->frame.pts = pts;
@@ -96,30 +95,30 @@ static bool note_header(struct vpvr_splitter *splitter, const uint8_t *header, s
         if (length < EXTENSION_PREFIX)
             return false;
         splitter->field_pictures +=
-            header[4] >> 4 == PICTURE_CODING_EXTENSION && (header[6] & 3) != FRAME_PICTURE;
+            header[4] >> 4 == VPVR_PICTURE_CODING_EXTENSION && (header[6] & 3) != FRAME_PICTURE;
     }
     return true;
 }
 
 bool vpvr_splitter_get(struct vpvr_splitter *splitter, bool at_end, struct vpvr_coded_frame *frame)
 {
-    forget_handed_out(splitter);
+    drop_returned(splitter);
     const size_t length = splitter->bytes.length;
     if (!length)
         return false;
     const uint8_t *bytes = splitter->bytes.data;
     const uint8_t *code;
     while ((code = vpvr_find_start_code(bytes + splitter->scanned, bytes + length))) {
-        const size_t place = splitter->scanned = (size_t)(code - bytes);
+        const size_t offset = splitter->scanned = (size_t)(code - bytes);
         if (starts_next_frame(splitter, code[3]))
-            return hand_out(splitter, place, false, frame);
+            return return_frame(splitter, offset, false, frame);
         if (code[3] == VPVR_CODE_SEQUENCE_END)
-            return hand_out(splitter, place + 4, true, frame);
-        if (!note_header(splitter, code, length - place))
+            return return_frame(splitter, offset + 4, true, frame);
+        if (!note_header(splitter, code, length - offset))
             break;
         splitter->scanned += 4;
     }
     if (!code)
         splitter->scanned = VPVR_MAX(splitter->scanned, length - VPVR_MIN(length, 3));
-    return at_end && hand_out(splitter, length, true, frame);
+    return at_end && return_frame(splitter, length, true, frame);
 }

@@ -17,21 +17,21 @@ struct vpvr_coded_frame {
     bool ends_sequence;
 };
 
-/* All zeros is a new one. */
+/* Zero it to start. */
 struct vpvr_splitter {
     struct vpvr_sequence sequence; /* the latest; all zeros before the first */
 
     struct vpvr_buffer bytes;
     size_t scanned;
-    size_t handed_out;
+    size_t returned;               /* the size of the last frame, which is still in `bytes` */
     struct vpvr_coded_frame frame; /* being gathered */
     uint32_t field_pictures;
-    /* The last two timestamps, each for the first picture that starts at or after a place. */
-    struct vpvr_stamp {
-        bool unused;
-        size_t place;
+    /* The last two timestamps, each for the first picture that starts at or after its offset. */
+    struct vpvr_timestamp {
+        bool pending;
+        size_t offset;
         uint64_t pts;
-    } stamps[2];
+    } timestamps[2];
 };
 
 void vpvr_splitter_free(struct vpvr_splitter *splitter);

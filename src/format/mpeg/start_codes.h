@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Start codes and stream ids of MPEG systems and video. */
+/* Start codes, stream ids and fixed sizes of MPEG systems and video. */
 #ifndef VPVR_FORMAT_MPEG_START_CODES_H
 #define VPVR_FORMAT_MPEG_START_CODES_H
 
@@ -20,6 +20,18 @@ enum {
     VPVR_CODE_AUDIO = 0xc0, /* to 0xdf */
     VPVR_CODE_VIDEO = 0xe0, /* to 0xef */
 };
+
+/* The four bits after VPVR_CODE_EXTENSION. */
+enum {
+    VPVR_SEQUENCE_EXTENSION = 1,
+    VPVR_PICTURE_CODING_EXTENSION = 8,
+};
+
+#define VPVR_START_CODE_SIZE 4
+#define VPVR_TIMESTAMP_SIZE 5 /* a PTS or DTS in a PES header */
+#define VPVR_DVD_PCI_SIZE 980 /* the first packet of a DVD's navigation pack */
+#define VPVR_TS_PACKET_SIZE 188
+#define VPVR_TS_SYNC_BYTE 0x47u
 
 #define VPVR_NO_PTS UINT64_MAX
 

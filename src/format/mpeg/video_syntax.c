@@ -7,7 +7,6 @@
 
 #define SEQUENCE_HEADER_SIZE 12
 #define SEQUENCE_EXTENSION_SIZE 10
-#define SEQUENCE_EXTENSION 1
 
 const uint8_t *vpvr_find_start_code(const uint8_t *from, const uint8_t *end)
 {
@@ -55,7 +54,7 @@ bool vpvr_read_sequence(const uint8_t *header, const uint8_t *end, struct vpvr_s
         return false;
     const uint8_t *next = vpvr_find_start_code(header + SEQUENCE_HEADER_SIZE, end);
     if (next && end - next >= SEQUENCE_EXTENSION_SIZE && next[3] == VPVR_CODE_EXTENSION &&
-        next[4] >> 4 == SEQUENCE_EXTENSION)
+        next[4] >> 4 == VPVR_SEQUENCE_EXTENSION)
         read_extension(next, &read);
     *sequence = read;
     return true;

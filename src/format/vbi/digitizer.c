@@ -7,7 +7,7 @@
 #define VPS_BYTES 13
 #define WSS_BITS 16
 
-/* Places in a line, and what is there. */
+/* Byte offsets and values in a sliced line: the SAA7115's, then the CX25840's. */
 enum {
     SAA_ID1 = 6,
     SAA_ID2,
@@ -60,7 +60,7 @@ static uint32_t cx_first_line(const struct vpvr_vbi_layout *layout)
     return layout->standard == VPVR_STANDARD_PAL ? 5 : 8;
 }
 
-/* The SAA7115 marks the second field at 50 Hz, and the first at 60 Hz. */
+/* The SAA7115 sets SAA_FIELD_BIT in the second field at 50 Hz, and in the first at 60 Hz. */
 static uint32_t saa_marked_field(const struct vpvr_vbi_layout *layout)
 {
     return layout->standard == VPVR_STANDARD_PAL;

@@ -19,7 +19,7 @@ struct vpvr_vbi_layout vpvr_vbi_layout(enum vpvr_board board, enum vpvr_standard
 
 void vpvr_put_line_start(uint8_t *to, const struct vpvr_vbi_layout *layout, uint32_t field);
 
-/* Writes a line into a stride of zeros. False, with nothing written, if it has no number there. */
+/* Writes into `stride` zeroed bytes. False if the digitizer cannot send this service or line. */
 bool vpvr_put_sliced_line(uint8_t *to, const struct vpvr_vbi_layout *layout,
                           const struct vpvr_vbi_line *line);
 

@@ -10,7 +10,7 @@
 #define LINE_SIZE 43
 #define ALL_LINES ((UINT64_C(1) << VPVR_ITV0_LINES) - 1)
 
-/* Linux's pack header has these, and two bytes of stuffing, as has its PES header. */
+/* Linux writes a constant SCR and mux rate, and stuffs both the pack and the PES header. */
 #define PACK_SCR 36036
 #define PACK_RATE 11924800
 #define STUFFING 2

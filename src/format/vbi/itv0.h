@@ -20,7 +20,7 @@ struct vpvr_vbi_frame {
 /* Whether a payload starts with either magic word. */
 bool vpvr_is_itv0(const uint8_t *payload, size_t size);
 
-/* False if it is no such payload or lacks lines that it promises. Unknown services are left out. */
+/* False if it is not itv0, or is shorter than its line mask says. Unknown services are left out. */
 bool vpvr_itv0_read(struct vpvr_vbi_frame *frame, const uint8_t *payload, size_t size);
 
 /* The lines may be in any order. Any that the format has no place for are left out. */

@@ -14,9 +14,9 @@
 #include "format/vbi/cea608.h"
 
 #define BLANKS " \t"
-#define LONGEST_FILE (16u << 20)
+#define MAX_FILE_SIZE (16u << 20)
 #define READ_SIZE 65536u
-#define NOWHERE SIZE_MAX
+#define NOT_FOUND SIZE_MAX
 
 struct parser {
     const char *path;
@@ -32,24 +32,24 @@ static size_t find_command(const struct vpvr_scc_pair *pairs, size_t count,
     for (size_t i = 0; i < count; i++)
         if (vpvr_cc_is_command(pairs[i].data, command))
             return i;
-    return NOWHERE;
+    return NOT_FOUND;
 }
 
 size_t vpvr_scc_lead(const struct vpvr_scc_pair *pairs, size_t count)
 {
-    const size_t swap = find_command(pairs, count, VPVR_CC_END_OF_CAPTION);
+    const size_t eoc = find_command(pairs, count, VPVR_CC_END_OF_CAPTION);
     const size_t erase = find_command(pairs, count, VPVR_CC_ERASE_DISPLAY);
-    if (swap == NOWHERE) {
+    if (eoc == NOT_FOUND) {
         const size_t roll = find_command(pairs, count, VPVR_CC_CARRIAGE_RETURN);
-        return roll != NOWHERE ? roll : erase != NOWHERE ? erase : 0;
+        return roll != NOT_FOUND ? roll : erase != NOT_FOUND ? erase : 0;
     }
-    /* A line that ends in this way is the exception: FFmpeg gives its text a frame a pair. */
-    for (size_t i = 5; i < swap; i++)
+    /* If RCL and EDM follow the text, FFmpeg counts one frame for each pair before them. */
+    for (size_t i = 5; i < eoc; i++)
         if (vpvr_cc_is_command(pairs[i].data, VPVR_CC_RESUME_LOADING) &&
             vpvr_cc_is_command(pairs[i + 1].data, VPVR_CC_ERASE_DISPLAY))
-            return swap - i - 1;
-    /* The end of one caption and the start of the next share the error. */
-    return erase < swap ? swap - 1 : swap;
+            return eoc - i - 1;
+    /* With an erase before the EOC, both cannot be on time; the pair before the EOC is. */
+    return erase < eoc ? eoc - 1 : eoc;
 }
 
 static bool is_character(const struct vpvr_scc_pair *pair, size_t index)
@@ -71,7 +71,7 @@ static bool text_has_parity(const struct vpvr_scc_pair *pairs, size_t count)
  * Linux drops a pair with bad parity. Some authors write plain ASCII, which only lacks the bit;
  * among text that has it, a bad character is damage, and is sent as the block a decoder would show.
  */
-static void mend_parity(struct vpvr_scc_pair *pairs, size_t count)
+static void fix_parity(struct vpvr_scc_pair *pairs, size_t count)
 {
     const bool is_damage = text_has_parity(pairs, count);
     for (size_t i = 0; i < count; i++) {
@@ -142,7 +142,7 @@ static bool parse_line(struct parser *parser, char *word, char **rest)
     const size_t count = (parser->pairs.length - offset) / sizeof(struct vpvr_scc_pair);
     if (count) {
         struct vpvr_scc_pair *pairs = (void *)(parser->pairs.data + offset);
-        mend_parity(pairs, count);
+        fix_parity(pairs, count);
         place(parser, pairs, count, frame);
     }
     return true;
@@ -171,17 +171,17 @@ static char *read_text(const char *path, struct vpvr_error *error)
 {
     struct vpvr_buffer bytes = {0};
     FILE *file = fopen(path, "rbe");
-    for (size_t got = READ_SIZE; file && got == READ_SIZE && bytes.length <= LONGEST_FILE;) {
+    for (size_t got = READ_SIZE; file && got == READ_SIZE && bytes.length <= MAX_FILE_SIZE;) {
         got = fread(vpvr_buffer_extend(&bytes, READ_SIZE), 1, READ_SIZE, file);
         bytes.length -= READ_SIZE - got;
     }
     char *text = NULL;
     if (!file || ferror(file))
         vpvr_error_set(error, "cannot read %s: %s", path, strerror(errno));
-    else if (bytes.length > LONGEST_FILE)
-        vpvr_error_set(error, "%s is over %u MiB, too long for SCC", path, LONGEST_FILE >> 20);
+    else if (bytes.length > MAX_FILE_SIZE)
+        vpvr_error_set(error, "%s is over %u MiB, too long for SCC", path, MAX_FILE_SIZE >> 20);
     else if (!(text = vpvr_text_decode(bytes.data, bytes.length)))
-        vpvr_error_set(error, "%s is not text, so it is no SCC file", path);
+        vpvr_error_set(error, "%s is not text, so it is not an SCC file", path);
     if (file)
         fclose(file);
     vpvr_buffer_free(&bytes);

@@ -20,7 +20,7 @@ struct vpvr_scc {
     size_t count;
 };
 
-/* Gives each pair odd parity and a frame (docs/input-output.md). A failure leaves `scc` be. */
+/* Gives each pair odd parity and a frame (docs/input-output.md). A failure changes nothing. */
 bool vpvr_scc_read(struct vpvr_scc *scc, const char *path, struct vpvr_error *error);
 void vpvr_scc_free(struct vpvr_scc *scc);
 

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Writes the first field's caption pairs as a Scenarist file, timed as format/vbi/scc.h reads one.
- */
+/* Writes one field's caption pairs as a Scenarist file, timed as vpvr_scc_read() expects. */
 #ifndef VPVR_FORMAT_VBI_SCC_WRITER_H
 #define VPVR_FORMAT_VBI_SCC_WRITER_H
 
@@ -9,7 +8,7 @@
 
 #define VPVR_SCC_LINE_PAIRS 256 /* FFmpeg reads no more than 4095 characters of a line */
 
-/* All zeros is a new one. It owns no memory. */
+/* Zero it to start. It owns no memory. */
 struct vpvr_scc_writer {
     bool has_header;
     bool has_change; /* one of the pairs held back changes the screen */
@@ -20,7 +19,7 @@ struct vpvr_scc_writer {
 /* Takes a frame's pair and its time at 90 kHz, and appends any finished line to `text`. */
 void vpvr_scc_writer_feed(struct vpvr_scc_writer *writer, uint64_t time, const uint8_t pair[2],
                           struct vpvr_buffer *text);
-/* Appends what was held back. Without any captions, that is the header alone. */
+/* Appends the unfinished line. Without any captions, that is the header alone. */
 void vpvr_scc_writer_flush(struct vpvr_scc_writer *writer, struct vpvr_buffer *text);
 
 #endif

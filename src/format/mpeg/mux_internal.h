@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Inside the multiplexer. mux.c decides which track is sent when; a carrier wraps the track's
- * next bytes as one piece of the stream: a pack, a transport packet or a bare PES packet.
+ * Inside the multiplexer. mux.c decides which track is sent when; a packetizer wraps the track's
+ * next bytes as one "packet", which here means a whole pack, a TS packet or a bare PES packet.
  */
-#ifndef VPVR_FORMAT_MPEG_MUX_CARRIER_H
-#define VPVR_FORMAT_MPEG_MUX_CARRIER_H
+#ifndef VPVR_FORMAT_MPEG_MUX_INTERNAL_H
+#define VPVR_FORMAT_MPEG_MUX_INTERNAL_H
 
 #include "format/mpeg/mux.h"
 #include "format/mpeg/pes.h"
@@ -20,51 +20,51 @@ enum vpvr_track_id {
     VPVR_TRACKS
 };
 
-/* A picture, an audio frame or a private packet, of which some bytes are still to be written. */
+/* An access unit (a picture, an audio frame or private data) that is not yet fully written. */
 struct vpvr_mux_unit {
     struct vpvr_mux_picture times;
     size_t size;
     size_t written;
-    uint64_t offset; /* of the piece that it starts in */
+    uint64_t offset; /* of the packet that it starts in */
 };
 
 struct vpvr_track {
     enum vpvr_track_id id;
     uint8_t stream;
     uint32_t buffer_size; /* of the decoder */
-    uint64_t pieces;      /* written so far */
+    uint64_t packets;     /* written so far */
     struct vpvr_mux_unit *units;
     size_t unit_count;
     const uint8_t *bytes; /* of those units, not yet written */
     size_t length;
-    struct vpvr_buffer unit_store, byte_store; /* what the two point into */
+    struct vpvr_buffer unit_store, byte_store; /* what `units` and `bytes` point into */
 };
 
-struct vpvr_carrier {
-    /* Optional. Writes what must come before the track's next piece. */
+struct vpvr_packetizer {
+    /* Optional. Writes what must come before the track's next packet. */
     void (*prepare)(struct vpvr_mux *mux, const struct vpvr_track *track);
-    /* Writes one piece, and returns how many of the track's bytes it took. */
+    /* Writes one packet, and returns how many of the track's bytes it took. */
     size_t (*put)(struct vpvr_mux *mux, const struct vpvr_track *track);
-    /* For pieces that join units: how many bytes the next one can take. */
+    /* Only if units may share a packet: how many bytes the next packet can take. */
     size_t (*room)(const struct vpvr_mux *mux, const struct vpvr_track *track);
-    /* Optional. Writes what a pause until this clock needs. */
+    /* Optional. Writes the padding or PCRs for a pause that lasts until this clock value. */
     void (*idle)(struct vpvr_mux *mux, uint64_t until);
     /* Optional. Ends the stream. */
     void (*finish)(struct vpvr_mux *mux);
 };
 
-extern const struct vpvr_carrier vpvr_pack_carrier, vpvr_transport_carrier, vpvr_pes_carrier;
+extern const struct vpvr_packetizer vpvr_ps_packetizer, vpvr_ts_packetizer, vpvr_pes_packetizer;
 
 /* What tells one stream type from another. */
 struct vpvr_mux_layout {
-    const struct vpvr_carrier *carrier;
-    uint32_t piece_size;
-    uint32_t overhead;     /* of a piece: its headers, on average */
-    uint32_t framing;      /* bytes that the medium adds to a piece, and that the rate counts */
-    uint32_t rate;         /* unless the data needs more */
-    uint32_t video_buffer; /* likewise */
-    bool steady;           /* at that rate, padding fills every pause */
-    bool tight;            /* has no room to give each picture a pack to start in */
+    const struct vpvr_packetizer *packetizer;
+    uint32_t packet_size;
+    uint32_t overhead;     /* of a packet: its headers, on average */
+    uint32_t framing;      /* bytes that the medium adds to a packet, and that the rate counts */
+    uint32_t rate;         /* in bits a second; raised if the data needs more */
+    uint32_t video_buffer; /* the decoder's, in bytes; raised likewise */
+    bool padded;           /* at that rate, padding fills every pause */
+    bool shares_packs;     /* the rate is too low for each picture to start its own pack */
     bool navigation;       /* has DVD's navigation packs */
 };
 
@@ -78,12 +78,12 @@ struct vpvr_transport_state {
 struct vpvr_mux {
     struct vpvr_mux_settings settings;
     const struct vpvr_mux_layout *layout;
-    struct vpvr_mux_flow flow;
+    struct vpvr_mux_params params;
     struct vpvr_buffer *out;
-    uint64_t offset;     /* of the next piece */
-    uint64_t clock;      /* the earliest for the next piece, at 27 MHz */
-    uint32_t usual_rate; /* for this flow */
-    uint32_t rate;       /* higher while a picture would be late */
+    uint64_t offset;       /* of the next packet */
+    uint64_t clock;        /* the earliest for the next packet, at 27 MHz */
+    uint32_t nominal_rate; /* for the current parameters */
+    uint32_t rate;         /* higher while a picture would be late */
     uint64_t pictures;
     bool wants_blank_navigation;
     struct vpvr_track tracks[VPVR_TRACKS];
@@ -96,7 +96,7 @@ struct vpvr_mux {
     size_t in_flight_count;
 };
 
-/* A carrier calls this after each piece, to move offset and clock past it. */
+/* A packetizer calls this after each packet, to move offset and clock past it. */
 void vpvr_mux_advance(struct vpvr_mux *mux, size_t size);
 
 /* The header of a packet in which `unit` is the first to start, or none does (NULL). */
