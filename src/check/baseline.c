@@ -87,7 +87,7 @@ static bool read_result(struct reader *reader, const char *rest, bool ok, struct
     set_why(&check, directive + strcspn(directive, ":"));
     baseline->checks = vpvr_grow(baseline->checks, baseline->count, sizeof check);
     baseline->checks[baseline->count++] = check;
-    if (check.own == VPVR_CHECK_FAILED)
+    if (!ok)
         reader->failure = &baseline->checks[baseline->count - 1];
     return !repeated ||
            vpvr_fail(error, "%s has a second result; is this more than one run?", check.name);

@@ -3,12 +3,15 @@
 
 #include <string.h>
 
-#define TV_OUT 1
-#define FBCON 2
+#define TV_OUT VPVR_NEEDS_TV_OUT
+#define FBCON VPVR_NEEDS_FBCON
+#define LONG VPVR_NEEDS_LONG
+#define STRICT VPVR_NEEDS_STRICT
+#define FEW_MAPPINGS VPVR_NEEDS_FEW_MAPPINGS
+#define SMP VPVR_NEEDS_SMP
 
 const struct vpvr_check vpvr_checks[] = {
-#define CHECK(name, function, needs, about) \
-    {name, about, (TV_OUT & (needs)) != 0, (FBCON & (needs)) != 0},
+#define CHECK(name, function, needs, about) {name, about, needs},
 #include "check/checks.def"
     {0},
 };

@@ -8,11 +8,23 @@
 /* The check to which the reports of every boot belong. */
 #define VPVR_BOOT_CHECK "boot"
 
+/* What a check needs. */
+enum {
+    VPVR_NEEDS_TV_OUT = 1 << 0, /* a PVR-350 */
+    VPVR_NEEDS_FBCON = 1 << 1,  /* the kernel's console on the framebuffer */
+    VPVR_NEEDS_LONG = 1 << 2,   /* several times the usual timeout */
+
+    /* Only neighbours that agree in these share a boot. */
+    VPVR_NEEDS_STRICT = 1 << 3,       /* bounce buffers, and slab memory that is checked */
+    VPVR_NEEDS_FEW_MAPPINGS = 1 << 4, /* too few bounce buffers */
+    VPVR_NEEDS_SMP = 1 << 5,          /* two processors or more */
+    VPVR_NEEDS_OF_BOOT = VPVR_NEEDS_STRICT | VPVR_NEEDS_FEW_MAPPINGS | VPVR_NEEDS_SMP,
+};
+
 struct vpvr_check {
     const char *name;
     const char *about;
-    bool needs_tv_out;
-    bool needs_fbcon;
+    uint32_t needs;
 };
 
 /* In the order in which they run. Ends with an entry of zeros. */

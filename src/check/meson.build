@@ -4,6 +4,7 @@ program_sources += files(
   'analyze_mpeg.c',
   'baseline.c',
   'catalogue.c',
+  'coverage.c',
   'fixture.c',
   'junit.c',
   'kernel_reports.c',

@@ -12,6 +12,8 @@
 enum vpvr_check_message_kind {
     /* These have no answer. */
     VPVR_CHECK_NOTE,   /* text: a line to show under the check's result */
+    VPVR_CHECK_TRAIL,  /* text: a call that is about to be made */
+    VPVR_CHECK_REPORT, /* text: a tool's finding: its signature, a newline and its cause */
     VPVR_CHECK_LOG,    /* text: a warning from the kernel's log */
     VPVR_CHECK_TAINTS, /* number: the kernel's taint flags; it ends a run of LOG */
 
@@ -19,13 +21,15 @@ enum vpvr_check_message_kind {
     VPVR_CHECK_BEGIN,  /* text: the check's name; answers its timeout in seconds */
     VPVR_CHECK_END,    /* number: an enum vpvr_check_result; text: why; answers 1 to go on */
     VPVR_CHECK_ALLOW,  /* text: part of a line of the kernel or the card that this check provokes */
-    VPVR_CHECK_ADD_FAULT,    /* text: as --fault takes it */
-    VPVR_CHECK_END_FAULTS,   /* answers how many times they fired */
-    VPVR_CHECK_PRESS_KEY,    /* number: an RC-5 code */
-    VPVR_CHECK_ANALYZE_MPEG, /* in the file */
-    VPVR_CHECK_MAKE_STREAM,  /* into the file; number: frames */
-    VPVR_CHECK_SCREENSHOT,   /* into the file, as three bare planes; answers the height */
-    VPVR_CHECK_WATCH_TV,     /* number: 1 to start afresh, 0 to go on */
+    VPVR_CHECK_KNOWN_REPORT,  /* text: the known fault that any further report belongs to */
+    VPVR_CHECK_SAVE_COVERAGE, /* a .gcda in the file; text: the path of its .gcno */
+    VPVR_CHECK_ADD_FAULT,     /* text: as --fault takes it */
+    VPVR_CHECK_END_FAULTS,    /* answers how many times they fired */
+    VPVR_CHECK_PRESS_KEY,     /* number: an RC-5 code */
+    VPVR_CHECK_ANALYZE_MPEG,  /* in the file */
+    VPVR_CHECK_MAKE_STREAM,   /* into the file; number: frames */
+    VPVR_CHECK_SCREENSHOT,    /* into the file, as three bare planes; answers the height */
+    VPVR_CHECK_WATCH_TV,      /* number: 1 to start afresh, 0 to go on */
 };
 
 enum vpvr_check_result {

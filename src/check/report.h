@@ -23,6 +23,7 @@ struct vpvr_report {
     bool corrupts;      /* later checks need a new boot */
     bool stops_lockdep; /* until the next boot */
     bool at_boot;
+    bool tolerated; /* it fails no check, and counts only against a baseline */
 };
 
 /* All zeros is an empty list. */

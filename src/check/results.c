@@ -33,6 +33,7 @@ static bool note_report(struct vpvr_results *results, const struct vpvr_report *
             vpvr_grow(results->signatures, results->signature_count, sizeof *signature);
         signature = &results->signatures[results->signature_count++];
         signature->text = vpvr_format("%s", report->signature);
+        signature->tolerated = report->tolerated;
     }
     if (!vpvr_list_has(&signature->checks, check))
         vpvr_list_add(&signature->checks, "%s", check);
@@ -51,6 +52,7 @@ const struct vpvr_result *vpvr_results_add(struct vpvr_results *results,
         .seconds = outcome->seconds,
     };
     vpvr_make_one_line(result.own_why);
+    const char *fault = NULL; /* the first report that fails it */
     struct vpvr_buffer details = {0};
     vpvr_buffer_printf(&details, "%s", outcome->notes);
     for (size_t i = 0; i < outcome->reports->count; i++) {
@@ -58,6 +60,7 @@ const struct vpvr_result *vpvr_results_add(struct vpvr_results *results,
         if (note_report(results, report, report->at_boot ? VPVR_BOOT_CHECK : result.check->name)) {
             vpvr_list_add(&result.signatures, "%s", report->signature);
             vpvr_buffer_printf(&details, "%s", report->text);
+            fault = fault || report->tolerated ? fault : report->signature;
         } else if (result.own == VPVR_CHECK_FAILED && !report->at_boot) {
             vpvr_buffer_printf(&details, "also met, and shown above: %s\n", report->signature);
         }
@@ -65,10 +68,15 @@ const struct vpvr_result *vpvr_results_add(struct vpvr_results *results,
     vpvr_buffer_text(&details);
     result.details = (char *)details.data;
 
-    result.shown = result.signatures.count ? VPVR_CHECK_FAILED : result.own;
-    result.why = result.shown == result.own
-                     ? vpvr_format("%s", result.own_why)
-                     : vpvr_format("a fault was reported: %s", result.signatures.items[0]);
+    const bool tolerates = !fault && result.signatures.count && result.own == VPVR_CHECK_PASSED;
+    result.shown = fault ? VPVR_CHECK_FAILED : tolerates ? VPVR_CHECK_KNOWN : result.own;
+    if (result.shown == result.own)
+        result.why = vpvr_format("%s", result.own_why);
+    else if (fault)
+        result.why = vpvr_format("a fault was reported: %s", fault);
+    else
+        result.why = vpvr_format("%zu findings, which count only against a baseline",
+                                 result.signatures.count);
     results->totals[result.shown]++;
     results->items = vpvr_grow(results->items, results->count, sizeof result);
     results->items[results->count] = result;

@@ -36,6 +36,7 @@ struct vpvr_result {
 struct vpvr_signature {
     char *text;
     struct vpvr_string_list checks; /* that met it */
+    bool tolerated;
 };
 
 /* Start from all zeros, and name the board. */

@@ -17,6 +17,7 @@
 #include "base/files.h"
 #include "base/output_file.h"
 #include "base/string_list.h"
+#include "check/coverage.h"
 #include "check/fixture.h"
 #include "check/kernel_reports.h"
 
@@ -28,6 +29,15 @@
 /* A boot that takes longer shows a debug kernel or a busy host, and stretches every timeout. */
 #define USUAL_BOOT_SECONDS 8
 #define MAX_SLOWNESS 8
+#define LONG_TIMEOUT_FACTOR 6
+#define TRAIL_LENGTH 16
+
+/* Every DMA is copied, and a use of freed memory or a leak shows even without KASAN. */
+#define STRICT_OPTIONS "swiotlb=force slub_debug=FZPU,kmalloc-* init_on_free=1"
+/* 2 MiB of bounce buffers, of which the streams that are left take all but 0.55. */
+#define FEW_MAPPINGS_OPTIONS                                            \
+    "swiotlb=1024,force ivtv.enc_mpg_buffers=0 ivtv.enc_yuv_buffers=0 " \
+    "ivtv.enc_vbi_buffers=0 ivtv.dec_mpg_buffers=0"
 
 extern const uint8_t vpvr_check_agent[];
 extern const uint32_t vpvr_check_agent_size;
@@ -37,6 +47,7 @@ struct session {
     const struct vpvr_suite *suite;
     const char *directory;
     struct vpvr_fixture fixture;
+    uint32_t boot_number;
     size_t next; /* the check that runs, or is to run */
     bool probed; /* ivtv began to probe, as it shows by enabling bus mastering */
     bool booted;
@@ -60,6 +71,9 @@ struct session {
     struct vpvr_buffer console; /* stands in for `log` if the agent does not live to send it */
     struct vpvr_string_list allowed;
     struct vpvr_reports reports;
+    struct vpvr_buffer trail; /* the last calls */
+    char *known_report;       /* see VPVR_CHECK_KNOWN_REPORT */
+    bool met_known_report;
     struct vpvr_check_answer answer;
 };
 
@@ -92,7 +106,15 @@ static void set_timer(const struct session *session, uint32_t seconds)
 
 static void parse_log(struct session *session, struct vpvr_buffer *log, uint32_t taints)
 {
-    struct vpvr_reports *reports = &session->reports;
+    struct vpvr_reports *reports = &session->reports, known = {0};
+    if (session->known_report) {
+        vpvr_reports_add_kernel(&known, vpvr_buffer_text(log), &session->allowed, false);
+        if (known.count && !session->met_known_report)
+            vpvr_buffer_printf(&session->notes, "%s\n", known.items[0].signature);
+        session->met_known_report |= known.count;
+        vpvr_reports_free(&known);
+        return;
+    }
     vpvr_reports_add_kernel(reports, vpvr_buffer_text(log), &session->allowed, !session->booted);
     log->length = 0;
     for (size_t i = 0; i < reports->count; i++)
@@ -106,6 +128,14 @@ static bool finish_check(struct session *session, enum vpvr_check_result result,
                          bool crashed)
 {
     const struct vpvr_suite *suite = session->suite;
+    if (session->met_known_report) {
+        result = VPVR_CHECK_KNOWN;
+        why = session->known_report;
+        crashed = false;
+    }
+    if (session->trail.length && (result == VPVR_CHECK_FAILED || session->reports.count))
+        vpvr_buffer_printf(&session->notes, "The last calls:\n%s",
+                           vpvr_buffer_text(&session->trail));
     const struct vpvr_check_outcome outcome = {
         .check = suite->checks[session->next++],
         .result = result,
@@ -126,7 +156,8 @@ static bool finish_check(struct session *session, enum vpvr_check_result result,
         session->lockdep_off |= report->stops_lockdep;
     }
     session->running = false;
-    session->notes.length = 0;
+    session->notes.length = session->trail.length = 0;
+    session->met_known_report = false;
     vpvr_list_free(&session->allowed);
     vpvr_reports_free(&session->reports);
     return fit;
@@ -141,9 +172,11 @@ static void skip_the_rest(struct session *session, const char *why)
 static uint32_t begin_check(struct session *session)
 {
     const struct vpvr_suite *suite = session->suite;
-    const uint32_t timeout =
-        suite->timeout ? suite->timeout : VPVR_USUAL_CHECK_TIMEOUT * session->slowness;
     session->running = session->next < suite->count;
+    uint32_t timeout =
+        suite->timeout ? suite->timeout : VPVR_USUAL_CHECK_TIMEOUT * session->slowness;
+    if (session->running && suite->checks[session->next]->needs & VPVR_NEEDS_LONG)
+        timeout *= LONG_TIMEOUT_FACTOR;
     session->began = vpvr_wall_time();
     set_timer(session, timeout + GRACE_SECONDS * session->slowness);
     return timeout;
@@ -161,6 +194,24 @@ static bool end_check(struct session *session, enum vpvr_check_result result, co
     return fit;
 }
 
+static void add_to_trail(struct vpvr_buffer *trail, const char *call)
+{
+    vpvr_buffer_printf(trail, "  %s\n", call);
+    const uint8_t *start = trail->data + trail->length;
+    for (uint32_t lines = 0; start && lines <= TRAIL_LENGTH; lines++)
+        start = memrchr(trail->data, '\n', (size_t)(start - trail->data));
+    if (start)
+        vpvr_buffer_consume(trail, (size_t)(start + 1 - trail->data));
+}
+
+static void add_finding(struct vpvr_reports *reports, const char *text)
+{
+    const int length = (int)strcspn(text, "\n");
+    vpvr_reports_add(reports, (struct vpvr_report){.signature = vpvr_format("%.*s", length, text),
+                                                   .text = vpvr_format("%s\n", text + length),
+                                                   .tolerated = true});
+}
+
 static void take_message(struct session *session, const struct vpvr_check_message *message)
 {
     struct vpvr_check_answer *answer = &session->answer;
@@ -168,6 +219,12 @@ static void take_message(struct session *session, const struct vpvr_check_messag
     switch (message->kind) {
     case VPVR_CHECK_NOTE:
         add_line(&session->notes, MAX_NOTES, message->text);
+        return;
+    case VPVR_CHECK_TRAIL:
+        add_to_trail(&session->trail, message->text);
+        return;
+    case VPVR_CHECK_REPORT:
+        add_finding(&session->reports, message->text);
         return;
     case VPVR_CHECK_LOG:
         add_line(&session->log, MAX_LOG, message->text);
@@ -191,6 +248,14 @@ static void take_message(struct session *session, const struct vpvr_check_messag
         break;
     case VPVR_CHECK_ALLOW:
         vpvr_list_add(&session->allowed, "%s", message->text);
+        break;
+    case VPVR_CHECK_KNOWN_REPORT:
+        free(session->known_report);
+        session->known_report = vpvr_format("%s", message->text);
+        break;
+    case VPVR_CHECK_SAVE_COVERAGE:
+        answer->failed = !vpvr_coverage_save(session->suite->coverage, session->boot_number,
+                                             session->directory, message, &answer->error);
         break;
     default:
         vpvr_fixture_serve(&session->fixture, session->directory, message, answer);
@@ -250,17 +315,26 @@ static void run_guest(struct session *session, struct vpvr_vm_outcome *outcome)
     struct vpvr_string_list command = {0};
     vpvr_list_add(&command, "./" AGENT);
     vpvr_list_add(&command, "%u", suite->board);
-    bool fbcon = false;
-    for (size_t i = session->next; i < suite->count; i++) {
+    vpvr_list_add(&command, "%u", suite->seed);
+    vpvr_list_add(&command, "%d", suite->coverage != NULL);
+    uint32_t needs = suite->checks[session->next]->needs;
+    for (size_t i = session->next;
+         i < suite->count && !((suite->checks[i]->needs ^ needs) & VPVR_NEEDS_OF_BOOT); i++) {
         vpvr_list_add(&command, "%s", suite->checks[i]->name);
-        fbcon |= suite->checks[i]->needs_fbcon;
+        needs |= suite->checks[i]->needs;
     }
+    struct vpvr_vm_machine machine = *suite->machine;
+    char *options = vpvr_format("%s%s %s", needs & VPVR_NEEDS_STRICT ? STRICT_OPTIONS : "",
+                                needs & VPVR_NEEDS_FEW_MAPPINGS ? FEW_MAPPINGS_OPTIONS : "",
+                                machine.append ? machine.append : "");
+    machine.append = options;
+    machine.cpus = VPVR_MAX(machine.cpus, needs & VPVR_NEEDS_SMP ? 2 : 1);
     struct vpvr_card_memory *memory = vpvr_card_memory_share(session->fixture.card);
     const struct vpvr_vm_job job = {
         .card = session->fixture.card,
         .memory = memory,
-        .machine = suite->machine,
-        .fbcon = fbcon,
+        .machine = &machine,
+        .fbcon = needs & VPVR_NEEDS_FBCON,
         .quiet_console = true,
         .command = command.items,
         .directory = session->directory,
@@ -278,6 +352,7 @@ static void run_guest(struct session *session, struct vpvr_vm_outcome *outcome)
     vpvr_fixture_close(&session->fixture);
     vpvr_card_memory_free(memory);
     vpvr_list_free(&command);
+    free(options);
 }
 
 /* Blames the check that was running, or the next one, for the end of its guest. */
@@ -315,7 +390,8 @@ static bool boot(const struct vpvr_suite *suite, const char *directory, size_t *
 {
     struct session *session = vpvr_alloc(sizeof *session);
     *session =
-        (struct session){suite, directory, .next = *next, .agent = {-1, -1}, .stop = {-1, -1}};
+        (struct session){suite,         directory,         .boot_number = (uint32_t)*next + 1,
+                         .next = *next, .agent = {-1, -1}, .stop = {-1, -1}};
     const struct vpvr_card_settings settings = {sizeof settings, suite->board, VPVR_STANDARD_NTSC,
                                                 on_card_log, session};
     bool ok =
@@ -333,6 +409,8 @@ static bool boot(const struct vpvr_suite *suite, const char *directory, size_t *
     vpvr_buffer_free(&session->inbox);
     vpvr_buffer_free(&session->notes);
     vpvr_buffer_free(&session->log);
+    vpvr_buffer_free(&session->trail);
+    free(session->known_report);
     vpvr_reports_free(&session->reports);
     vpvr_buffer_free(&session->console);
     vpvr_list_free(&session->allowed);

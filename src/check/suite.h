@@ -14,6 +14,9 @@ struct vpvr_suite {
     int cancel;       /* as in struct vpvr_vm_job */
     uint32_t timeout; /* for each check, in seconds; 0 for the usual, stretched on a slow guest */
 
+    uint32_t seed;
+    const char *coverage; /* optional: the directory for gcov's counts */
+
     const struct vpvr_check *const *checks; /* in the catalogue's order */
     size_t count;
     /* Hears of each check once, in that order. */

@@ -38,7 +38,8 @@ static void add_finding(struct findings *findings, enum change change, char *tex
     for (size_t i = 0; i < findings->count; i++) {
         struct finding *finding = &findings->items[i];
         if (finding->change == change && strcmp(finding->key, wanted.key) == 0) {
-            vpvr_list_add(&finding->checks, "%s", check);
+            if (!vpvr_list_has(&finding->checks, check))
+                vpvr_list_add(&finding->checks, "%s", check);
             free(wanted.text);
             free(wanted.key);
             return;
@@ -54,8 +55,18 @@ static void find_reports(const struct vpvr_summary_request *request, struct find
 {
     for (size_t i = 0; i < request->results->signature_count; i++) {
         const struct vpvr_signature *signature = &request->results->signatures[i];
+        const char *first = signature->checks.items[0];
+        const struct vpvr_baseline_check *before =
+            request->baseline ? vpvr_baseline_check(request->baseline, first) : NULL;
         const bool is_new =
-            request->baseline && !vpvr_baseline_has_signature(request->baseline, signature->text);
+            request->baseline && !vpvr_baseline_has_signature(request->baseline, signature->text) &&
+            (!signature->tolerated || (before && before->own != VPVR_CHECK_SKIPPED));
+        /* A tool's old findings share one entry, to keep the summary short. */
+        if (signature->tolerated && !is_new) {
+            add_finding(findings, CHANGE_NONE, vpvr_format("known fault: %s finds fault", first),
+                        first, first);
+            continue;
+        }
         for (size_t check = 0; check < signature->checks.count; check++)
             add_finding(findings, is_new ? CHANGE_NEW : CHANGE_NONE,
                         vpvr_format("%s", signature->text), vpvr_known_fault_entry(signature->text),

@@ -6,6 +6,7 @@
 #include "base/error.h"
 #include "base/files.h"
 #include "base/output_file.h"
+#include "check/coverage.h"
 #include "check/junit.h"
 #include "check/suite.h"
 #include "check/summary.h"
@@ -19,7 +20,7 @@
 
 struct check_command {
     struct {
-        const char *board, *only, *junit, *baseline, *list, *timeout;
+        const char *board, *only, *junit, *baseline, *list, *timeout, *seed;
     } given;
     struct cli_guest guest;
     struct vpvr_suite suite;
@@ -38,6 +39,9 @@ static void parse(struct check_command *job, int argc, char **argv)
         {"junit", "FILE", "also write the results as JUnit XML", &job->given.junit, 0},
         {"timeout", "SECONDS", "after which a check has hung (default: 90, more if slow)",
          &job->given.timeout, 0},
+        {"seed", "N", "of the check stress (default: 1)", &job->given.seed, 0},
+        {"coverage", "DIRECTORY", "save the line counts of a driver built with gcov",
+         &job->suite.coverage, 0},
         {"list", NULL, "name the checks, and run none", &job->given.list, 0},
         {0},
     };
@@ -59,13 +63,16 @@ static void parse(struct check_command *job, int argc, char **argv)
     job->results.board = board_names[job->suite.board];
     if (job->given.timeout)
         job->suite.timeout = cli_number("--timeout", job->given.timeout, 1, MAX_TIMEOUT);
+    job->suite.seed = job->given.seed ? cli_number("--seed", job->given.seed, 0, UINT32_MAX) : 1;
+    if (job->suite.coverage && !*job->suite.coverage)
+        cli_wrong_usage("--coverage needs a directory");
     if (job->given.junit && strcmp(job->given.junit, "-") == 0)
         cli_wrong_usage("--junit needs a file: standard output has the TAP");
 }
 
 static bool fits_board(const struct check_command *job, const struct vpvr_check *check)
 {
-    return !check->needs_tv_out || job->suite.board == VPVR_BOARD_PVR350;
+    return !(check->needs & VPVR_NEEDS_TV_OUT) || job->suite.board == VPVR_BOARD_PVR350;
 }
 
 static struct vpvr_string_list named_checks(const struct check_command *job)
@@ -161,6 +168,7 @@ static void put_command(const struct check_command *job, struct vpvr_buffer *com
             put_option(command, option->name, *value);
     }
     put_option(command, "timeout", job->given.timeout);
+    put_option(command, "seed", job->given.seed);
 }
 
 /* Returns the verdict. */
@@ -186,7 +194,9 @@ static bool print_summary(const struct check_command *job)
 
 static bool run(struct check_command *job, struct vpvr_error *error)
 {
-    if (!read_baseline(job, error) || !cli_guest_open(&job->guest, error))
+    const char *coverage = job->suite.coverage;
+    if (!read_baseline(job, error) || !cli_guest_open(&job->guest, error) ||
+        (coverage && !vpvr_coverage_prepare(coverage, error)))
         return false;
     job->suite.machine = &job->guest.machine;
     job->suite.cancel = job->guest.cancel;
@@ -198,6 +208,9 @@ static bool run(struct check_command *job, struct vpvr_error *error)
     cli_progress_clear(&job->progress);
     if (!tested)
         vpvr_tap_bail_out(stdout, error->text);
+    else if (coverage && vpvr_coverage_is_empty(coverage))
+        cli_say("warning: there are no line counts; they need CONFIG_GCOV_KERNEL and "
+                "CONFIG_DEBUG_FS, and GCOV_PROFILE := y in the driver's Makefile");
     return tested;
 }
 

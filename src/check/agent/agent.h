@@ -9,6 +9,8 @@
 #ifndef VPVR_CHECK_AGENT_AGENT_H
 #define VPVR_CHECK_AGENT_AGENT_H
 
+#include <sys/types.h>
+
 #include "base/buffer.h"
 #include "base/util.h"
 #include "check/protocol.h"
@@ -19,11 +21,31 @@
 
 enum vpvr_board agent_board(void);
 
-/* Each ends the check. The text says what was seen, in words that a kernel developer can act on. */
+/* Both end the check. The text says what was seen, in words that a kernel developer can act on. */
 VPVR_PRINTF(1, 2) _Noreturn void agent_fail(const char *format, ...);
-VPVR_PRINTF(1, 2) _Noreturn void agent_known_fault(const char *format, ...);
 VPVR_PRINTF(1, 2) _Noreturn void agent_skip(const char *format, ...);
 #define agent_expect(condition, ...) ((condition) ? (void)0 : agent_fail(__VA_ARGS__))
+
+/* Fails unless a system call's result is -1 with this errno. The text names what was tried. */
+VPVR_PRINTF(3, 4) void agent_judge_errno(ssize_t result, int wanted, const char *format, ...);
+/* The call comes first, so that `wanted` may depend on its errno. */
+#define agent_expect_errno(call, ...)            \
+    do {                                         \
+        const ssize_t result_ = (call);          \
+        agent_judge_errno(result_, __VA_ARGS__); \
+    } while (0)
+
+/* For a fault that docs/known-faults.md has under the check's name. The check goes on. */
+VPVR_PRINTF(1, 2) void agent_known_fault(const char *format, ...);
+
+/* Whatever the kernel reports from now on, even a crash, is this known fault. It ends the boot. */
+void agent_expect_known_report(const char *text);
+
+/* For a check that cannot put back what it changes: the next one gets a new boot. */
+void agent_end_boot(void);
+
+/* Notes a call before it is made. The last few are shown if the check fails, even by a crash. */
+VPVR_PRINTF(1, 2) void agent_trail(const char *format, ...);
 
 /* A line for the report, such as a measured figure. */
 VPVR_PRINTF(1, 2) void agent_note(const char *format, ...);

@@ -39,6 +39,17 @@ void capture_command(int node, uint32_t command, uint32_t flags)
     agent_ioctl(node, VIDIOC_ENCODER_CMD, &request);
 }
 
+void capture_expect_idle(int node, const char *when)
+{
+    struct v4l2_encoder_cmd resume = {.cmd = V4L2_ENC_CMD_RESUME};
+    const int encoder = agent_open(NODE_MPEG, O_RDONLY);
+    agent_expect(ioctl(encoder, VIDIOC_ENCODER_CMD, &resume) != 0 && errno == EPERM,
+                 "%s, a capture is running", when);
+    close(encoder);
+    agent_set_control(node, V4L2_CID_MPEG_VIDEO_BITRATE,
+                      (int32_t)agent_get_control(node, V4L2_CID_MPEG_VIDEO_BITRATE));
+}
+
 uint32_t capture_tune(int node, uint32_t frequency)
 {
     struct v4l2_frequency tuning = {0};

@@ -18,6 +18,9 @@
 int capture_open(const char *path);
 void capture_command(int node, uint32_t command, uint32_t flags);
 
+/* Fails if a capture runs, or has left the card's settings locked. */
+void capture_expect_idle(int node, const char *when);
+
 /* Returns the frequency that the node's tuner had. */
 uint32_t capture_tune(int node, uint32_t frequency);
 

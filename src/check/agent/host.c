@@ -52,14 +52,41 @@ static struct vpvr_buffer take_file(const char *name)
     return contents;
 }
 
-void agent_note(const char *format, ...)
+static VPVR_PRINTF(2, 0) void tell_formatted(enum vpvr_check_message_kind kind, const char *format,
+                                             va_list arguments)
 {
     char text[sizeof agent_state->why];
+    vsnprintf(text, sizeof text, format, arguments);
+    agent_tell(kind, 0, text);
+}
+
+void agent_note(const char *format, ...)
+{
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
+    tell_formatted(VPVR_CHECK_NOTE, format, arguments);
     va_end(arguments);
-    agent_tell(VPVR_CHECK_NOTE, 0, text);
+}
+
+void agent_trail(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    tell_formatted(VPVR_CHECK_TRAIL, format, arguments);
+    va_end(arguments);
+}
+
+void agent_end_boot(void)
+{
+    agent_state->ends_boot = true;
+}
+
+void agent_expect_known_report(const char *text)
+{
+    agent_end_boot();
+    agent_save_coverage();
+    agent_forward_log();
+    agent_ask(VPVR_CHECK_KNOWN_REPORT, 0, text);
 }
 
 void agent_allow(const char *text)
@@ -82,15 +109,21 @@ void agent_press_key(uint32_t rc5_code)
     agent_ask(VPVR_CHECK_PRESS_KEY, rc5_code, "");
 }
 
-struct vpvr_mpeg_stats agent_analyze_mpeg(const struct vpvr_buffer *capture)
+const struct vpvr_check_answer *agent_send_file(enum vpvr_check_message_kind kind,
+                                                const struct vpvr_buffer *data, const char *text)
 {
     const char *name = next_file();
     const int file = creat(name, 0600);
-    agent_write(file, capture->data, capture->length);
+    agent_write(file, data->data, data->length);
     close(file);
-    const struct vpvr_mpeg_stats stats = agent_ask(VPVR_CHECK_ANALYZE_MPEG, 0, "")->mpeg;
+    const struct vpvr_check_answer *answer = agent_ask(kind, 0, text);
     unlink(name);
-    return stats;
+    return answer;
+}
+
+struct vpvr_mpeg_stats agent_analyze_mpeg(const struct vpvr_buffer *capture)
+{
+    return agent_send_file(VPVR_CHECK_ANALYZE_MPEG, capture, "")->mpeg;
 }
 
 struct vpvr_buffer agent_make_stream(uint32_t frames)

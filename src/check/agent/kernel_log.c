@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: MIT */
 /* Reads the kernel's log, and passes its warnings on to the host. */
 #include <errno.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <syslog.h>
 
 #include "check/agent/host.h"
+#include "check/agent/system.h"
 #include "check/agent/v4l2.h"
 
 /* A report from an interrupt handler can repeat faster than it is read. */
@@ -67,24 +67,13 @@ static void unescape(char *text)
     *to = '\0';
 }
 
-static uint32_t read_taints(void)
-{
-    char text[32] = "";
-    const int file = open("/proc/sys/kernel/tainted", O_RDONLY | O_CLOEXEC);
-    if (file < 0)
-        return 0;
-    const ssize_t length = read(file, text, sizeof text - 1);
-    close(file);
-    return length > 0 ? (uint32_t)strtoul(text, NULL, 10) : 0;
-}
-
 void agent_forward_log(void)
 {
     static int log = -1;
     if (log < 0)
         log = open_log();
     /* First, so that the report which set a flag is in the log by the time that it is read. */
-    const uint32_t taints = read_taints();
+    const uint32_t taints = (uint32_t)VPVR_MAX(system_number("/proc/sys/kernel/tainted", ""), 0);
     uint32_t forwarded = 0;
     for (struct line line; forwarded < MAX_FORWARDED_LINES && next_line(log, &line);) {
         agent_state->first_log_line = line.number + 1;
@@ -98,18 +87,8 @@ void agent_forward_log(void)
     agent_tell(VPVR_CHECK_TAINTS, taints, "");
 }
 
-static void write_if_present(const char *path, const char *text)
-{
-    const int file = open(path, O_WRONLY | O_CLOEXEC);
-    if (file < 0)
-        return;
-    if (write(file, text, strlen(text)) < 0)
-        agent_note("cannot write %s: %s", path, strerror(errno));
-    close(file);
-}
-
 void agent_rearm_reports(void)
 {
-    write_if_present("/sys/kernel/debug/clear_warn_once", "1");
-    write_if_present("/sys/kernel/debug/dma-api/num_errors", DMA_API_REPORTS);
+    system_write("/sys/kernel/debug/clear_warn_once", "1");
+    system_write("/sys/kernel/debug/dma-api/num_errors", DMA_API_REPORTS);
 }

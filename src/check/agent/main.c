@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: MIT */
-/* Usage: agent BOARD-NUMBER CHECK... Runs each check in a process of its own, in the guest. */
+/* Usage: agent BOARD-NUMBER SEED COVERAGE CHECK... Runs each check in a process of its own, in the
+ * guest. */
 #include <errno.h>
+#include <inttypes.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -11,6 +13,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "check/agent/host.h"
+#include "check/agent/resources.h"
 #include "check/agent/v4l2.h"
 
 #define USUAL_TIMEOUT 20 /* seconds */
@@ -29,27 +32,41 @@ enum vpvr_board agent_board(void)
     return agent_state->board;
 }
 
-#define END_CHECK(outcome)                                                   \
+#define SET_RESULT(outcome)                                                  \
     va_list arguments;                                                       \
     va_start(arguments, format);                                             \
     vsnprintf(agent_state->why, sizeof agent_state->why, format, arguments); \
     va_end(arguments);                                                       \
-    agent_state->result = (outcome);                                         \
-    _exit(EXIT_SUCCESS)
+    agent_state->result = (outcome)
 
 void agent_fail(const char *format, ...)
 {
-    END_CHECK(VPVR_CHECK_FAILED);
+    SET_RESULT(VPVR_CHECK_FAILED);
+    _exit(EXIT_SUCCESS);
 }
 
 void agent_known_fault(const char *format, ...)
 {
-    END_CHECK(VPVR_CHECK_KNOWN);
+    SET_RESULT(VPVR_CHECK_KNOWN);
 }
 
 void agent_skip(const char *format, ...)
 {
-    END_CHECK(VPVR_CHECK_SKIPPED);
+    SET_RESULT(VPVR_CHECK_SKIPPED);
+    _exit(EXIT_SUCCESS);
+}
+
+void agent_judge_errno(ssize_t result, int wanted, const char *format, ...)
+{
+    const int found = errno;
+    if (result < 0 && found == wanted)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    const char *what = vpvr_vformat(format, arguments);
+    va_end(arguments);
+    agent_fail("%s should fail with %s, but %s%s", what, strerrorname_np(wanted),
+               result < 0 ? "fails with " : "succeeds", result < 0 ? strerrorname_np(found) : "");
 }
 
 void agent_run(const char *format, ...)
@@ -99,6 +116,20 @@ static void wake(int number)
     (void)number;
 }
 
+/* The check's process is gone, so its files are closed and its memory is freed. */
+static void expect_nothing_held(int64_t pinned_pages)
+{
+    const int64_t pages = resources_pinned_pages() - pinned_pages;
+    const int64_t references = resources_module_references();
+    if (agent_state->result == VPVR_CHECK_FAILED || (!pages && references <= 0))
+        return;
+    agent_state->result = VPVR_CHECK_FAILED;
+    snprintf(agent_state->why, sizeof agent_state->why,
+             pages ? "%" PRId64 " pages of user memory stay pinned after the program has ended"
+                   : "%" PRId64 " references to the module ivtv are left, with no file open",
+             pages ? pages : references);
+}
+
 /* False if the host wants a new boot for the next check. */
 static bool run_check(const struct check *check)
 {
@@ -107,6 +138,7 @@ static bool run_check(const struct check *check)
     const uint32_t seconds = agent_ask(VPVR_CHECK_BEGIN, 0, check->name)->number;
     agent_rearm_reports();
 
+    const int64_t pinned_pages = resources_pinned_pages();
     const pid_t child = fork();
     if (child == 0) {
         setpgid(0, 0);
@@ -126,29 +158,35 @@ static bool run_check(const struct check *check)
     }
     alarm(0);
     kill(-child, SIGKILL);
+    expect_nothing_held(pinned_pages);
     agent_forward_log();
     /* A check that was killed may have left an answer unread. */
     if (hung) {
         agent_tell(VPVR_CHECK_END, agent_state->result, agent_state->why);
-        return false;
+        _exit(EXIT_SUCCESS);
     }
-    return agent_ask(VPVR_CHECK_END, agent_state->result, agent_state->why)->number;
+    const bool fit = agent_ask(VPVR_CHECK_END, agent_state->result, agent_state->why)->number;
+    return fit && !agent_state->ends_boot;
 }
 
 int main(int argc, char **argv)
 {
     agent_state =
         mmap(NULL, sizeof *agent_state, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    if (argc < 2 || agent_state == MAP_FAILED)
+    if (argc < 4 || agent_state == MAP_FAILED)
         return EXIT_FAILURE;
     agent_state->board = strtoul(argv[1], NULL, 10);
+    agent_state->seed = strtoul(argv[2], NULL, 10);
+    agent_state->wants_coverage = strtoul(argv[3], NULL, 10);
     agent_forward_log();
     agent_state->slowness = agent_ask(VPVR_CHECK_BOOTED, 0, "")->number;
     sigaction(SIGALRM, &(struct sigaction){.sa_handler = wake}, NULL);
 
-    for (char **name = argv + 2; *name; name++)
+    bool fit = true;
+    for (char **name = argv + 4; fit && *name; name++)
         for (const struct check *check = checks; check->name; check++)
-            if (strcmp(check->name, *name) == 0 && !run_check(check))
-                return EXIT_SUCCESS;
+            if (strcmp(check->name, *name) == 0)
+                fit = run_check(check);
+    agent_save_coverage();
     return EXIT_SUCCESS;
 }

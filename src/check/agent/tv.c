@@ -7,6 +7,7 @@
 #include "media/input/test_signal.h"
 
 #define POLL_INTERVAL 15000 /* microseconds */
+#define PLAYED_FRAMES 12
 #define REPORT_SIZE 160
 
 /* Coding and scaling soften the signal's edges. */
@@ -16,13 +17,6 @@ bool tv_keep_waiting(double since)
 {
     usleep(POLL_INTERVAL);
     return agent_time() - since < agent_timeout();
-}
-
-int tv_open(const char *path, int flags)
-{
-    /* The driver has 100 ms to catch the top of a field, which a busy host can miss. */
-    agent_allow("failed to sync to decoder");
-    return agent_open(path, flags);
 }
 
 void tv_set_window(int node, struct v4l2_rect window)
@@ -192,4 +186,15 @@ int32_t tv_await_signal(struct v4l2_rect window)
         agent_expect(tv_keep_waiting(start), "the test signal in %ux%u at %d,%d: %s", window.width,
                      window.height, window.left, window.top, report);
     }
+}
+
+int tv_play_intact(void)
+{
+    struct vpvr_buffer clip = agent_make_stream(PLAYED_FRAMES);
+    const int node = agent_open(NODE_MPEG_OUT, O_WRONLY);
+    agent_watch_tv();
+    agent_write(node, clip.data, clip.length);
+    tv_expect_sequence(tv_await_number(PLAYED_FRAMES - 1), 0, PLAYED_FRAMES - 1);
+    vpvr_buffer_free(&clip);
+    return node;
 }

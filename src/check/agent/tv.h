@@ -20,8 +20,6 @@ struct tv_tolerance {
 /* For a loop that waits: sleeps briefly, and is false once it is time to give up. */
 bool tv_keep_waiting(double since);
 
-/* Opens an output node. */
-int tv_open(const char *path, int flags);
 void tv_set_window(int node, struct v4l2_rect window);
 
 /* Each returns what the TV has shown since agent_watch_tv(). */
@@ -49,5 +47,14 @@ int32_t tv_await_signal(struct v4l2_rect window);
 
 /* Shows a smooth pattern on the whole NTSC screen, until the returned node is closed. */
 int tv_show_video(void);
+/* The same from a small picture, on an open node. */
+void tv_show_small_video(int node);
+
+/* Plays a short clip, and fails unless all of it is shown. Returns the node, still open. */
+int tv_play_intact(void);
+
+/* Loads ivtvfb and opens its node; closes that and unloads it. */
+int tv_load_framebuffer(void);
+void tv_unload_framebuffer(int node);
 
 #endif

@@ -21,6 +21,12 @@ void agent_named_ioctl(int node, unsigned long request, const char *name, void *
     agent_expect(ioctl(node, request, argument) >= 0, "%s failed: %s", name, strerror(errno));
 }
 
+int32_t agent_poll(int node, short events, int milliseconds)
+{
+    struct pollfd wait = {.fd = node, .events = events};
+    return poll(&wait, 1, milliseconds) == 1 ? wait.revents : 0;
+}
+
 void agent_set_control(int node, uint32_t id, int32_t value)
 {
     struct v4l2_ext_control control = {.id = id, .value = value};
@@ -82,6 +88,9 @@ struct vpvr_mpeg_stats agent_expect_intact(const struct vpvr_buffer *capture)
     agent_expect(!stats.damage, "the program stream is broken in %u places", stats.damage);
     agent_expect(stats.pictures >= FEWEST_PICTURES, "%zu bytes hold only %u pictures",
                  capture->length, stats.pictures);
+    agent_expect(
+        stats.first_number >= 0,
+        "the capture should show the test signal, but its first picture is something else");
     agent_expect(stats.first_number == 0, "the capture starts at the signal's frame %d, not 0",
                  stats.first_number);
     agent_expect(!stats.breaks, "%u of %u pictures are out of sequence", stats.breaks,

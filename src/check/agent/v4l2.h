@@ -5,6 +5,7 @@
 
 #include <fcntl.h>
 #include <linux/videodev2.h>
+#include <poll.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -19,11 +20,15 @@
 #define NODE_YUV_OUT "/dev/video48"
 #define NODE_VBI_PLAYED "/dev/vbi8"
 #define NODE_VBI_OUT "/dev/vbi16"
+#define NODE_FRAMEBUFFER "/dev/fb0"
 
 int agent_open(const char *path, int flags);
 
-#define agent_ioctl(node, request, argument) agent_named_ioctl(node, request, #request, argument)
+#define agent_ioctl(node, request, ...) agent_named_ioctl(node, request, #request, __VA_ARGS__)
 void agent_named_ioctl(int node, unsigned long request, const char *name, void *argument);
+
+/* The events that poll() reports, or 0. */
+int32_t agent_poll(int node, short events, int milliseconds);
 
 void agent_set_control(int node, uint32_t id, int32_t value);
 int64_t agent_get_control(int node, uint32_t id);

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* The sound card of ivtv-alsa, through the kernel's own interface. */
+#include <errno.h>
 #include <glob.h>
 #include <limits.h>
 #include <sound/asound.h>
@@ -9,14 +10,13 @@
 
 #define PERIOD_PAIRS 2400
 #define PERIODS 40 /* two seconds, for a slow reader */
-#define RECORDED_PAIRS (VPVR_SOUND_RATE / 2)
 
 static int open_sound_card(void)
 {
     glob_t found;
     agent_expect(glob("/dev/snd/pcmC*D0c", 0, NULL, &found) == 0,
                  "ivtv-alsa has made no capture device");
-    const int device = capture_open(found.gl_pathv[0]);
+    const int device = open(found.gl_pathv[0], O_RDONLY | O_CLOEXEC);
     globfree(&found);
     return device;
 }
@@ -45,16 +45,37 @@ static void set_format(int device)
     agent_ioctl(device, SNDRV_PCM_IOCTL_HW_PARAMS, &params);
 }
 
-void check_alsa(void)
+static void expect_tone(int device, size_t pairs)
 {
-    agent_run("modprobe ivtv-alsa");
-    const int device = open_sound_card();
-    set_format(device);
-    agent_ioctl(device, SNDRV_PCM_IOCTL_PREPARE, NULL);
     struct vpvr_buffer audio = {0};
-    agent_read(device, RECORDED_PAIRS * VPVR_PAIR_SIZE, &audio);
-    close(device);
-    agent_run("rmmod ivtv-alsa");
+    agent_ioctl(device, SNDRV_PCM_IOCTL_PREPARE, NULL);
+    agent_read(device, pairs * VPVR_PAIR_SIZE, &audio);
     agent_expect(capture_is_tone(audio.data, audio.length, FULL_TONE),
                  "ALSA's audio is not the signal's unbroken tone");
+    vpvr_buffer_free(&audio);
+}
+
+void check_alsa(void)
+{
+    uint8_t byte;
+    agent_run("modprobe ivtv-alsa");
+    /* ALSA is the card's first user, and then shares the stream with the PCM node. */
+    int device = open_sound_card();
+    agent_expect(device >= 0, "cannot open the sound card: %s", strerror(errno));
+    set_format(device);
+    expect_tone(device, (PERIODS + 4) * PERIOD_PAIRS); /* across the ring's end */
+    const int pcm = capture_open(NODE_PCM);
+    agent_expect_errno(read(pcm, &byte, 1), EBUSY, "reading the PCM node while ALSA records");
+    close(device);
+
+    capture_await_audio(pcm, FULL_TONE, "on the PCM node after ALSA has closed");
+    agent_expect_errno(open_sound_card(), EBUSY, "opening ALSA while the PCM node records");
+    close(pcm);
+
+    device = open_sound_card();
+    agent_expect(device >= 0, "cannot open the sound card again: %s", strerror(errno));
+    set_format(device);
+    expect_tone(device, 4 * PERIOD_PAIRS);
+    close(device);
+    agent_run("rmmod ivtv-alsa");
 }

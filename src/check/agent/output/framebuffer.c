@@ -9,7 +9,6 @@
 
 #include "check/agent/tv.h"
 
-#define NODE_FRAMEBUFFER "/dev/fb0"
 #define COLOURS 256
 #define OPAQUE 255
 #define NO_KEY (-1)
@@ -63,25 +62,27 @@ static void unbind_console(void)
     globfree(&names);
 }
 
-static void load(struct screen *screen)
+static int load_with(const char *options)
 {
-    *screen = (struct screen){.global_alpha = OPAQUE, .key = NO_KEY};
-    tv_clear(&screen->video, TV_NTSC_HEIGHT);
-    close(tv_open(NODE_MPEG, O_RDONLY)); /* the first open starts the card */
-    agent_run("modprobe ivtvfb");
+    close(agent_open(NODE_YUV_OUT, O_WRONLY)); /* the first open starts the card */
+    agent_run("modprobe ivtvfb %s", options);
     unbind_console();
-    screen->node = agent_open(NODE_FRAMEBUFFER, O_RDWR);
+    return agent_open(NODE_FRAMEBUFFER, O_RDWR);
 }
 
-static void unload_as_it_is(struct screen *screen)
+int tv_load_framebuffer(void)
 {
-    close(screen->node);
-    vpvr_picture_free(&screen->video);
+    return load_with("");
+}
+
+static void unload_as_it_is(int node)
+{
+    close(node);
     agent_run("rmmod ivtvfb");
 }
 
 /* ivtv goes on fitting YUV output to the last mode, so that has to be the whole screen. */
-static void unload(struct screen *screen)
+void tv_unload_framebuffer(int node)
 {
     struct fb_var_screeninfo whole = {
         .xres = TV_WIDTH,
@@ -91,9 +92,21 @@ static void unload(struct screen *screen)
         .bits_per_pixel = 8,
         .vmode = FB_VMODE_INTERLACED,
     };
-    agent_ioctl(screen->node, FBIOPUT_VSCREENINFO, &whole);
-    unload_as_it_is(screen);
+    agent_ioctl(node, FBIOPUT_VSCREENINFO, &whole);
+    unload_as_it_is(node);
     tv_await_black("black after unloading ivtvfb");
+}
+
+static void load(struct screen *screen)
+{
+    *screen = (struct screen){.node = tv_load_framebuffer(), .global_alpha = OPAQUE, .key = NO_KEY};
+    tv_clear(&screen->video, TV_NTSC_HEIGHT);
+}
+
+static void unload(struct screen *screen)
+{
+    vpvr_picture_free(&screen->video);
+    tv_unload_framebuffer(screen->node);
 }
 
 /* Adds the top bits of a level to a pixel. Returns the level that they stand for. */
@@ -281,10 +294,12 @@ void check_fb_palette_pan(void)
     agent_ioctl(screen.node, FBIOPAN_DISPLAY, &screen.mode);
     await_drawing(&screen, "the drawing, panned");
 
-    blank(&screen, FB_BLANK_NORMAL);
-    tv_await_black("a blanked framebuffer");
-    blank(&screen, FB_BLANK_UNBLANK);
-    await_drawing(&screen, "the drawing after blanking");
+    for (unsigned long level = FB_BLANK_NORMAL; level <= FB_BLANK_POWERDOWN; level += 3) {
+        blank(&screen, level);
+        tv_await_black("a blanked framebuffer");
+        blank(&screen, FB_BLANK_UNBLANK);
+        await_drawing(&screen, "the drawing after blanking");
+    }
     unload(&screen);
 }
 
@@ -336,16 +351,46 @@ void check_fb_blend(void)
     unload(&screen);
 }
 
+void check_fb_restore(void)
+{
+    struct screen screen;
+    load(&screen);
+    set_mode(&screen, 8, 0);
+    screen.mode.xoffset = VIRTUAL_WIDTH - WIDTH;
+    agent_ioctl(screen.node, FBIOPAN_DISPLAY, &screen.mode);
+    agent_allow("has died");
+    agent_add_fault("dead-encoder");
+    close(agent_open(NODE_MPEG, O_RDONLY));
+    agent_expect(agent_end_faults() && agent_kernel_said("Firmware restart okay"),
+                 "opening a node does not restart a dead firmware");
+    draw_mapped(&screen);
+    await_drawing(&screen, "the mode, palette and pan from before the firmware was restarted");
+    unload(&screen);
+}
+
+void check_fb_options(void)
+{
+    const int node = load_with("osd_depth=16 osd_xres=400 osd_yres=300 osd_left=21 osd_upper=11");
+    struct fb_var_screeninfo mode;
+    agent_ioctl(node, FBIOGET_VSCREENINFO, &mode);
+    agent_expect(mode.bits_per_pixel == 16 && mode.xres == 400 && mode.yres == 300 &&
+                     mode.left_margin == 21 && mode.upper_margin == 11,
+                 "ivtvfb's options give %ux%u at %u,%u with %u bits", mode.xres, mode.yres,
+                 mode.left_margin, mode.upper_margin, mode.bits_per_pixel);
+    tv_unload_framebuffer(node);
+}
+
 void check_fb_unload(void)
 {
     struct screen screen;
     load(&screen);
     set_mode(&screen, 8, 0);
-    unload_as_it_is(&screen);
+    unload_as_it_is(screen.node);
+    close(tv_play_intact()); /* the TV must not be left blank */
 
     struct v4l2_selection bounds = {.type = V4L2_BUF_TYPE_VIDEO_OUTPUT,
                                     .target = V4L2_SEL_TGT_COMPOSE_BOUNDS};
-    const int video = tv_open(NODE_YUV_OUT, O_WRONLY);
+    const int video = agent_open(NODE_YUV_OUT, O_WRONLY);
     agent_ioctl(video, VIDIOC_G_SELECTION, &bounds);
     close(video);
     if (bounds.r.width == VIRTUAL_WIDTH && bounds.r.height == VIRTUAL_HEIGHT) {
@@ -353,8 +398,9 @@ void check_fb_unload(void)
         unload(&screen);
         agent_known_fault("YUV output stays confined to the %ux%u of an unloaded framebuffer",
                           bounds.r.width, bounds.r.height);
+    } else {
+        agent_expect(bounds.r.width == TV_WIDTH && bounds.r.height == TV_NTSC_HEIGHT,
+                     "the bounds of YUV output are %ux%u", bounds.r.width, bounds.r.height);
     }
-    agent_expect(bounds.r.width == TV_WIDTH && bounds.r.height == TV_NTSC_HEIGHT,
-                 "the bounds of YUV output are %ux%u", bounds.r.width, bounds.r.height);
     close(tv_show_video());
 }

@@ -49,8 +49,7 @@ void check_pcm(void)
 /* Asking also starts the capture. */
 static bool has_data(int node, int timeout_ms)
 {
-    struct pollfd wait = {.fd = node, .events = POLLIN};
-    return poll(&wait, 1, timeout_ms) == 1 && wait.revents & POLLIN;
+    return agent_poll(node, POLLIN, timeout_ms) & POLLIN;
 }
 
 void check_all_at_once(void)

@@ -45,7 +45,7 @@ static struct vpvr_buffer make_long_clip(void)
 
 static int open_decoder(int flags)
 {
-    const int node = tv_open(NODE_MPEG_OUT, O_WRONLY | flags);
+    const int node = agent_open(NODE_MPEG_OUT, O_WRONLY | flags);
     agent_watch_tv();
     return node;
 }
@@ -70,8 +70,7 @@ static void subscribe(int node, uint32_t type)
 
 static bool ready(int node, short events, int milliseconds)
 {
-    struct pollfd wait = {.fd = node, .events = events};
-    return poll(&wait, 1, milliseconds) == 1 && wait.revents & events;
+    return agent_poll(node, events, milliseconds) & events;
 }
 
 static struct v4l2_event await_event(int node, uint32_t type, const char *name)

@@ -1,69 +1,19 @@
 /* SPDX-License-Identifier: MIT */
 /* Checks that unload the driver and load it again. */
-#include <errno.h>
-#include <glob.h>
-#include <sys/syscall.h>
-
-#include "check/agent/recovery.h"
-
-#define MODULE_USERS "/sys/module/ivtv/refcnt"
-#define MODULE_HELPER "/proc/sys/kernel/modprobe"
-#define TEXT_SIZE 256
-
-static void write_text(const char *path, const char *text)
-{
-    const int file = agent_open(path, O_WRONLY);
-    agent_expect(write(file, text, strlen(text)) > 0, "cannot write to %s: %s", path,
-                 strerror(errno));
-    close(file);
-}
-
-static bool exists(const char *pattern)
-{
-    glob_t found;
-    if (glob(pattern, 0, NULL, &found) != 0)
-        return false;
-    globfree(&found);
-    return true;
-}
-
-/* The chips' modules are all loaded, and starting modprobe for each would take seconds. */
-static void suspend_module_helper(char saved[TEXT_SIZE])
-{
-    const int file = open(MODULE_HELPER, O_RDONLY | O_CLOEXEC);
-    const ssize_t length = file < 0 ? 0 : read(file, saved, TEXT_SIZE - 1);
-    saved[VPVR_MAX(length, 0)] = '\0';
-    if (file >= 0)
-        close(file);
-    if (*saved)
-        write_text(MODULE_HELPER, "\n");
-}
-
-static void resume_module_helper(const char *saved)
-{
-    if (*saved)
-        write_text(MODULE_HELPER, saved);
-}
+#include "check/agent/recovery/recovery.h"
+#include "check/agent/system.h"
 
 static bool has_digitizer(void)
 {
-    return exists("/sys/bus/i2c/drivers/saa7115/*-0021") ||
-           exists("/sys/bus/i2c/drivers/cx25840/*-0044");
+    return system_has("/sys/bus/i2c/drivers/saa7115/*-0021") ||
+           system_has("/sys/bus/i2c/drivers/cx25840/*-0044");
 }
 
 /* Binding the card anew would be quicker, but the driver would then give its nodes new numbers. */
 static void reload_module(void)
 {
-    if (!exists(MODULE_USERS))
-        agent_skip("ivtv is built in, or the kernel cannot unload modules");
-    agent_expect(syscall(SYS_delete_module, "ivtv", O_NONBLOCK) == 0, "cannot unload ivtv: %s",
-                 strerror(errno));
-    agent_expect(!exists("/dev/video*") && !exists("/dev/vbi*") && !has_digitizer(),
-                 "device nodes or I2C chips are left after the module has gone");
-    char helper[TEXT_SIZE];
-    suspend_module_helper(helper);
-    agent_run("modprobe ivtv");
-    resume_module_helper(helper);
+    system_unload_ivtv();
+    system_load_ivtv("");
 }
 
 /* With chips that were never set up, the stream may show anything. */
@@ -92,7 +42,7 @@ void check_i2c_silent(void)
     expect_some_recording();
     recovery_expect_fired();
     agent_expect(
-        !exists(pvr150 ? "/sys/bus/i2c/drivers/*/*-0043" : "/sys/bus/i2c/drivers/*/*-0021"),
+        !system_has(pvr150 ? "/sys/bus/i2c/drivers/*/*-0043" : "/sys/bus/i2c/drivers/*/*-0021"),
         "a driver took a chip that never answered");
     probe_without_fault();
 }
@@ -112,7 +62,7 @@ void check_corrupt_eeprom(void)
     reload_module();
     recovery_expect_fired();
     agent_expect(agent_kernel_said("Invalid EEPROM"), "the driver did not report the EEPROM");
-    agent_expect(exists(NODE_MPEG), "the driver did not fall back on the card's PCI identity");
+    agent_expect(system_has(NODE_MPEG), "the driver did not fall back on the card's PCI identity");
     if (!mistaken)
         expect_some_recording();
     probe_without_fault();

@@ -46,13 +46,80 @@ static void try_range(int node, uint32_t id)
     }
 }
 
+static void expect_all_controls(int node)
+{
+#define CONTROL(name)          \
+    {                          \
+        V4L2_CID_##name, #name \
+    }
+    static const struct {
+        uint32_t id;
+        const char *name;
+    } controls[] = {
+        CONTROL(BRIGHTNESS),
+        CONTROL(CONTRAST),
+        CONTROL(SATURATION),
+        CONTROL(HUE),
+        CONTROL(AUDIO_VOLUME),
+        CONTROL(AUDIO_BALANCE),
+        CONTROL(AUDIO_BASS),
+        CONTROL(AUDIO_TREBLE),
+        CONTROL(AUDIO_MUTE),
+        CONTROL(MPEG_STREAM_TYPE),
+        CONTROL(MPEG_STREAM_VBI_FMT),
+        CONTROL(MPEG_AUDIO_SAMPLING_FREQ),
+        CONTROL(MPEG_AUDIO_ENCODING),
+        CONTROL(MPEG_AUDIO_L2_BITRATE),
+        CONTROL(MPEG_AUDIO_MODE),
+        CONTROL(MPEG_AUDIO_MODE_EXTENSION),
+        CONTROL(MPEG_AUDIO_EMPHASIS),
+        CONTROL(MPEG_AUDIO_CRC),
+        CONTROL(MPEG_AUDIO_MUTE),
+        CONTROL(MPEG_VIDEO_ENCODING),
+        CONTROL(MPEG_VIDEO_ASPECT),
+        CONTROL(MPEG_VIDEO_B_FRAMES),
+        CONTROL(MPEG_VIDEO_GOP_SIZE),
+        CONTROL(MPEG_VIDEO_GOP_CLOSURE),
+        CONTROL(MPEG_VIDEO_BITRATE_MODE),
+        CONTROL(MPEG_VIDEO_BITRATE),
+        CONTROL(MPEG_VIDEO_BITRATE_PEAK),
+        CONTROL(MPEG_VIDEO_TEMPORAL_DECIMATION),
+        CONTROL(MPEG_VIDEO_MUTE),
+        CONTROL(MPEG_VIDEO_MUTE_YUV),
+        CONTROL(MPEG_CX2341X_VIDEO_SPATIAL_FILTER_MODE),
+        CONTROL(MPEG_CX2341X_VIDEO_SPATIAL_FILTER),
+        CONTROL(MPEG_CX2341X_VIDEO_LUMA_SPATIAL_FILTER_TYPE),
+        CONTROL(MPEG_CX2341X_VIDEO_CHROMA_SPATIAL_FILTER_TYPE),
+        CONTROL(MPEG_CX2341X_VIDEO_TEMPORAL_FILTER_MODE),
+        CONTROL(MPEG_CX2341X_VIDEO_TEMPORAL_FILTER),
+        CONTROL(MPEG_CX2341X_VIDEO_MEDIAN_FILTER_TYPE),
+        CONTROL(MPEG_CX2341X_VIDEO_LUMA_MEDIAN_FILTER_BOTTOM),
+        CONTROL(MPEG_CX2341X_VIDEO_LUMA_MEDIAN_FILTER_TOP),
+        CONTROL(MPEG_CX2341X_VIDEO_CHROMA_MEDIAN_FILTER_BOTTOM),
+        CONTROL(MPEG_CX2341X_VIDEO_CHROMA_MEDIAN_FILTER_TOP),
+        CONTROL(MPEG_CX2341X_STREAM_INSERT_NAV_PACKETS),
+        CONTROL(MPEG_AUDIO_DEC_PLAYBACK),
+        CONTROL(MPEG_AUDIO_DEC_MULTILINGUAL_PLAYBACK),
+        CONTROL(MPEG_VIDEO_DEC_PTS),
+        CONTROL(MPEG_VIDEO_DEC_FRAME),
+    };
+    for (size_t i = 0; i < VPVR_COUNT(controls); i++) {
+        const bool wanted =
+            agent_board() == VPVR_BOARD_PVR350 || !strstr(controls[i].name, "_DEC_");
+        struct v4l2_query_ext_ctrl query = {.id = controls[i].id};
+        agent_expect((ioctl(node, VIDIOC_QUERY_EXT_CTRL, &query) == 0) == wanted,
+                     "the control V4L2_CID_%s is %s", controls[i].name,
+                     wanted ? "missing" : "offered without a decoder");
+    }
+}
+
 void check_control_limits(void)
 {
     const int node = capture_open(NODE_MPEG);
     const struct saved_controls saved = capture_save_controls(node);
     agent_allow("the bit rate must be from");         /* Linux offers rates down to 0 */
     agent_allow("Layer II does not allow this mode"); /* mono at the default bit rate */
-    agent_expect(saved.count, "no control is listed");
+    expect_all_controls(node);
     for (uint32_t i = 0; i < saved.count; i++) {
         try_range(node, saved.values[i].id);
         capture_restore_controls(node, &saved);
@@ -177,5 +244,6 @@ void check_mute(void)
     if (unchanged && agent_board() != VPVR_BOARD_PVR350)
         agent_known_fault(
             "mute leaves the audio as it is: ivtv's GPIO control hides the audio chip's");
-    agent_expect(silent, "mute does not silence the audio");
+    else
+        agent_expect(silent, "mute does not silence the audio");
 }

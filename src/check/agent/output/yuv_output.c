@@ -8,6 +8,7 @@
 #include "dsp/hm12.h"
 
 #define ROW_STEP 32 /* the driver's frames have a multiple of so many rows */
+#define PIECE_SIZE ((size_t)100003)
 #define DARKEST 48
 #define SWING 160
 
@@ -82,8 +83,8 @@ static void show_by_write(int node, const struct frame *frame, struct v4l2_rect 
     await_frame(frame, whole(frame), window, TV_NTSC_HEIGHT);
 }
 
-static void show_by_dma(int node, const struct frame *frame, struct v4l2_rect part,
-                        struct v4l2_rect window, int32_t lines)
+static void send_frame(int node, const struct frame *frame, struct v4l2_rect part,
+                       struct v4l2_rect window)
 {
     struct ivtv_dma_frame request = {
         .type = V4L2_BUF_TYPE_VIDEO_OUTPUT,
@@ -95,21 +96,89 @@ static void show_by_dma(int node, const struct frame *frame, struct v4l2_rect pa
         .src_height = frame->picture.height,
     };
     agent_ioctl(node, IVTV_IOC_DMA_FRAME, &request);
+}
+
+static void show_by_dma(int node, const struct frame *frame, struct v4l2_rect part,
+                        struct v4l2_rect window, int32_t lines)
+{
+    send_frame(node, frame, part, window);
     await_frame(frame, part, window, lines);
 }
 
 int tv_show_video(void)
 {
     const struct frame frame = make_frame(TV_WIDTH, TV_NTSC_HEIGHT, 0);
-    const int node = tv_open(NODE_YUV_OUT, O_WRONLY);
+    const int node = agent_open(NODE_YUV_OUT, O_WRONLY);
     show_by_dma(node, &frame, TV_NTSC_SCREEN, TV_NTSC_SCREEN, TV_NTSC_HEIGHT);
     return node;
+}
+
+void tv_show_small_video(int node)
+{
+    const struct frame frame = make_frame(352, 240, 1);
+    show_by_dma(node, &frame, whole(&frame), TV_NTSC_SCREEN, TV_NTSC_HEIGHT);
+}
+
+/* A write() of less than a frame goes through the driver's buffers, not straight to the card. */
+static void write_in_pieces(int node, const struct frame *frame)
+{
+    for (size_t at = 0; at < frame->tiles.length; at += PIECE_SIZE)
+        agent_write(node, frame->tiles.data + at, VPVR_MIN(PIECE_SIZE, frame->tiles.length - at));
+}
+
+void check_yuv_out_pieces(void)
+{
+    const int node = agent_open(NODE_YUV_OUT, O_WRONLY);
+    set_format(node, TV_NTSC_SCREEN, V4L2_FIELD_INTERLACED);
+    for (int32_t seed = 1; seed <= 2; seed++) {
+        /* A frame is shown once the card asks for the next. */
+        const struct frame frame = make_frame(TV_WIDTH, TV_NTSC_HEIGHT, seed);
+        write_in_pieces(node, &frame);
+        await_frame(&frame, TV_NTSC_SCREEN, TV_NTSC_SCREEN, TV_NTSC_HEIGHT);
+    }
+    close(node);
+}
+
+void check_yuv_out_fields(void)
+{
+    static const enum v4l2_field fields[] = {V4L2_FIELD_NONE, V4L2_FIELD_ANY,
+                                             V4L2_FIELD_INTERLACED_BT, V4L2_FIELD_INTERLACED_TB};
+    const int node = agent_open(NODE_YUV_OUT, O_WRONLY);
+    for (size_t i = 0; i < VPVR_COUNT(fields); i++) {
+        set_format(node, TV_NTSC_SCREEN, fields[i]);
+        struct v4l2_format format = {.type = V4L2_BUF_TYPE_VIDEO_OUTPUT};
+        agent_ioctl(node, VIDIOC_G_FMT, &format);
+        agent_expect(format.fmt.pix.field == fields[i], "the field order %u reads back as %u",
+                     fields[i], format.fmt.pix.field);
+        const struct frame frame = make_frame(TV_WIDTH, i % 2 ? TV_PAL_HEIGHT : 300, (int32_t)i);
+        show_by_dma(node, &frame, whole(&frame), (struct v4l2_rect){40, 20, 640, 440},
+                    TV_NTSC_HEIGHT);
+    }
+}
+
+/* A window that reaches over an edge of the screen is cut there. */
+void check_yuv_out_clipped(void)
+{
+    static const struct v4l2_rect windows[] = {{-100, -60, 720, 480}, {120, 80, 720, 480}};
+    const int node = agent_open(NODE_YUV_OUT, O_WRONLY);
+    for (size_t i = 0; i < VPVR_COUNT(windows); i++) {
+        const struct frame frame = make_frame(TV_WIDTH, TV_NTSC_HEIGHT, (int32_t)i);
+        const struct v4l2_rect window = windows[i];
+        const struct v4l2_rect shown = {VPVR_MAX(window.left, 0), VPVR_MAX(window.top, 0),
+                                        TV_WIDTH - abs(window.left),
+                                        TV_NTSC_HEIGHT - abs(window.top)};
+        send_frame(node, &frame, TV_NTSC_SCREEN, window);
+        await_frame(&frame,
+                    (struct v4l2_rect){shown.left - window.left, shown.top - window.top,
+                                       shown.width, shown.height},
+                    shown, TV_NTSC_HEIGHT);
+    }
 }
 
 void check_yuv_out_write(void)
 {
     const struct v4l2_rect windows[] = {TV_NTSC_SCREEN, {100, 60, 360, 240}, TV_NTSC_SCREEN};
-    const int node = tv_open(NODE_YUV_OUT, O_WRONLY);
+    const int node = agent_open(NODE_YUV_OUT, O_WRONLY);
     set_format(node, TV_NTSC_SCREEN, V4L2_FIELD_INTERLACED);
     for (size_t i = 0; i < VPVR_COUNT(windows); i++) {
         const struct frame frame = make_frame(TV_WIDTH, TV_NTSC_HEIGHT, (int32_t)i + 1);
@@ -140,12 +209,12 @@ void check_yuv_out_dma(void)
 void check_yuv_out_pal(void)
 {
     const struct frame frame = make_frame(TV_WIDTH, TV_PAL_HEIGHT, 1);
-    int node = tv_open(NODE_YUV_OUT, O_WRONLY);
+    int node = agent_open(NODE_YUV_OUT, O_WRONLY);
     agent_set_standard(node, VPVR_STANDARD_PAL);
     show_by_dma(node, &frame, whole(&frame), whole(&frame), TV_PAL_HEIGHT);
     close(node);
 
-    node = tv_open(NODE_YUV_OUT, O_WRONLY);
+    node = agent_open(NODE_YUV_OUT, O_WRONLY);
     agent_set_standard(node, VPVR_STANDARD_NTSC);
     tv_await_black("black in NTSC again");
 }

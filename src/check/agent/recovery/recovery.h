@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* What the checks of recovery share. */
-#ifndef VPVR_CHECK_AGENT_RECOVERY_H
-#define VPVR_CHECK_AGENT_RECOVERY_H
+#ifndef VPVR_CHECK_AGENT_RECOVERY_RECOVERY_H
+#define VPVR_CHECK_AGENT_RECOVERY_RECOVERY_H
 
 #include "check/agent/capturing.h"
 

@@ -7,6 +7,8 @@
 #include <stdio.h>
 
 #include "check/agent/capturing.h"
+#include "check/agent/system.h"
+#include "check/agent/tv.h"
 
 #define PVR350 VPVR_BIT(VPVR_BOARD_PVR350)
 #define PVR250 VPVR_BIT(VPVR_BOARD_PVR250)
@@ -64,18 +66,28 @@ static void expect_chip(const char *driver, uint32_t address)
 {
     char pattern[96];
     snprintf(pattern, sizeof pattern, "/sys/bus/i2c/drivers/%s/*-%04x", driver, address);
-    glob_t found;
-    agent_expect(glob(pattern, 0, NULL, &found) == 0, "%s has not taken the I2C chip at 0x%02x",
-                 driver, address);
-    globfree(&found);
+    agent_expect(system_has(pattern), "%s has not taken the I2C chip at 0x%02x", driver, address);
 }
 
 void check_boot(void)
 {
-    glob_t found;
-    agent_expect(glob("/sys/bus/pci/drivers/ivtv/0000:*", 0, NULL, &found) == 0,
-                 "ivtv did not take the card");
-    globfree(&found);
+    agent_expect(system_has(IVTV_IN_SYSFS "/0000:*"), "ivtv did not take the card");
+}
+
+/* It comes first, because other checks' settings would cover up a mistake in the first ones. */
+void check_first_use(void)
+{
+    struct vpvr_buffer stream = {0};
+    const int node = capture_open(NODE_MPEG), pcm = capture_open(NODE_PCM);
+    capture_read_mpeg(node, 8, &stream);
+    capture_await_audio(pcm, FULL_TONE, "with the driver's first settings");
+    close(pcm);
+    close(node);
+    agent_expect_intact(&stream);
+    if (agent_board() == VPVR_BOARD_PVR350) {
+        tv_await_black("an idle TV output");
+        close(tv_play_intact());
+    }
 }
 
 void check_probe(void)

@@ -1,13 +1,12 @@
 /* SPDX-License-Identifier: MIT */
 /* Checks of faults that strike while the card is in use. */
-#include "check/agent/recovery.h"
+#include "check/agent/recovery/recovery.h"
 
 #include <errno.h>
 #include <inttypes.h>
 
 #include "check/agent/tv.h"
 
-#define PLAYED_FRAMES 12
 #define PTS_PER_FRAME 3003
 #define PTS_WRAP (UINT64_C(1) << 33)
 #define FIRST_PTS (PTS_WRAP - 45000) /* under pts-wrap */
@@ -59,22 +58,10 @@ void check_lost_irq(void)
     record_through("lost-irq=capture@2");
 }
 
-/* Returns the node, still open. */
-static int play_intact(void)
-{
-    struct vpvr_buffer clip = agent_make_stream(PLAYED_FRAMES);
-    const int node = tv_open(NODE_MPEG_OUT, O_WRONLY);
-    agent_watch_tv();
-    agent_write(node, clip.data, clip.length);
-    tv_expect_sequence(tv_await_number(PLAYED_FRAMES - 1), 0, PLAYED_FRAMES - 1);
-    vpvr_buffer_free(&clip);
-    return node;
-}
-
 void check_dma_read_error(void)
 {
     agent_add_fault("dma-read-error,times=3");
-    close(play_intact());
+    close(tv_play_intact());
     recovery_expect_fired();
 }
 
@@ -209,9 +196,9 @@ void check_dead_encoder(void)
 
 void check_dead_decoder(void)
 {
-    const int node = tv_open(NODE_MPEG_OUT, O_WRONLY);
+    const int node = agent_open(NODE_MPEG_OUT, O_WRONLY);
     struct v4l2_decoder_cmd start = {.cmd = V4L2_DEC_CMD_START};
     agent_ioctl(node, VIDIOC_DECODER_CMD, &start);
     kill_firmware(node, "dead-decoder");
-    close(play_intact());
+    close(tv_play_intact());
 }

@@ -1,0 +1,248 @@
+/* SPDX-License-Identifier: MIT */
+/* The ioctls that only ask: from sparse requests, from 32-bit callers and out of range. */
+#include <errno.h>
+#include <linux/ivtv.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+
+#include "check/agent/calls/calls.h"
+
+#define MAX_ARGUMENT 4096
+#define IOCTL_32 54 /* the system call's number on i386 */
+
+#define QUERY(node, request, needed, ...) \
+    {                                     \
+        node, #request, request, needed,  \
+        {                                 \
+            __VA_ARGS__                   \
+        }                                 \
+    }
+#define ANY_NODE(node) QUERY(node, VIDIOC_QUERYCAP, 0, 0), QUERY(node, VIDIOC_G_PRIORITY, 0, 0)
+#define TUNED_NODE(node)                                                                      \
+    ANY_NODE(node), QUERY(node, VIDIOC_G_TUNER, 1, 0), QUERY(node, VIDIOC_G_FREQUENCY, 1, 0), \
+        QUERY(node, VIDIOC_QUERYCTRL, 1, V4L2_CID_AUDIO_VOLUME)
+#define INPUT_NODE(node)                                                                  \
+    TUNED_NODE(node), QUERY(node, VIDIOC_G_STD, 0, 0), QUERY(node, VIDIOC_ENUMSTD, 1, 0), \
+        QUERY(node, VIDIOC_G_INPUT, 0, 0), QUERY(node, VIDIOC_ENUMINPUT, 1, 1),           \
+        QUERY(node, VIDIOC_G_AUDIO, 0, 0), QUERY(node, VIDIOC_ENUMAUDIO, 1, 1)
+#define VIDEO_NODE(node, type)                                                    \
+    QUERY(node, VIDIOC_ENUM_FMT, 2, 0, type), QUERY(node, VIDIOC_G_FMT, 1, type), \
+        QUERY(node, VIDIOC_CROPCAP, 1, type)
+#define OUTPUT_NODE(node)                                                                \
+    ANY_NODE(node), QUERY(node, VIDIOC_G_STD, 0, 0), QUERY(node, VIDIOC_G_OUTPUT, 0, 0), \
+        QUERY(node, VIDIOC_ENUMOUTPUT, 1, 1), QUERY(node, VIDIOC_G_AUDOUT, 0, 0),        \
+        QUERY(node, VIDIOC_ENUMAUDOUT, 1, 0)
+
+static const struct query queries[] = {
+    INPUT_NODE(NODE_MPEG),
+    VIDEO_NODE(NODE_MPEG, V4L2_BUF_TYPE_VIDEO_CAPTURE),
+    QUERY(NODE_MPEG, VIDIOC_G_ENC_INDEX, 0, 0),
+    QUERY(NODE_MPEG, VIDIOC_G_PARM, 1, V4L2_BUF_TYPE_VIDEO_CAPTURE),
+    QUERY(NODE_MPEG, VIDIOC_G_SELECTION, 2, V4L2_BUF_TYPE_VIDEO_CAPTURE, V4L2_SEL_TGT_CROP_BOUNDS),
+    INPUT_NODE(NODE_YUV),
+    VIDEO_NODE(NODE_YUV, V4L2_BUF_TYPE_VIDEO_CAPTURE),
+    TUNED_NODE(NODE_PCM),
+    INPUT_NODE(NODE_VBI),
+    QUERY(NODE_VBI, VIDIOC_G_FMT, 1, V4L2_BUF_TYPE_VBI_CAPTURE),
+    QUERY(NODE_VBI, VIDIOC_G_FMT, 1, V4L2_BUF_TYPE_SLICED_VBI_CAPTURE),
+    TUNED_NODE(NODE_RADIO),
+    OUTPUT_NODE(NODE_MPEG_OUT),
+    VIDEO_NODE(NODE_MPEG_OUT, V4L2_BUF_TYPE_VIDEO_OUTPUT),
+    QUERY(NODE_MPEG_OUT, VIDIOC_G_SELECTION, 2, V4L2_BUF_TYPE_VIDEO_OUTPUT, V4L2_SEL_TGT_COMPOSE),
+    OUTPUT_NODE(NODE_YUV_OUT),
+    VIDEO_NODE(NODE_YUV_OUT, V4L2_BUF_TYPE_VIDEO_OUTPUT),
+    QUERY(NODE_YUV_OUT, VIDIOC_G_SELECTION, 2, V4L2_BUF_TYPE_VIDEO_OUTPUT, V4L2_SEL_TGT_COMPOSE),
+    ANY_NODE(NODE_VBI_PLAYED),
+    QUERY(NODE_VBI_PLAYED, VIDIOC_G_FMT, 1, V4L2_BUF_TYPE_SLICED_VBI_CAPTURE),
+    OUTPUT_NODE(NODE_VBI_OUT),
+    QUERY(NODE_VBI_OUT, VIDIOC_G_FMT, 1, V4L2_BUF_TYPE_SLICED_VBI_OUTPUT),
+};
+
+void calls_for_each_query(void (*visit)(int node, const struct query *query))
+{
+    for (size_t i = 0; i < VPVR_COUNT(queries);) {
+        const char *path = queries[i].node;
+        const int node = access(path, F_OK) == 0 ? agent_open(path, O_RDWR) : -1;
+        for (; i < VPVR_COUNT(queries) && strcmp(queries[i].node, path) == 0; i++)
+            if (node >= 0)
+                visit(node, &queries[i]);
+        if (node >= 0)
+            close(node);
+    }
+}
+
+static void prepare(uint8_t argument[MAX_ARGUMENT], const struct query *query, uint8_t filler)
+{
+    memset(argument, filler, MAX_ARGUMENT);
+    memcpy(argument, query->words, query->needed * sizeof *query->words);
+}
+
+/* The audio chip's driver finds out what it receives in a thread of its own. */
+static void hide_reception(uint8_t *answer, const struct query *query)
+{
+    if (query->request == VIDIOC_G_TUNER)
+        memset(answer + offsetof(struct v4l2_tuner, rxsubchans), 0, sizeof(uint32_t));
+}
+
+static void expect_answer(int node, const struct query *query, uint8_t *argument, uint8_t filler)
+{
+    prepare(argument, query, filler);
+    agent_expect(ioctl(node, query->request, argument) == 0,
+                 "%s on %s fails if the members that it does not need hold 0x%02x: %s", query->name,
+                 query->node, filler, strerror(errno));
+    hide_reception(argument, query);
+}
+
+static void expect_same(const uint8_t *one, const uint8_t *other, size_t size,
+                        const struct query *query, const char *cause)
+{
+    for (size_t i = 0; i < size; i++)
+        agent_expect(one[i] == other[i],
+                     "byte %zu of the answer to %s on %s is 0x%02x or 0x%02x, %s", i, query->name,
+                     query->node, one[i], other[i], cause);
+}
+
+static void ask_sparsely(int node, const struct query *query)
+{
+    uint8_t clean[MAX_ARGUMENT], dirty[MAX_ARGUMENT];
+    expect_answer(node, query, clean, 0);
+    expect_answer(node, query, dirty, UINT8_MAX);
+    expect_same(clean, dirty, _IOC_SIZE(query->request), query, "by what the buffer held before");
+}
+
+void check_ioctl_queries(void)
+{
+    calls_for_each_query(ask_sparsely);
+}
+
+/* "int $0x80" enters the kernel as a 32-bit program does, with its layouts of structures. */
+static int32_t ioctl_32(int node, unsigned long request, void *low_argument)
+{
+    int32_t result = -ENOSYS;
+#ifdef __x86_64__
+    __asm__ volatile("int $0x80"
+                     : "=a"(result)
+                     : "a"(IOCTL_32), "b"(node), "c"(request), "d"(low_argument)
+                     : "memory", "r8", "r9", "r10", "r11");
+#else
+    (void)node, (void)request, (void)low_argument;
+#endif
+    return result;
+}
+
+static uint8_t *low_memory(void)
+{
+    static uint8_t *memory;
+    /* A hint below 4 GiB is taken, as nothing else lies there but this program. */
+    if (!memory)
+        memory = mmap((void *)0x40000000, MAX_ARGUMENT, PROT_READ | PROT_WRITE, /* NOLINT */
+                      MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    agent_expect((uintptr_t)memory <= UINT32_MAX, "cannot map memory below 4 GiB");
+    return memory;
+}
+
+static unsigned long with_size(unsigned long request, size_t size)
+{
+    return _IOC(_IOC_DIR(request), _IOC_TYPE(request), _IOC_NR(request), size);
+}
+
+static void ask_in_32_bits(int node, const struct query *query)
+{
+    /* On i386 these lack the padding before their union, before their id or at their end. */
+    const unsigned long request = query->request;
+    const size_t padding = request == VIDIOC_G_FMT || request == VIDIOC_ENUMSTD ? 4 : 0;
+    const size_t tail = request == VIDIOC_ENUMINPUT || request == VIDIOC_ENUMSTD ? 4 : 0;
+    const size_t size = _IOC_SIZE(request) - padding - tail;
+    uint8_t native[MAX_ARGUMENT], *compat = low_memory();
+    expect_answer(node, query, native, 0);
+    memmove(native + 4, native + 4 + padding, size);
+    prepare(compat, query, 0);
+    const int32_t result = ioctl_32(node, with_size(request, size), compat);
+    agent_expect(result == 0, "%s on %s fails for a 32-bit program: %s", query->name, query->node,
+                 strerror(-result));
+    hide_reception(compat, query);
+    expect_same(native, compat, size, query, "for a 64-bit or a 32-bit program");
+}
+
+static void skip_without_32_bits(void)
+{
+    int status = 0;
+    const pid_t child = fork();
+    if (child == 0)
+        _exit(ioctl_32(-1, 0, NULL) != -EBADF);
+    if (waitpid(child, &status, 0) == child && status)
+        agent_skip("this kernel does not run 32-bit programs");
+}
+
+void check_ioctl_32_bit(void)
+{
+    agent_allow("int80");
+    agent_allow("traps: ");
+    skip_without_32_bits();
+    calls_for_each_query(ask_in_32_bits);
+    if (agent_board() != VPVR_BOARD_PVR350)
+        return;
+    const int node = agent_open(NODE_YUV_OUT, O_WRONLY);
+    uint8_t *argument = memset(low_memory(), 0, MAX_ARGUMENT);
+    const int32_t result = ioctl_32(node, IVTV_IOC_PASSTHROUGH_MODE, argument);
+    agent_expect(result == 0, "IVTV_IOC_PASSTHROUGH_MODE fails for a 32-bit program: %s",
+                 strerror(-result));
+
+    /* Three words and the rectangles; with no picture, it only selects the mode. */
+    const size_t frame_size = 5 * sizeof(uint32_t) + 2 * sizeof(struct v4l2_rect);
+    memcpy(argument, &(uint32_t){V4L2_BUF_TYPE_VIDEO_OUTPUT}, sizeof(uint32_t));
+    const int32_t framed = ioctl_32(node, with_size(IVTV_IOC_DMA_FRAME, frame_size), argument);
+    agent_expect(framed == 0 || framed == -ENOTTY,
+                 "IVTV_IOC_DMA_FRAME fails for a 32-bit program: %s", strerror(-framed));
+    if (framed)
+        agent_known_fault("a 32-bit program gets ENOTTY from IVTV_IOC_DMA_FRAME");
+}
+
+void check_ioctl_ranges(void)
+{
+    const uint32_t inputs = agent_board() == VPVR_BOARD_PVR150 ? 5 : 6;
+    const struct query refused[] = {
+        QUERY(NODE_MPEG, VIDIOC_ENUMINPUT, 1, inputs),
+        QUERY(NODE_MPEG, VIDIOC_S_INPUT, 1, inputs),
+        QUERY(NODE_MPEG, VIDIOC_ENUMAUDIO, 1, 3),
+        QUERY(NODE_MPEG, VIDIOC_S_AUDIO, 1, 3),
+        QUERY(NODE_MPEG, VIDIOC_G_TUNER, 1, 1),
+        QUERY(NODE_MPEG, VIDIOC_S_TUNER, 1, 1),
+        QUERY(NODE_MPEG, VIDIOC_G_FREQUENCY, 1, 1),
+        QUERY(NODE_MPEG, VIDIOC_S_FREQUENCY, 2, 1, V4L2_TUNER_ANALOG_TV),
+        QUERY(NODE_MPEG, VIDIOC_ENUM_FMT, 2, 1, V4L2_BUF_TYPE_VIDEO_CAPTURE),
+        QUERY(NODE_MPEG, VIDIOC_ENCODER_CMD, 1, V4L2_ENC_CMD_RESUME + 1),
+        QUERY(NODE_MPEG, VIDIOC_TRY_ENCODER_CMD, 1, V4L2_ENC_CMD_RESUME + 1),
+        QUERY(NODE_MPEG, VIDIOC_SUBSCRIBE_EVENT, 1, V4L2_EVENT_PRIVATE_START),
+        QUERY(NODE_MPEG_OUT, VIDIOC_ENUMOUTPUT, 1, 6),
+        QUERY(NODE_MPEG_OUT, VIDIOC_S_OUTPUT, 1, 6),
+        QUERY(NODE_MPEG_OUT, VIDIOC_ENUMAUDOUT, 1, 1),
+        QUERY(NODE_MPEG_OUT, VIDIOC_S_AUDOUT, 1, 1),
+        QUERY(NODE_MPEG_OUT, VIDIOC_ENUM_FMT, 2, 1, V4L2_BUF_TYPE_VIDEO_OUTPUT),
+        QUERY(NODE_MPEG_OUT, VIDIOC_DECODER_CMD, 1, V4L2_DEC_CMD_FLUSH + 1),
+        QUERY(NODE_MPEG_OUT, VIDIOC_TRY_DECODER_CMD, 1, V4L2_DEC_CMD_FLUSH + 1),
+        QUERY(NODE_YUV_OUT, IVTV_IOC_DMA_FRAME, 1, V4L2_BUF_TYPE_VIDEO_OUTPUT + 1),
+    };
+    for (size_t i = 0; i < VPVR_COUNT(refused); i++) {
+        if (access(refused[i].node, F_OK) != 0)
+            continue;
+        const int node = agent_open(refused[i].node, O_RDWR);
+        /* The first value that is too large, and those that are negative as an int or a byte. */
+        const uint32_t values[] = {refused[i].words[0], INT32_MAX, VPVR_BIT(31), UINT32_MAX};
+        for (size_t v = 0; v < VPVR_COUNT(values); v++) {
+            uint8_t argument[MAX_ARGUMENT];
+            prepare(argument, &refused[i], 0);
+            memcpy(argument, &values[v], sizeof *values);
+            agent_expect_errno(ioctl(node, refused[i].request, argument), EINVAL, "%s of %u on %s",
+                               refused[i].name, values[v], refused[i].node);
+        }
+        close(node);
+    }
+    const int node = agent_open(NODE_MPEG, O_RDONLY);
+    agent_expect_errno(ioctl(node, VIDIOC_S_STD, &(v4l2_std_id){V4L2_STD_ATSC}), EINVAL,
+                       "VIDIOC_S_STD with a digital standard");
+    agent_expect_errno(ioctl(node, _IO('V', BASE_VIDIOC_PRIVATE + 60)), ENOTTY, "an unknown ioctl");
+    if (agent_board() != VPVR_BOARD_PVR350)
+        agent_expect_errno(ioctl(node, IVTV_IOC_PASSTHROUGH_MODE, &(int){true}), EINVAL,
+                           "IVTV_IOC_PASSTHROUGH_MODE without a decoder");
+}

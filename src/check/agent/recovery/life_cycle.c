@@ -1,0 +1,95 @@
+/* SPDX-License-Identifier: MIT */
+/* Taking the driver or the card away while it is in use, and loading it with other settings. */
+#include <errno.h>
+#include <glob.h>
+#include <sys/mman.h>
+#include <sys/mount.h>
+#include <sys/syscall.h>
+
+#include "check/agent/recovery/recovery.h"
+#include "check/agent/system.h"
+#include "check/agent/tv.h"
+
+#define FIRMWARE_DIRECTORY "/lib/firmware"
+#define LATE_WORK_MICROSECONDS 700000 /* longer than the driver's timer for a DMA */
+
+static void expect_in_use(const char *module, const char *how)
+{
+    agent_expect(syscall(SYS_delete_module, module, O_NONBLOCK) != 0, "%s can be unloaded while %s",
+                 module, how);
+}
+
+void check_unload_in_use(void)
+{
+    struct vpvr_buffer stream = {0};
+    const int node = capture_open(NODE_MPEG);
+    expect_in_use("ivtv", "a node is open");
+    capture_read_mpeg(node, 2, &stream);
+    expect_in_use("ivtv", "it records");
+    capture_read_mpeg(node, RECOVERY_PICTURES, &stream);
+    close(node);
+    agent_expect_intact(&stream);
+    if (agent_board() != VPVR_BOARD_PVR350)
+        return;
+
+    const int screen = tv_load_framebuffer();
+    expect_in_use("ivtvfb", "the framebuffer is open");
+    expect_in_use("ivtv", "ivtvfb is loaded");
+    void *memory = mmap(NULL, 1, PROT_WRITE, MAP_SHARED, screen, 0);
+    close(screen);
+    expect_in_use("ivtvfb", "the framebuffer is mapped");
+    munmap(memory, 1);
+    tv_unload_framebuffer(agent_open(NODE_FRAMEBUFFER, O_RDWR));
+}
+
+void check_unbind_in_use(void)
+{
+    agent_end_boot();
+    struct vpvr_buffer stream = {0};
+    const int node = capture_open(NODE_MPEG);
+    capture_read_mpeg(node, 2, &stream);
+    if (agent_board() == VPVR_BOARD_PVR350)
+        tv_play_intact();
+
+    glob_t card;
+    agent_expect(glob(IVTV_IN_SYSFS "/0000:*", 0, NULL, &card) == 0, "ivtv has no card");
+    agent_expect(system_write(IVTV_IN_SYSFS "/unbind", basename(card.gl_pathv[0])),
+                 "cannot unbind the card: %s", strerror(errno));
+    globfree(&card);
+    usleep(LATE_WORK_MICROSECONDS);
+    agent_expect(!system_has("/dev/video*"), "device nodes are left after the card was unbound");
+
+    agent_expect_known_report("a file that is open while the card is unbound uses freed memory");
+    close(node);
+}
+
+void check_missing_firmware(void)
+{
+    agent_allow("irmware");
+    agent_allow("Failed to initialize on device");
+    system_unload_ivtv();
+    agent_expect(mount("none", FIRMWARE_DIRECTORY, "tmpfs", 0, NULL) == 0,
+                 "cannot hide the firmware: %s", strerror(errno));
+    system_load_ivtv("");
+    for (int32_t tries = 0; tries < 2; tries++)
+        agent_expect_errno(open(NODE_MPEG, O_RDONLY), ENXIO, "opening a card without firmware");
+    umount(FIRMWARE_DIRECTORY);
+    system_unload_ivtv();
+
+    /* The next load is needed anyway, so it also tries the options. */
+    agent_end_boot();
+    system_load_ivtv("pal=B tunertype=0 ivtv_first_minor=1 enc_mpg_buffers=1 enc_pcm_buffers=0");
+    agent_expect(!system_has(NODE_MPEG) && system_has("/dev/video1") &&
+                     system_has("/dev/video33") && !system_has("/dev/video25"),
+                 "ivtv_first_minor=1 and enc_pcm_buffers=0 do not give the nodes that they should");
+    const int node = capture_open("/dev/video1");
+    v4l2_std_id standard;
+    agent_ioctl(node, VIDIOC_G_STD, &standard);
+    agent_expect(standard & V4L2_STD_PAL_B && !(standard & V4L2_STD_525_60),
+                 "with pal=B, the standard is 0x%llx", standard);
+    agent_ioctl(node, VIDIOC_S_INPUT, &(uint32_t){COMPOSITE_INPUT});
+    struct vpvr_buffer stream = {0};
+    capture_read_mpeg(node, RECOVERY_PICTURES, &stream);
+    close(node);
+    agent_expect(agent_expect_intact(&stream).height == TV_PAL_HEIGHT, "pal=B does not record PAL");
+}

@@ -1,0 +1,165 @@
+/* SPDX-License-Identifier: MIT */
+#include "check/agent/resources.h"
+
+#include <glob.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "base/error.h"
+#include "check/agent/system.h"
+
+#define KMEMLEAK "/sys/kernel/debug/kmemleak"
+#define KMEMLEAK_MIN_AGE 5 /* seconds; it takes no younger object for a leak */
+#define ROUNDS 2
+#define SETTLE_TRIES 10
+#define SETTLE_MICROSECONDS 200000
+/* Allocations above 8 KiB are not tracked one by one, and their total is noisy. */
+#define LARGE_LEAK_KIB 768
+
+struct slab_count {
+    int64_t objects;
+    int64_t kibibytes;
+    struct vpvr_buffer sites; /* a line for each: its count of objects and its function */
+};
+
+int64_t resources_pinned_pages(void)
+{
+    system_write("/proc/sys/vm/stat_refresh", "1");
+    const int64_t acquired = system_number("/proc/vmstat", "nr_foll_pin_acquired");
+    return acquired < 0 ? -1 : acquired - system_number("/proc/vmstat", "nr_foll_pin_released");
+}
+
+int64_t resources_module_references(void)
+{
+    /* Each module that depends on ivtv holds one too. */
+    int64_t count = system_number("/sys/module/ivtv/refcnt", "");
+    glob_t holders;
+    if (glob("/sys/module/ivtv/holders/*", 0, NULL, &holders) == 0) {
+        count -= (int64_t)holders.gl_pathc;
+        globfree(&holders);
+    }
+    return count;
+}
+
+int64_t resources_bounce_slots(void)
+{
+    return system_number("/sys/kernel/debug/swiotlb/io_tlb_used", "");
+}
+
+/* The frame of a module that has been unloaded is printed as a bare address. */
+static const char *driver_frame(const char *trace)
+{
+    const char *found = strstr(trace, " [ivtv");
+    if (!found)
+        found = strstr(trace, " 0xffffffff");
+    while (found && found > trace && found[-1] != '\n')
+        found--;
+    return found;
+}
+
+/* alloc_traces has a paragraph for each stack trace, which starts with its count of objects. */
+static void count_cache(const char *path, struct slab_count *count)
+{
+    char *text = vpvr_format("%s", system_read(path));
+    for (char *paragraph = text, *end; (end = strstr(paragraph, "\n\n")); paragraph = end + 2) {
+        *end = '\0';
+        const char *frame = driver_frame(paragraph);
+        if (!frame)
+            continue;
+        const int64_t objects = strtoll(paragraph, NULL, 10);
+        frame += strspn(frame, " ");
+        if (frame < paragraph + strcspn(paragraph, "\n"))
+            frame += strcspn(frame, " ") + 1;
+        count->objects += objects;
+        vpvr_buffer_printf(&count->sites, "%" PRId64 " from %.*s\n", objects,
+                           (int)strcspn(frame, " \n"), frame);
+    }
+    free(text);
+}
+
+static struct slab_count count_slab(void)
+{
+    struct slab_count count = {0};
+    glob_t caches;
+    if (glob("/sys/kernel/debug/slab/kmalloc-*/alloc_traces", 0, NULL, &caches) == 0) {
+        for (size_t i = 0; i < caches.gl_pathc; i++)
+            count_cache(caches.gl_pathv[i], &count);
+        globfree(&caches);
+    }
+    system_write("/proc/sys/vm/stat_refresh", "1");
+    count.kibibytes = system_number("/proc/meminfo", "SUnreclaim:");
+    return count;
+}
+
+static bool has_grown(const struct slab_count *now, const struct slab_count *before)
+{
+    return now->objects > before->objects || now->kibibytes > before->kibibytes + LARGE_LEAK_KIB;
+}
+
+static void note_new_sites(struct slab_count *now, struct slab_count *before)
+{
+    for (const char *line = vpvr_buffer_text(&now->sites); *line; line = strchr(line, '\n') + 1) {
+        char *site = vpvr_format("%.*s", (int)strcspn(line, "\n") + 1, line);
+        if (!strstr(vpvr_buffer_text(&before->sites), site))
+            agent_note("objects now: %.*s", (int)strlen(site) - 1, site);
+        free(site);
+    }
+}
+
+static void expect_steady_slab(void (*action)(void), const char *what)
+{
+    struct slab_count before = count_slab();
+    for (int32_t round = 1;; round++) {
+        action();
+        /* Some objects are freed only after a grace period. */
+        struct slab_count now = count_slab();
+        for (int32_t tries = 0; has_grown(&now, &before) && tries < SETTLE_TRIES; tries++) {
+            usleep(SETTLE_MICROSECONDS);
+            vpvr_buffer_free(&now.sites);
+            now = count_slab();
+        }
+        const bool grown = has_grown(&now, &before);
+        if (grown && round == ROUNDS) {
+            note_new_sites(&now, &before);
+            agent_fail("each round of %s leaks slab memory: %+" PRId64 " objects, %+" PRId64 " KiB",
+                       what, now.objects - before.objects, now.kibibytes - before.kibibytes);
+        }
+        vpvr_buffer_free(&before.sites);
+        before = now;
+        if (!grown)
+            break;
+    }
+    vpvr_buffer_free(&before.sites);
+}
+
+static void expect_nothing_unreferenced(const char *what)
+{
+    sleep(KMEMLEAK_MIN_AGE + 1);
+    /* An object is reported once two scans in a row have found it unchanged. */
+    system_write(KMEMLEAK, "scan");
+    system_write(KMEMLEAK, "scan");
+    char *text = vpvr_format("%s", system_read(KMEMLEAK));
+    system_write(KMEMLEAK, "clear");
+    const char *frame = driver_frame(text);
+    while (frame && vpvr_after(frame, "unreferenced object")) /* whose address is no frame */
+        frame = driver_frame(frame + strcspn(frame, "\n"));
+    if (frame) {
+        frame += strspn(frame, " ");
+        agent_fail("after %s, kmemleak finds an object from %.*s", what, (int)strcspn(frame, "\n"),
+                   frame);
+    }
+    free(text);
+}
+
+void resources_expect_no_leak(void (*action)(void), const char *what)
+{
+    action();
+    if (system_has(KMEMLEAK))
+        expect_nothing_unreferenced(what);
+    else if (strstr(system_read("/proc/kallsyms"), " kasan_report\n"))
+        agent_skip("KASAN holds freed memory back, and this kernel has no kmemleak");
+    else
+        expect_steady_slab(action, what);
+}

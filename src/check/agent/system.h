@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: MIT */
+/* The guest's /proc and /sys, and its modules. */
+#ifndef VPVR_CHECK_AGENT_SYSTEM_H
+#define VPVR_CHECK_AGENT_SYSTEM_H
+
+#include "check/agent/agent.h"
+
+#define IVTV_IN_SYSFS "/sys/bus/pci/drivers/ivtv"
+
+/* Whether any file matches the glob pattern. */
+bool system_has(const char *pattern);
+
+/* A file's text, or "" if it cannot be read. It lasts until the next call. */
+const char *system_read(const char *path);
+
+/* The number after `key` in a file, or -1. The key may be "". */
+int64_t system_number(const char *path, const char *key);
+
+/* False if the file is missing or refuses the text. */
+bool system_write(const char *path, const char *text);
+
+/* Both fail the check if they cannot. Unloading skips it if ivtv is built in. */
+void system_unload_ivtv(void);
+void system_load_ivtv(const char *options);
+
+#endif
