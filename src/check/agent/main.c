@@ -17,6 +17,7 @@
 #include "check/agent/v4l2.h"
 
 #define USUAL_TIMEOUT 20 /* seconds */
+#define MAX_PROCESSES 100
 
 static const struct check {
     const char *name;
@@ -100,13 +101,16 @@ int32_t agent_timeout(void)
 
 static void report_hang(pid_t child)
 {
-    char path[64], frame[256];
-    snprintf(path, sizeof path, "/proc/%d/stack", child);
-    FILE *stack = fopen(path, "re");
-    while (stack && fgets(frame, sizeof frame, stack))
-        agent_note("stuck in: %.*s", (int)strcspn(frame, "\n"), frame);
-    if (stack)
-        fclose(stack);
+    /* The check may have started processes of its own. */
+    for (pid_t process = child; process < child + MAX_PROCESSES; process++) {
+        char path[64], frame[256];
+        snprintf(path, sizeof path, "/proc/%d/stack", process);
+        FILE *stack = getpgid(process) == child ? fopen(path, "re") : NULL;
+        while (stack && fgets(frame, sizeof frame, stack))
+            agent_note("process %d is stuck in: %.*s", process, (int)strcspn(frame, "\n"), frame);
+        if (stack)
+            fclose(stack);
+    }
     agent_state->result = VPVR_CHECK_FAILED;
     snprintf(agent_state->why, sizeof agent_state->why, "it hung");
 }

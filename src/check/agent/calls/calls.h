@@ -12,7 +12,7 @@ struct query {
     const char *name;
     unsigned long request;
     size_t needed; /* how many leading words the caller must fill in */
-    uint32_t words[2];
+    uint32_t words[3];
 };
 
 /* Calls `visit` for each query of this board, with its node open. */

@@ -35,9 +35,9 @@ void check_read_sizes(void)
 void check_poll_short_read(void)
 {
     uint8_t data[PCM_BLOCK_SIZE / 3];
-    const int node = capture_open(NODE_PCM);
+    const int node = capture_open(NODE_PCM), encoder = capture_open(NODE_MPEG);
     size_t total = (size_t)read(node, data, 1);
-    capture_command(node, V4L2_ENC_CMD_PAUSE, 0);
+    capture_command(encoder, V4L2_ENC_CMD_PAUSE, 0);
     fcntl(node, F_SETFL, O_NONBLOCK);
     for (const double start = agent_time(); agent_poll(node, POLLIN, QUIET_MS) & POLLIN;) {
         const ssize_t count = read(node, data, sizeof data);
@@ -45,7 +45,7 @@ void check_poll_short_read(void)
         total += (size_t)count;
         agent_expect(agent_time() - start < agent_timeout(), "the audio goes on in a pause");
     }
-    capture_command(node, V4L2_ENC_CMD_RESUME, 0);
+    capture_command(encoder, V4L2_ENC_CMD_RESUME, 0);
     agent_expect(total % PCM_BLOCK_SIZE == 0,
                  "after a short read(), poll() denies the %zu bytes that are left in the buffer",
                  PCM_BLOCK_SIZE - total % PCM_BLOCK_SIZE);
@@ -54,13 +54,14 @@ void check_poll_short_read(void)
 static void expect_control_event(const char *path)
 {
     const int node = agent_open(path, O_RDONLY), other = agent_open(NODE_MPEG, O_RDONLY);
-    struct v4l2_event_subscription wanted = {.type = V4L2_EVENT_CTRL, .id = V4L2_CID_AUDIO_BASS};
+    struct v4l2_event_subscription wanted = {.type = V4L2_EVENT_CTRL,
+                                             .id = V4L2_CID_MPEG_VIDEO_MUTE_YUV};
     agent_ioctl(node, VIDIOC_SUBSCRIBE_EVENT, &wanted);
     const int32_t quiet = agent_poll(node, POLLPRI, 0);
     agent_expect(!quiet, "poll() for events on %s gives 0x%x before there is one", path, quiet);
-    const int32_t bass = (int32_t)agent_get_control(other, wanted.id);
+    const int32_t before = (int32_t)agent_get_control(other, wanted.id);
     agent_set_control(other, wanted.id, 0);
-    agent_set_control(other, wanted.id, bass);
+    agent_set_control(other, wanted.id, before);
     agent_expect(agent_poll(node, POLLPRI, 0) == POLLPRI, "poll() on %s misses a control's event",
                  path);
     struct v4l2_event event;
@@ -139,13 +140,16 @@ void check_share_capture(void)
     if (agent_board() != VPVR_BOARD_PVR350)
         return;
 
+    v4l2_std_id standard = V4L2_STD_PAL_BG;
+    const int tv = capture_open(NODE_MPEG);
+    agent_ioctl(tv, VIDIOC_S_INPUT, &(uint32_t){COMPOSITE_INPUT});
+    const int radio = agent_open(NODE_RADIO, O_RDONLY);
     /* The radio stays on until its last file is closed. */
-    v4l2_std_id standard = V4L2_STD_NTSC_M_JP;
-    const int tv = capture_open(NODE_MPEG), radio = agent_open(NODE_RADIO, O_RDONLY);
     expect_one_way(NODE_RADIO, false);
     agent_expect_errno(ioctl(tv, VIDIOC_S_STD, &standard), EBUSY,
                        "a new standard with the radio on");
     close(radio);
+    capture_switch_standard(tv, VPVR_STANDARD_NTSC);
     capture_expect_idle(tv, "after the radio was closed");
 }
 

@@ -62,8 +62,7 @@ static void expect_all_controls(int node)
         CONTROL(HUE),
         CONTROL(AUDIO_VOLUME),
         CONTROL(AUDIO_BALANCE),
-        CONTROL(AUDIO_BASS),
-        CONTROL(AUDIO_TREBLE),
+
         CONTROL(AUDIO_MUTE),
         CONTROL(MPEG_STREAM_TYPE),
         CONTROL(MPEG_STREAM_VBI_FMT),

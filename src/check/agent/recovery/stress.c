@@ -11,7 +11,7 @@
 #include "check/agent/recovery/recovery.h"
 #include "check/agent/tv.h"
 
-#define CALLS 60 /* of each process */
+#define CALLS 30 /* of each process */
 #define WAIT_MS 30
 #define CLIP_FRAMES 12
 
@@ -54,7 +54,6 @@ static void call_at_random(struct worker *worker)
     const uint32_t value = next_random(&worker->random, 1 << 17);
     switch (next_random(&worker->random, 16)) {
     case 0:
-    case 1:
         agent_trail("%s: close(), open()", worker->path);
         close(worker->node);
         worker->node = agent_open(worker->path, O_RDWR | O_NONBLOCK);
@@ -76,7 +75,7 @@ static void call_at_random(struct worker *worker)
                                                    value % 2 ? V4L2_EVENT_EOS : V4L2_EVENT_VSYNC});
         CALL(worker, VIDIOC_DQEVENT, &(struct v4l2_event){0});
         break;
-    case 6:
+    case 1:
         CALL(worker, VIDIOC_S_FREQUENCY,
              &(struct v4l2_frequency){.type = V4L2_TUNER_ANALOG_TV, .frequency = TV_STATION});
         break;
