@@ -134,6 +134,35 @@ static void test_a_report_fails_only_the_first_check(void **state)
     vpvr_results_free(&results);
 }
 
+static struct vpvr_results compliance_run(const char *signature)
+{
+    struct vpvr_reports reports = {0};
+    vpvr_reports_add(&reports, (struct vpvr_report){.signature = vpvr_format("%s", signature),
+                                                    .text = vpvr_format("a cause\n"),
+                                                    .tolerated = true});
+    struct vpvr_results results = {.board = "pvr350"};
+    vpvr_results_add(&results, &(struct vpvr_check_outcome){.check = vpvr_find_check("v4l2-compliance"),
+                                                            .why = "", .notes = "", .reports = &reports});
+    vpvr_reports_free(&reports);
+    return results;
+}
+
+static void test_a_tools_finding_counts_only_against_a_run_of_that_tool(void **state)
+{
+    (void)state;
+    struct vpvr_results a = compliance_run("a"), b = compliance_run("b"), none = run_of("P - -");
+    assert_int_equal(a.items[0].shown, VPVR_CHECK_KNOWN);
+    struct vpvr_baseline with = saved(&a), without = saved(&none);
+    expect(&with, &a, false, "0 new, 0 fixed, 1 unchanged");
+    expect(&with, &b, false, "1 new, 1 fixed, 0 unchanged");
+    expect(&without, &b, true, "0 new, 0 fixed, 1 unchanged");
+    vpvr_baseline_free(&with);
+    vpvr_baseline_free(&without);
+    vpvr_results_free(&a);
+    vpvr_results_free(&b);
+    vpvr_results_free(&none);
+}
+
 /* The file is what the first release printed for Linux 7.3.4 with kernel-debug.config. */
 static void test_version_1(void **state)
 {
@@ -159,6 +188,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_what_is_new),
         cmocka_unit_test(test_a_report_fails_only_the_first_check),
+        cmocka_unit_test(test_a_tools_finding_counts_only_against_a_run_of_that_tool),
         cmocka_unit_test(test_version_1),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

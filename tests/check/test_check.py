@@ -148,3 +148,11 @@ def test_terminal_gets_progress_and_the_summary():
     shown = os.read(ours, 4096).decode()
     assert "[1/1] boot" in shown and "pvr350: 1 passed" in shown
     assert all(re.match(r"TAP|1\.\.1|ok|#", line) for line in done.stdout.decode().splitlines())
+
+
+def test_coverage_replaces_only_its_own_files_and_says_when_there_is_none():
+    write("counts", {"vpvr-boot-1/old.gcda": b"old", "index.html": b"mine"})
+    done = vpvr("check", *KERNEL_AND_QEMU, "--only", "boot", "--coverage", "counts")
+    assert b"CONFIG_GCOV_KERNEL" in done.stderr
+    assert os.listdir("counts") == ["index.html"]
+    assert "counts/index.html" in refusal("check", "--coverage", "counts/index.html", status=125)

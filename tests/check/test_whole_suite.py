@@ -7,14 +7,17 @@ import re
 import subprocess
 
 import pytest
-from tools import ROOT, vpvr
+from tools import ROOT, VPVR
 
-RUN_TIMEOUT = 1500
-KNOWN = {"vbi-leftover", "play-poll-wakes", "fb-unload", "silent-mailbox"}
+RUN_TIMEOUT = 2400
+KNOWN = {"vbi-leftover", "play-poll-wakes", "fb-unload", "silent-mailbox", "ioctl-ranges", "ioctl-32-bit",
+         "fb-bad-pointers", "write-bad-pointers", "unbind-in-use", "v4l2-compliance"}
 
 
 def check(*arguments, status):
-    return vpvr("check", *arguments, status=status, timeout=RUN_TIMEOUT).stdout.decode()
+    done = subprocess.run([VPVR, "check", *arguments], capture_output=True, text=True, timeout=RUN_TIMEOUT)
+    assert done.returncode == status, done.stdout + done.stderr
+    return done.stdout
 
 
 def not_ok(tap):
@@ -47,4 +50,4 @@ def test_baseline_round_trip_on_linux_6_12(linux_6_12):
     assert not_ok(first) == KNOWN | {"read-blocks", "fb-load-headless"}
     pathlib.Path("first.tap").write_text(first)
     second = check(*linux_6_12, "--baseline", "first.tap", status=0)
-    assert second.endswith("# Against the baseline: 0 new, 0 fixed, 6 unchanged\n")
+    assert second.endswith(f"# Against the baseline: 0 new, 0 fixed, {len(KNOWN) + 2} unchanged\n")
