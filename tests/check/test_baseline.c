@@ -141,8 +141,11 @@ static struct vpvr_results compliance_run(const char *signature)
                                                     .text = vpvr_format("a cause\n"),
                                                     .tolerated = true});
     struct vpvr_results results = {.board = "pvr350"};
-    vpvr_results_add(&results, &(struct vpvr_check_outcome){.check = vpvr_find_check("v4l2-compliance"),
-                                                            .why = "", .notes = "", .reports = &reports});
+    vpvr_results_add(&results,
+                     &(struct vpvr_check_outcome){.check = vpvr_find_check("v4l2-compliance"),
+                                                  .why = "",
+                                                  .notes = "",
+                                                  .reports = &reports});
     vpvr_reports_free(&reports);
     return results;
 }
