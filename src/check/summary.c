@@ -63,8 +63,8 @@ static void find_reports(const struct vpvr_summary_request *request, struct find
             (!signature->tolerated || (before && before->own != VPVR_CHECK_SKIPPED));
         /* A tool's old findings share one entry, to keep the summary short. */
         if (signature->tolerated && !is_new) {
-            add_finding(findings, CHANGE_NONE, vpvr_format("known fault: some tests of %s fail", first),
-                        first, first);
+            add_finding(findings, CHANGE_NONE,
+                        vpvr_format("known fault: some tests of %s fail", first), first, first);
             continue;
         }
         for (size_t check = 0; check < signature->checks.count; check++)
