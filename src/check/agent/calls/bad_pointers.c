@@ -8,6 +8,7 @@
 
 #include "check/agent/calls/calls.h"
 
+#define LONELY_ADDRESS UINT64_C(0x100000000)
 #define MARGIN ((size_t)1 << 20)
 #define LUMA_SIZE ((size_t)TV_WIDTH * TV_NTSC_HEIGHT)
 #define FRAME_SIZE (LUMA_SIZE * 3 / 2)
@@ -23,12 +24,12 @@ uint8_t *calls_end_of_memory(void)
 {
     static uint8_t *end;
     if (!end) {
-        uint8_t *start =
-            mmap(NULL, 2 * MARGIN, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        agent_expect(start != MAP_FAILED, "cannot map memory: %s", strerror(errno));
-        /* A hole, since the kernel can pin pages that are merely PROT_NONE. */
-        end = start + MARGIN;
-        munmap(end, MARGIN / 2);
+        /* Far below where the kernel places mappings, so that none comes to lie after it. */
+        uint8_t *start = mmap((void *)LONELY_ADDRESS, MARGIN, PROT_READ | PROT_WRITE, /* NOLINT */
+                              MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        agent_expect((uintptr_t)start == LONELY_ADDRESS, "cannot map memory at a chosen address");
+        /* Untouched memory is the shared zero page, whose pins are not counted. */
+        end = (uint8_t *)memset(start, 0x80, MARGIN) + MARGIN;
     }
     return end;
 }

@@ -18,7 +18,7 @@ struct query {
 /* Calls `visit` for each query of this board, with its node open. */
 void calls_for_each_query(void (*visit)(int node, const struct query *query));
 
-/* The address at which mapped memory ends. At least a megabyte lies on either side of it. */
+/* The address at which mapped memory ends. A megabyte lies before it. */
 uint8_t *calls_end_of_memory(void);
 
 /* Gives bad pointers to the calls that pin a user's pages, and expects each to be refused. */

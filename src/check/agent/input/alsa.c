@@ -9,6 +9,7 @@
 #include "chip/standard.h"
 
 #define PERIOD_PAIRS 2400
+#define QUIET_MICROSECONDS 200000
 #define PERIODS 40 /* two seconds, for a slow reader */
 
 static int open_sound_card(void)
@@ -45,6 +46,26 @@ static void set_format(int device)
     agent_ioctl(device, SNDRV_PCM_IOCTL_HW_PARAMS, &params);
 }
 
+/* ivtv-alsa goes on filling its ring while ALSA frees it, which now and then crashes the kernel. */
+static void close_quietly(int device)
+{
+    const int encoder = capture_open(NODE_MPEG);
+    capture_command(encoder, V4L2_ENC_CMD_PAUSE, 0);
+    /* Once the ring stands still, no copy is under way. */
+    snd_pcm_sframes_t before, now = -1;
+    do {
+        before = now;
+        usleep(QUIET_MICROSECONDS);
+        if (ioctl(device, SNDRV_PCM_IOCTL_DELAY, &now) != 0)
+            break;
+    } while (now != before);
+    agent_ioctl(device, SNDRV_PCM_IOCTL_DROP, NULL);
+    agent_ioctl(device, SNDRV_PCM_IOCTL_HW_FREE, NULL);
+    capture_command(encoder, V4L2_ENC_CMD_RESUME, 0);
+    close(encoder);
+    close(device);
+}
+
 static void expect_tone(int device, size_t pairs)
 {
     struct vpvr_buffer audio = {0};
@@ -66,7 +87,7 @@ void check_alsa(void)
     expect_tone(device, (PERIODS + 4) * PERIOD_PAIRS); /* across the ring's end */
     const int pcm = capture_open(NODE_PCM);
     agent_expect_errno(read(pcm, &byte, 1), EBUSY, "reading the PCM node while ALSA records");
-    close(device);
+    close_quietly(device);
 
     capture_await_audio(pcm, FULL_TONE, "on the PCM node after ALSA has closed");
     agent_expect_errno(open_sound_card(), EBUSY, "opening ALSA while the PCM node records");
@@ -76,6 +97,6 @@ void check_alsa(void)
     agent_expect(device >= 0, "cannot open the sound card again: %s", strerror(errno));
     set_format(device);
     expect_tone(device, 4 * PERIOD_PAIRS);
-    close(device);
+    close_quietly(device);
     agent_run("rmmod ivtv-alsa");
 }
