@@ -84,7 +84,7 @@ static const char *const trailers[] = {MAPPED_AT,   " *",    "*+0x*",
 static const char *const clutter[] = {
     "",
     "---*",
-    RULE "*",
+    "====*",
     "R[A-D0-9][XP0-9]: *",
     "RSP: *",
     "RIP: 0033:*",
@@ -322,7 +322,7 @@ static void take_line(struct parser *parser, const char *line)
         parser->state = STATE_BODY;
         parser->headline = headline;
         parser->headline_at = parser->lines.count;
-    } else if (parser->state == STATE_BODY) {
+    } else if (parser->headline && parser->state == STATE_BODY) {
         /* An interrupt can log in the middle of a report. */
         if (vpvr_starts_with_driver(line) && strstr(line, ": ") && !vpvr_is_frame(line)) {
             add_lone_line(parser, line);

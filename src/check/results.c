@@ -65,6 +65,8 @@ const struct vpvr_result *vpvr_results_add(struct vpvr_results *results,
             vpvr_buffer_printf(&details, "also met, and shown above: %s\n", report->signature);
         }
     }
+    if ((fault || result.own == VPVR_CHECK_FAILED) && outcome->trail && *outcome->trail)
+        vpvr_buffer_printf(&details, "The last calls:\n%s", outcome->trail);
     vpvr_buffer_text(&details);
     result.details = (char *)details.data;
 

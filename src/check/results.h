@@ -13,6 +13,7 @@ struct vpvr_check_outcome {
     enum vpvr_check_result result; /* its own verdict, whatever was reported meanwhile */
     const char *why;               /* one line; empty for a pass */
     const char *notes;             /* whole lines */
+    const char *trail;             /* optional: its last calls, to show if it fails */
     const struct vpvr_reports *reports;
     bool crashed;     /* then its failure and the last report are one fault */
     bool lockdep_off; /* after an earlier check's report */

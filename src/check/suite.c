@@ -133,14 +133,12 @@ static bool finish_check(struct session *session, enum vpvr_check_result result,
         why = session->known_report;
         crashed = false;
     }
-    if (session->trail.length && (result == VPVR_CHECK_FAILED || session->reports.count))
-        vpvr_buffer_printf(&session->notes, "The last calls:\n%s",
-                           vpvr_buffer_text(&session->trail));
     const struct vpvr_check_outcome outcome = {
         .check = suite->checks[session->next++],
         .result = result,
         .why = why,
         .notes = vpvr_buffer_text(&session->notes),
+        .trail = vpvr_buffer_text(&session->trail),
         .reports = &session->reports,
         .crashed = crashed,
         .lockdep_off = session->lockdep_off,

@@ -20,6 +20,7 @@
 
 struct slab_count {
     int64_t objects;
+    int64_t known_objects;
     int64_t kibibytes;
     struct vpvr_buffer sites; /* a line for each: its count of objects and its function */
 };
@@ -60,7 +61,7 @@ static const char *driver_frame(const char *trace)
 }
 
 /* alloc_traces has a paragraph for each stack trace, which starts with its count of objects. */
-static void count_cache(const char *path, struct slab_count *count)
+static void count_cache(const char *path, const char *known, struct slab_count *count)
 {
     char *text = vpvr_format("%s", system_read(path));
     for (char *paragraph = text, *end; (end = strstr(paragraph, "\n\n")); paragraph = end + 2) {
@@ -69,6 +70,10 @@ static void count_cache(const char *path, struct slab_count *count)
         if (!frame)
             continue;
         const int64_t objects = strtoll(paragraph, NULL, 10);
+        if (known && strstr(paragraph, known)) {
+            count->known_objects += objects;
+            continue;
+        }
         frame += strspn(frame, " ");
         if (frame < paragraph + strcspn(paragraph, "\n"))
             frame += strcspn(frame, " ") + 1;
@@ -79,13 +84,13 @@ static void count_cache(const char *path, struct slab_count *count)
     free(text);
 }
 
-static struct slab_count count_slab(void)
+static struct slab_count count_slab(const char *known)
 {
     struct slab_count count = {0};
     glob_t caches;
     if (glob("/sys/kernel/debug/slab/kmalloc-*/alloc_traces", 0, NULL, &caches) == 0) {
         for (size_t i = 0; i < caches.gl_pathc; i++)
-            count_cache(caches.gl_pathv[i], &count);
+            count_cache(caches.gl_pathv[i], known, &count);
         globfree(&caches);
     }
     system_write("/proc/sys/vm/stat_refresh", "1");
@@ -108,17 +113,18 @@ static void note_new_sites(struct slab_count *now, struct slab_count *before)
     }
 }
 
-static void expect_steady_slab(void (*action)(void), const char *what)
+static bool expect_steady_slab(void (*action)(void), const char *what, const char *known)
 {
-    struct slab_count before = count_slab();
+    struct slab_count before = count_slab(known);
+    const int64_t known_objects = before.known_objects;
     for (int32_t round = 1;; round++) {
         action();
         /* Some objects are freed only after a grace period. */
-        struct slab_count now = count_slab();
+        struct slab_count now = count_slab(known);
         for (int32_t tries = 0; has_grown(&now, &before) && tries < SETTLE_TRIES; tries++) {
             usleep(SETTLE_MICROSECONDS);
             vpvr_buffer_free(&now.sites);
-            now = count_slab();
+            now = count_slab(known);
         }
         const bool grown = has_grown(&now, &before);
         if (grown && round == ROUNDS) {
@@ -132,9 +138,10 @@ static void expect_steady_slab(void (*action)(void), const char *what)
             break;
     }
     vpvr_buffer_free(&before.sites);
+    return before.known_objects > known_objects;
 }
 
-static void expect_nothing_unreferenced(const char *what)
+static bool expect_nothing_unreferenced(const char *what, const char *known)
 {
     sleep(KMEMLEAK_MIN_AGE + 1);
     /* An object is reported once two scans in a row have found it unchanged. */
@@ -142,24 +149,31 @@ static void expect_nothing_unreferenced(const char *what)
     system_write(KMEMLEAK, "scan");
     char *text = vpvr_format("%s", system_read(KMEMLEAK));
     system_write(KMEMLEAK, "clear");
-    const char *frame = driver_frame(text);
-    while (frame && vpvr_after(frame, "unreferenced object")) /* whose address is no frame */
-        frame = driver_frame(frame + strcspn(frame, "\n"));
-    if (frame) {
-        frame += strspn(frame, " ");
-        agent_fail("after %s, kmemleak finds an object from %.*s", what, (int)strcspn(frame, "\n"),
-                   frame);
+    bool known_leaks = false;
+    for (char *trace = strstr(text, "backtrace"), *next; trace; trace = next) {
+        char *end = strstr(trace, "\nunreferenced object");
+        next = end ? strstr(end, "backtrace") : NULL;
+        if (end)
+            *end = '\0';
+        const char *frame = driver_frame(trace);
+        if (frame && known && strstr(trace, known)) {
+            known_leaks = true;
+        } else if (frame) {
+            frame += strspn(frame, " ");
+            agent_fail("after %s, kmemleak finds an object from %.*s", what,
+                       (int)strcspn(frame, "\n"), frame);
+        }
     }
     free(text);
+    return known_leaks;
 }
 
-void resources_expect_no_leak(void (*action)(void), const char *what)
+bool resources_expect_no_leak(void (*action)(void), const char *what, const char *known)
 {
     action();
     if (system_has(KMEMLEAK))
-        expect_nothing_unreferenced(what);
-    else if (strstr(system_read("/proc/kallsyms"), " kasan_report\n"))
+        return expect_nothing_unreferenced(what, known);
+    if (strstr(system_read("/proc/kallsyms"), " kasan_report\n"))
         agent_skip("KASAN holds freed memory back, and this kernel has no kmemleak");
-    else
-        expect_steady_slab(action, what);
+    return expect_steady_slab(action, what, known);
 }

@@ -13,7 +13,9 @@ int64_t resources_bounce_slots(void);      /* of 2 KiB, for DMA mappings under s
 /*
  * Runs the action once, so that what is allocated on first use is there. Then it fails the check
  * if each of two more runs leaves more slab objects, or if kmemleak finds one of the drivers'.
+ * Objects with the optional text `known` in their stack trace are left out; it returns whether
+ * those leak.
  */
-void resources_expect_no_leak(void (*action)(void), const char *what);
+bool resources_expect_no_leak(void (*action)(void), const char *what, const char *known);
 
 #endif

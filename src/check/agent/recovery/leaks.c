@@ -45,7 +45,7 @@ static void make_calls(void)
 
 void check_leaks_calls(void)
 {
-    resources_expect_no_leak(make_calls, "good and refused calls");
+    resources_expect_no_leak(make_calls, "good and refused calls", NULL);
 }
 
 static void reload_framebuffer(void)
@@ -55,7 +55,7 @@ static void reload_framebuffer(void)
 
 void check_leaks_ivtvfb(void)
 {
-    resources_expect_no_leak(reload_framebuffer, "loading and unloading ivtvfb");
+    resources_expect_no_leak(reload_framebuffer, "loading and unloading ivtvfb", NULL);
 }
 
 static void reload_ivtv(void)
@@ -75,5 +75,7 @@ static void reload_ivtv(void)
 void check_leaks_reload(void)
 {
     agent_allow("Error -19 on initialization");
-    resources_expect_no_leak(reload_ivtv, "reloading ivtv and ivtv-alsa");
+    const char *known = agent_board() == VPVR_BOARD_PVR350 ? NULL : "v4l2_ctrl_";
+    if (resources_expect_no_leak(reload_ivtv, "reloading ivtv and ivtv-alsa", known))
+        agent_known_fault("each load of ivtv leaks the control handler of its GPIO subdevice");
 }
