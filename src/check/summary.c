@@ -6,6 +6,7 @@
 #include "base/error.h"
 #include "check/known_faults.h"
 
+#define KNOWN "known fault: "
 #define MAX_NAMED_CHECKS 6
 
 enum change {
@@ -64,7 +65,7 @@ static void find_reports(const struct vpvr_summary_request *request, struct find
         /* A tool's old findings share one entry, to keep the summary short. */
         if (signature->tolerated && !is_new) {
             add_finding(findings, CHANGE_NONE,
-                        vpvr_format("known fault: some tests of %s fail", first), first, first);
+                        vpvr_format(KNOWN "some of its tests fail"), first, first);
             continue;
         }
         for (size_t check = 0; check < signature->checks.count; check++)
@@ -130,7 +131,7 @@ static void find_own_result(const struct vpvr_summary_request *request,
                     vpvr_format("%s%s", now->own_why, remark_on_failure(request, now, before)),
                     vpvr_known_fault_entry(now->own_why), name);
     else if (now->own == VPVR_CHECK_KNOWN)
-        add_finding(findings, change, vpvr_format("known fault: %s", now->own_why), name, name);
+        add_finding(findings, change, vpvr_format(KNOWN "%s", now->own_why), name, name);
     else if (now->own == VPVR_CHECK_SKIPPED && change == CHANGE_NEW)
         add_finding(findings, change, vpvr_format("no longer runs: %s", now->own_why), NULL, name);
 }
@@ -180,6 +181,31 @@ static void put_finding(const struct vpvr_summary_request *request, const struct
         vpvr_buffer_printf(text, "    again: %s --only %s\n", request->command, first);
 }
 
+static bool is_known(const struct finding *finding)
+{
+    return vpvr_after(finding->text, KNOWN) && finding->change == CHANGE_NONE;
+}
+
+/* They are many and fail nothing, so each gets one line, and they share their command. */
+static void put_known_faults(const struct vpvr_summary_request *request,
+                             const struct findings *findings, struct vpvr_buffer *text)
+{
+    bool first = true;
+    for (size_t i = 0; i < findings->count; i++) {
+        const struct finding *finding = &findings->items[i];
+        if (!is_known(finding))
+            continue;
+        if (first)
+            vpvr_buffer_printf(text,
+                               "Known faults; see " VPVR_KNOWN_FAULTS_PAGE "#NAME, and again: %s "
+                               "--only NAME\n",
+                               request->command);
+        first = false;
+        vpvr_buffer_printf(text, "- %s: %s\n", finding->checks.items[0],
+                           vpvr_after(finding->text, KNOWN));
+    }
+}
+
 static void put_lockdep_gap(const struct vpvr_results *results, struct vpvr_buffer *text)
 {
     struct vpvr_string_list checks = {0};
@@ -207,9 +233,10 @@ static void put_summary(const struct vpvr_summary_request *request, const struct
         if (request->baseline && findings->totals[change])
             vpvr_buffer_printf(text, "%s:\n", headings[change]);
         for (size_t i = 0; i < findings->count; i++)
-            if (findings->items[i].change == change)
+            if (findings->items[i].change == change && !is_known(&findings->items[i]))
                 put_finding(request, &findings->items[i], text);
     }
+    put_known_faults(request, findings, text);
     put_lockdep_gap(request->results, text);
     if (request->baseline)
         vpvr_buffer_printf(text, "Against the baseline: %zu new, %zu fixed, %zu unchanged\n",

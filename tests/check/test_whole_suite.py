@@ -27,7 +27,10 @@ def not_ok(tap):
     assert "# SKIP" not in tap and tap.count("\n") < 500
     failed = set(re.findall(r"^not ok \d+ - (\S+)", tap, re.M))
     entries = re.findall(r"; see (\S+)#(\S+)$", tap, re.M)
-    assert len(entries) == tap.count("\n# * ") == len(failed), tap
+    assert len(entries) == tap.count("\n# * "), tap
+    page = re.search(r"^# Known faults; see (\S+)#NAME", tap, re.M)[1]
+    entries += [(page, name) for name in re.findall(r"^# - (\S+): ", tap, re.M)]
+    assert {heading for _, heading in entries} == failed, tap
     for page, heading in entries:
         assert f"## {heading}\n" in (ROOT / page).read_text()
     return failed
