@@ -64,8 +64,8 @@ static void find_reports(const struct vpvr_summary_request *request, struct find
             (!signature->tolerated || (before && before->own != VPVR_CHECK_SKIPPED));
         /* A tool's old findings share one entry, to keep the summary short. */
         if (signature->tolerated && !is_new) {
-            add_finding(findings, CHANGE_NONE,
-                        vpvr_format(KNOWN "some of its tests fail"), first, first);
+            add_finding(findings, CHANGE_NONE, vpvr_format(KNOWN "some of its tests fail"), first,
+                        first);
             continue;
         }
         for (size_t check = 0; check < signature->checks.count; check++)
@@ -151,7 +151,8 @@ static void find_what_is_gone(const struct vpvr_summary_request *request,
             !now->lockdep_off)
             add_finding(findings, CHANGE_FIXED, vpvr_format("%s", before->signatures.items[i]),
                         NULL, before->name);
-    if (before->why && before->own != now->own &&
+    const bool listed = before->signatures.count && before->why && strstr(before->why, "crashed");
+    if (before->why && !listed && before->own != now->own &&
         (before->own == VPVR_CHECK_FAILED || before->own == VPVR_CHECK_KNOWN))
         add_finding(findings, CHANGE_FIXED,
                     vpvr_format("%s", *before->why ? before->why : "a failure"), NULL,
