@@ -32,6 +32,7 @@ foreach source : [
   'card/test_playback.c',
   'card/test_raw.c',
   'card/test_scaler.c',
+  'card/test_strictness.c',
   'card/test_vbi.c',
   'card/test_video_coding.c',
   'check/test_baseline.c',

@@ -62,6 +62,16 @@ void vpvr_dma_control(struct vpvr_card *card, uint32_t value)
         start(card, VPVR_TO_HOST, VPVR_REG(card, DMA_WRITE_LIST), false);
 }
 
+void vpvr_dma_judge_status(struct vpvr_card *card, uint32_t value)
+{
+    for (enum vpvr_dma_direction direction = 0; direction < VPVR_DMA_DIRECTIONS; direction++)
+        if (VPVR_REG(card, DMA_STATUS) & ~value & directions[direction].flag)
+            vpvr_log(&card->log,
+                     "DMA %s had finished and DMA_STATUS was written as busy, which stops a real "
+                     "chip's DMA engine",
+                     directions[direction].name);
+}
+
 static bool host_access(struct vpvr_card *card, enum vpvr_dma_direction direction, uint64_t address,
                         uint8_t *data, uint32_t length)
 {

@@ -32,6 +32,8 @@ struct vpvr_dma_result {
 void vpvr_dma_reset(struct vpvr_card *card);
 /* A write to DMA_CONTROL. */
 void vpvr_dma_control(struct vpvr_card *card, uint32_t value);
+/* Before a write to DMA_STATUS is stored. */
+void vpvr_dma_judge_status(struct vpvr_card *card, uint32_t value);
 /* Starts a list for ENC_SCHED_DMA_TO_HOST or DEC_SCHED_DMA_FROM_HOST. */
 void vpvr_dma_schedule(struct vpvr_card *card, enum vpvr_dma_direction direction, uint32_t list);
 bool vpvr_dma_run(struct vpvr_card *card);

@@ -36,6 +36,13 @@ static bool count_occasion(struct vpvr_fault *fault, uint64_t now)
     return true;
 }
 
+static void note_firing(struct vpvr_card *card, enum vpvr_fault_kind kind)
+{
+    card->faults.fired += card->faults.fired < UINT32_MAX;
+    card->has_failed = true;
+    vpvr_trace(card, VPVR_TRACE_FAULT, "%s", vpvr_fault_types[kind].name);
+}
+
 bool vpvr_fault_fires(struct vpvr_card *card, enum vpvr_fault_kind kind, uint32_t target)
 {
     struct vpvr_faults *faults = &card->faults;
@@ -44,10 +51,24 @@ bool vpvr_fault_fires(struct vpvr_card *card, enum vpvr_fault_kind kind, uint32_
     for (struct vpvr_fault *fault = faults->list; fault < faults->list + faults->count; fault++)
         if (fault->kind == kind && (fault->target == VPVR_FAULT_ANY || fault->target == target))
             fires |= count_occasion(fault, card->clock.now);
-    if (fires) {
-        faults->fired += faults->fired < UINT32_MAX;
-        vpvr_trace(card, VPVR_TRACE_FAULT, "%s", vpvr_fault_types[kind].name);
+    if (fires)
+        note_firing(card, kind);
+    return fires;
+}
+
+bool vpvr_fault_gives(struct vpvr_card *card, enum vpvr_fault_kind kind, uint32_t *value)
+{
+    struct vpvr_faults *faults = &card->faults;
+    bool fires = false;
+    for (struct vpvr_fault *fault = faults->list; fault < faults->list + faults->count; fault++) {
+        if (fault->kind != kind || !count_occasion(fault, card->clock.now))
+            continue;
+        fires = true;
+        if (fault->target != VPVR_FAULT_ANY)
+            *value = fault->target;
     }
+    if (fires)
+        note_firing(card, kind);
     return fires;
 }
 

@@ -21,6 +21,8 @@ enum vpvr_fault_kind {
     VPVR_FAULT_CORRUPT_EEPROM,
     VPVR_FAULT_NO_SIGNAL,
     VPVR_FAULT_PTS_WRAP,
+    VPVR_FAULT_HELD_REQUEST,
+    VPVR_FAULT_WAKE_VOLUME,
     VPVR_FAULT_KINDS
 };
 
@@ -38,7 +40,7 @@ extern const struct vpvr_fault_type vpvr_fault_types[VPVR_FAULT_KINDS];
 
 struct vpvr_fault {
     enum vpvr_fault_kind kind;
-    uint32_t target;    /* a direction, bit, command or address, or VPVR_FAULT_ANY */
+    uint32_t target;    /* a direction, bit, command, address or value, or VPVR_FAULT_ANY */
     uint32_t countdown; /* occasions up to and including the first that fails; then 0 */
     uint64_t start;     /* card time */
     uint64_t duration;
@@ -57,6 +59,9 @@ bool vpvr_fault_parse(const struct vpvr_card *card, const char *spec, struct vpv
 
 /* Counts an occasion, and tells whether it fails. `target` is 0 for a kind that has none. */
 bool vpvr_fault_fires(struct vpvr_card *card, enum vpvr_fault_kind kind, uint32_t target);
+
+/* The same for a kind whose argument is a value. If it fires and has one, that replaces *value. */
+bool vpvr_fault_gives(struct vpvr_card *card, enum vpvr_fault_kind kind, uint32_t *value);
 
 /* Whether a fault of this kind has begun and not ended. Counts nothing. */
 bool vpvr_fault_active(const struct vpvr_card *card, enum vpvr_fault_kind kind);

@@ -99,6 +99,14 @@ static bool parse_width(const struct vpvr_card *card, const char *text, uint32_t
            vpvr_fail(error, "the PTS wraps at 32 or 33 bits, not '%s'", text);
 }
 
+static bool parse_volume(const struct vpvr_card *card, const char *text, uint32_t *target,
+                         struct vpvr_error *error)
+{
+    (void)card;
+    return parse_number(text, 0, UINT8_MAX, target) ||
+           vpvr_fail(error, "the volume register holds 0 to 255, not '%s'", text);
+}
+
 const struct vpvr_fault_type vpvr_fault_types[VPVR_FAULT_KINDS] = {
     [VPVR_FAULT_DMA_READ_ERROR] = {"dma-read-error", "", "a DMA from the host fails",
                                    "DMAs from the host", false, NULL},
@@ -124,6 +132,10 @@ const struct vpvr_fault_type vpvr_fault_types[VPVR_FAULT_KINDS] = {
                               true, NULL},
     [VPVR_FAULT_PTS_WRAP] = {"pts-wrap", "[=32|33]", "the PTS wraps half a second in", "captures",
                              true, parse_width},
+    [VPVR_FAULT_HELD_REQUEST] = {"held-request", "", "the decoder does not ask for data",
+                                 "data requests", true, NULL},
+    [VPVR_FAULT_WAKE_VOLUME] = {"wake-volume", "[=0..255]", "the CX25843 wakes with this volume",
+                                "reads of its identity", false, parse_volume},
 };
 
 /* Ends the text at a separator, and returns what follows; NULL if there is none. */
@@ -150,8 +162,11 @@ static bool parse_target(const struct vpvr_card *card, const char *text, struct 
                          struct vpvr_error *error)
 {
     const struct vpvr_fault_type *type = &vpvr_fault_types[fault->kind];
-    if (fault->kind == VPVR_FAULT_DEAD_DECODER && !vpvr_is_cx23415(card))
+    if ((fault->kind == VPVR_FAULT_DEAD_DECODER || fault->kind == VPVR_FAULT_HELD_REQUEST) &&
+        !vpvr_is_cx23415(card))
         return vpvr_fail(error, "only the pvr350 has a decoder");
+    if (fault->kind == VPVR_FAULT_WAKE_VOLUME && card->board != VPVR_BOARD_PVR150)
+        return vpvr_fail(error, "only the pvr150 has a CX25843");
     if (!text)
         return true;
     if (!type->parse)

@@ -36,6 +36,8 @@ uint32_t vpvr_register_read(struct vpvr_card *card, uint32_t offset)
 void vpvr_register_write(struct vpvr_card *card, uint32_t offset, uint32_t value)
 {
     vpvr_trace_register(card, "write", offset, value);
+    if (offset == VPVR_REG_DMA_STATUS)
+        vpvr_dma_judge_status(card, value);
     /* These three act on the value, and do not store it. */
     switch (offset) {
     case VPVR_REG_DMA_CONTROL:

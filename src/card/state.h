@@ -27,6 +27,7 @@ struct vpvr_card {
     struct vpvr_log log;
     struct vpvr_trace trace;
     struct vpvr_faults faults;
+    bool has_failed; /* a fault has fired, so a setting that the driver made may have been lost */
 
     uint8_t *memory; /* may be mapped into the guest, so it can change at any moment */
     uint8_t *own_memory;

@@ -288,6 +288,7 @@ static void cx25843_counts_its_firmware(void **state)
     struct bench *bench = *state;
     assert_int_equal(get(bench, 0x101) << 8 | get(bench, 0x100), 0x8433);
     CX(0x800, 0, 0);
+    CX(0x803, 0x0b);
     CX(0x000, 0x20);
     for (int i = 0; i < 100; i++)
         CX(0x802, 1, 2, 3);

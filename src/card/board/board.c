@@ -129,6 +129,7 @@ static void fit_chips(struct vpvr_pcb *pcb, const struct design *design,
         .demodulator = &pcb->tda9887,
         .remote = &pcb->remote,
         .signal_lost = &pcb->signal_lost,
+        .bus = &pcb->bus,
     };
     for (size_t i = 0; i < VPVR_COUNT(design->chips) && design->chips[i].model; i++) {
         const struct fitted_chip *fitted = &design->chips[i];
@@ -205,6 +206,37 @@ void vpvr_pcb_condition(struct vpvr_pcb *pcb, struct vpvr_signal_frame *frame)
         vpvr_saa7115_latch(&pcb->saa7115, frame);
 }
 
+void vpvr_pcb_judge_digitizer(const struct vpvr_pcb *pcb, const struct vpvr_input_format *format)
+{
+    const struct vpvr_digitizer_setup chip =
+        has_cx25843(pcb) ? vpvr_cx25843_setup(&pcb->cx25843) : vpvr_saa7115_setup(&pcb->saa7115);
+    if (!chip.driven)
+        return;
+    struct vpvr_log *log = pcb->bus.log;
+    if (chip.video_on)
+        vpvr_log(
+            log,
+            "%s: its video output is on during ENC_INITIALIZE_INPUT, which can hang the PCI bus",
+            chip.name);
+    if (chip.lacks_firmware)
+        vpvr_log(log, "%s: a capture is set up, but its audio firmware was never loaded",
+                 chip.name);
+    const int64_t rate_error = (int64_t)chip.sample_rate - format->sample_rate;
+    if (chip.sample_rate && llabs(rate_error) > format->sample_rate / 100)
+        vpvr_log(log, "%s: its audio clock is set for %u Hz, and the encoder for %u Hz", chip.name,
+                 chip.sample_rate, format->sample_rate);
+    const uint32_t field_rate = format->standard == VPVR_STANDARD_PAL ? 50 : 60;
+    if (chip.field_rate && chip.field_rate != field_rate)
+        vpvr_log(log, "%s: it is set for %u fields a second, and the encoder for %u", chip.name,
+                 chip.field_rate, field_rate);
+    for (size_t field = 0; field < 2; field++) {
+        const uint32_t lines = format->field_lines[field];
+        if (lines < chip.field_lines[0] || lines > chip.field_lines[1])
+            vpvr_log(log, "%s: it needs ENC_SET_NUM_VSYNC_LINES with 0x%x, not 0x%x", chip.name,
+                     chip.field_lines[1], lines);
+    }
+}
+
 bool vpvr_pcb_slices(const struct vpvr_pcb *pcb, const struct vpvr_vbi_line *line)
 {
     return has_cx25843(pcb) ? vpvr_cx25843_slices(&pcb->cx25843, line)
@@ -214,6 +246,14 @@ bool vpvr_pcb_slices(const struct vpvr_pcb *pcb, const struct vpvr_vbi_line *lin
 void vpvr_pcb_condition_tv(const struct vpvr_pcb *pcb, const struct vpvr_picture *picture)
 {
     vpvr_saa7127_output(&pcb->saa7127, picture);
+}
+
+bool vpvr_read_tv_encoder(const struct vpvr_card *card, struct vpvr_tv_encoder *state)
+{
+    if (card->board != VPVR_BOARD_PVR350)
+        return false;
+    *state = vpvr_saa7127_state(&card->pcb->saa7127);
+    return true;
 }
 
 struct vpvr_remote *vpvr_pcb_remote(struct vpvr_pcb *pcb)

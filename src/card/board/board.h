@@ -51,6 +51,16 @@ bool vpvr_pcb_level(const struct vpvr_pcb *pcb, enum vpvr_i2c_line line);
  */
 void vpvr_pcb_condition(struct vpvr_pcb *pcb, struct vpvr_signal_frame *frame);
 
+/* What the encoder has been told of its input. */
+struct vpvr_input_format {
+    enum vpvr_standard standard;
+    uint32_t sample_rate;
+    uint32_t field_lines[2];
+};
+
+/* At ENC_INITIALIZE_INPUT: logs how the digitizer is unfit for it, if a driver has set it up. */
+void vpvr_pcb_judge_digitizer(const struct vpvr_pcb *pcb, const struct vpvr_input_format *format);
+
 /* Whether the digitizer slices this service on this line. Until it is set up, it slices all. */
 bool vpvr_pcb_slices(const struct vpvr_pcb *pcb, const struct vpvr_vbi_line *line);
 

@@ -5,6 +5,7 @@
 
 #include "card/board/i2c.h"
 #include "card/board/path.h"
+#include "card/board/tv_encoder.h"
 
 /* What Hauppauge's EEPROM says of a board. Chips and tuners go by Hauppauge's numbers. */
 struct vpvr_eeprom_fields {
@@ -26,6 +27,7 @@ struct vpvr_chip_setup {
     const struct vpvr_tda9887 *demodulator;
     struct vpvr_remote *remote;
     const bool *signal_lost;
+    const struct vpvr_i2c_bus *bus;
 };
 
 struct vpvr_chip_model {
@@ -66,6 +68,17 @@ static inline uint32_t vpvr_line_service(uint8_t services, const struct vpvr_vbi
     return line->field ? services & 0x0f : services >> 4;
 }
 
+/* How a driver has set a digitizer up. */
+struct vpvr_digitizer_setup {
+    const char *name;
+    bool driven; /* false while its output is as at power-on, as when a driver ignores the bus */
+    bool video_on;
+    uint32_t sample_rate;    /* of its audio clock; 0 if that was never set */
+    uint32_t field_lines[2]; /* the range that ENC_SET_NUM_VSYNC_LINES must give for it */
+    uint32_t field_rate;     /* 50 or 60; 0 if it is not judged */
+    bool lacks_firmware;
+};
+
 struct vpvr_eeprom {
     struct vpvr_subaddress subaddress;
     uint8_t bytes[256];
@@ -77,6 +90,7 @@ struct vpvr_saa7115 {
     const struct vpvr_tuner *tuner;
     const bool *signal_lost;
     bool slicer_set;
+    bool output_set;
     uint8_t registers[256];
     struct vpvr_latched_line {
         bool fresh;
@@ -85,6 +99,7 @@ struct vpvr_saa7115 {
 };
 
 struct vpvr_picture_path vpvr_saa7115_picture(const struct vpvr_saa7115 *chip);
+struct vpvr_digitizer_setup vpvr_saa7115_setup(const struct vpvr_saa7115 *chip);
 bool vpvr_saa7115_slices(const struct vpvr_saa7115 *chip, const struct vpvr_vbi_line *line);
 /* Keeps a frame's captions and WSS for the driver to read. */
 void vpvr_saa7115_latch(struct vpvr_saa7115 *chip, const struct vpvr_signal_frame *frame);
@@ -92,8 +107,10 @@ void vpvr_saa7115_latch(struct vpvr_saa7115 *chip, const struct vpvr_signal_fram
 struct vpvr_saa7127 {
     struct vpvr_subaddress subaddress;
     uint8_t registers[256];
+    struct vpvr_sent_captions sent[2];
 };
 
+struct vpvr_tv_encoder vpvr_saa7127_state(const struct vpvr_saa7127 *chip);
 void vpvr_saa7127_output(const struct vpvr_saa7127 *chip, const struct vpvr_picture *picture);
 
 #define VPVR_MSP_REGISTERS 256
@@ -107,6 +124,9 @@ struct vpvr_msp34xx {
     bool low_byte_next;
     uint16_t demodulator[VPVR_MSP_REGISTERS];
     uint16_t dsp[VPVR_MSP_REGISTERS];
+    uint16_t heard_volume; /* outlasts a reset, until the driver has set the chip up again */
+    uint32_t lost;         /* a bit for each DSP register that a reset cleared and audio needs */
+    bool standard_known;   /* since the reset, the driver has chosen one or read the result */
 };
 
 struct vpvr_audio_path vpvr_msp34xx_audio(const struct vpvr_msp34xx *chip);
@@ -117,7 +137,10 @@ struct vpvr_cx25843 {
     const bool *signal_lost;
     uint16_t address;
     uint8_t address_bytes; /* received in this message */
+    const struct vpvr_i2c_bus *bus;
     bool slicer_set;
+    bool output_set;
+    bool has_firmware;
     uint8_t registers[0x1000];
 };
 
@@ -125,6 +148,7 @@ struct vpvr_picture_path vpvr_cx25843_picture(const struct vpvr_cx25843 *chip);
 /* `serial` is the WM8775's gain, from the line inputs to this chip's digital audio input. */
 struct vpvr_audio_path vpvr_cx25843_audio(const struct vpvr_cx25843 *chip,
                                           struct vpvr_audio_path serial);
+struct vpvr_digitizer_setup vpvr_cx25843_setup(const struct vpvr_cx25843 *chip);
 bool vpvr_cx25843_slices(const struct vpvr_cx25843 *chip, const struct vpvr_vbi_line *line);
 
 struct vpvr_wm8775 {

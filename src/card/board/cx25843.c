@@ -1,12 +1,17 @@
 /* SPDX-License-Identifier: MIT */
 /* Conexant CX25843: the PVR-150's video digitizer and audio processor in one. */
+#include "base/bytes.h"
 #include "card/board/chips.h"
+#include "card/fault.h"
 
 enum {
     REG_HOST = 0x000,
     REG_REVISION = 0x100,
     REG_DEVICE = 0x101,
     REG_INPUT = 0x103,
+    REG_AUDIO_PLL_FACTOR = 0x10a,
+    REG_AUDIO_PLL_DIVIDER = 0x10b,
+    REG_AUDIO_PLL_FRACTION = 0x110,
     REG_OUTPUT = 0x115,
     REG_MODE = 0x401,
     REG_VBI_FORMAT = 0x404,
@@ -24,6 +29,7 @@ enum {
     REG_LOAD_DATA = 0x802,
     REG_CONTROLLER = 0x803,
     REG_AUDIO_STATUS = 0x804,
+    REG_AUDIO_RESET = 0x810,
     REG_AUDIO_SOURCE = 0x8d2,
     REG_MUTE = 0x8d3,
     REG_VOLUME = 0x8d4,
@@ -58,7 +64,9 @@ enum {
 };
 
 enum {
+    CONTROLLER_LOADS = 0x08,
     CONTROLLER_RUNS = 0x10,
+    AUDIO_IN_RESET = 0x01,
     AUDIO_STEREO = 0x01,
     SOURCE_SERIAL = 1,
     SOURCE_DEMODULATOR = 6,
@@ -69,6 +77,8 @@ enum {
 };
 
 #define ADDRESS_BYTES 2
+#define CRYSTAL_HZ 28636363
+#define PLL_FRACTION_BITS 25
 
 static void cx25843_power_on(void *opaque, const struct vpvr_chip_setup *setup)
 {
@@ -76,6 +86,7 @@ static void cx25843_power_on(void *opaque, const struct vpvr_chip_setup *setup)
     chip->signal = setup->standard;
     chip->tuner = setup->tuner;
     chip->signal_lost = setup->signal_lost;
+    chip->bus = setup->bus;
     chip->registers[REG_INPUT] = INPUT_TUNER;
     chip->registers[REG_OUTPUT] = OUTPUT_VIDEO | OUTPUT_AUDIO;
     chip->registers[REG_CONTRAST] = VPVR_PICTURE_UNITY;
@@ -144,7 +155,8 @@ struct vpvr_audio_path vpvr_cx25843_audio(const struct vpvr_cx25843 *chip,
                                           struct vpvr_audio_path serial)
 {
     const int32_t volume = chip->registers[REG_VOLUME];
-    if (!(chip->registers[REG_OUTPUT] & OUTPUT_AUDIO) || volume >= VOLUME_SILENT)
+    if (!(chip->registers[REG_OUTPUT] & OUTPUT_AUDIO) || volume >= VOLUME_SILENT ||
+        chip->registers[REG_AUDIO_RESET] & AUDIO_IN_RESET)
         return (struct vpvr_audio_path){0};
     const int32_t shift = chip->registers[REG_BALANCE] & ~BALANCE_RIGHT;
     struct vpvr_audio_path path =
@@ -154,6 +166,32 @@ struct vpvr_audio_path vpvr_cx25843_audio(const struct vpvr_cx25843 *chip,
     for (size_t i = 0; i < VPVR_COUNT(path.gain); i++)
         path.gain[i] = (int32_t)((int64_t)path.gain[i] * source.gain[i] / VPVR_AUDIO_UNITY);
     return path;
+}
+
+/* Linux runs the audio PLL at 256 times the sample rate for the serial input, and else at 384. */
+static uint32_t sample_rate(const struct vpvr_cx25843 *chip)
+{
+    const uint8_t *registers = chip->registers;
+    const uint64_t factor =
+        (uint64_t)vpvr_bits(registers[REG_AUDIO_PLL_FACTOR], 0, 6) << PLL_FRACTION_BITS |
+        vpvr_bits(vpvr_get_le32(registers + REG_AUDIO_PLL_FRACTION), 0, PLL_FRACTION_BITS);
+    const bool serial = vpvr_bits(registers[REG_AUDIO_SOURCE], 0, 4) == SOURCE_SERIAL;
+    const uint32_t divider =
+        vpvr_bits(registers[REG_AUDIO_PLL_DIVIDER], 0, 6) * (serial ? 256 : 384);
+    const uint32_t pll_hz = (uint32_t)(factor * CRYSTAL_HZ >> PLL_FRACTION_BITS);
+    return divider ? (pll_hz + divider / 2) / divider : 0;
+}
+
+struct vpvr_digitizer_setup vpvr_cx25843_setup(const struct vpvr_cx25843 *chip)
+{
+    return (struct vpvr_digitizer_setup){
+        .name = "CX25843",
+        .driven = chip->output_set,
+        .video_on = chip->registers[REG_OUTPUT] & OUTPUT_VIDEO,
+        .sample_rate = sample_rate(chip),
+        .field_lines = {0x140, 0x140},
+        .lacks_firmware = !chip->has_firmware,
+    };
 }
 
 bool vpvr_cx25843_slices(const struct vpvr_cx25843 *chip, const struct vpvr_vbi_line *line)
@@ -185,8 +223,15 @@ static uint16_t take_address(struct vpvr_cx25843 *chip)
 }
 
 /* The microcontroller's firmware is never run. Only the load address advances. */
-static void count_firmware_byte(struct vpvr_cx25843 *chip)
+static void count_firmware_byte(struct vpvr_cx25843 *chip, struct vpvr_log *log)
 {
+    if ((chip->registers[REG_CONTROLLER] & (CONTROLLER_LOADS | CONTROLLER_RUNS)) !=
+        CONTROLLER_LOADS) {
+        vpvr_log(log, "CX25843: firmware is lost unless register 0x803 stops the microcontroller "
+                      "and enables the download");
+        return;
+    }
+    chip->has_firmware = true;
     if (++chip->registers[REG_LOAD_ADDRESS] == 0)
         chip->registers[REG_LOAD_ADDRESS + 1]++;
 }
@@ -207,10 +252,22 @@ static bool cx25843_write(void *opaque, uint8_t byte, struct vpvr_log *log)
     }
     chip->registers[reg] = byte;
     if (reg == REG_LOAD_DATA)
-        count_firmware_byte(chip);
+        count_firmware_byte(chip, log);
+    if (reg == REG_CONTROLLER && byte & CONTROLLER_RUNS && byte & CONTROLLER_LOADS)
+        vpvr_log(log, "CX25843: the microcontroller was started before the download was ended");
+    if (reg == REG_OUTPUT)
+        chip->output_set = true;
     if (reg == REG_VBI_FORMAT)
         chip->slicer_set = true;
     return true;
+}
+
+/* A driver's probe reads the identity first, so what it then finds is how the chip woke. */
+static void wake(struct vpvr_cx25843 *chip)
+{
+    uint32_t volume = 0;
+    if (chip->bus->card && vpvr_fault_gives(chip->bus->card, VPVR_FAULT_WAKE_VOLUME, &volume))
+        chip->registers[REG_VOLUME] = (uint8_t)volume;
 }
 
 static uint8_t cx25843_read(void *opaque)
@@ -221,6 +278,7 @@ static uint8_t cx25843_read(void *opaque)
     case REG_REVISION:
         return REVISION_25843;
     case REG_DEVICE:
+        wake(chip);
         return DEVICE_2584X;
     case REG_FORMAT_STATUS:
         return chip->signal == VPVR_STANDARD_PAL ? FORMAT_PAL : FORMAT_NTSC;

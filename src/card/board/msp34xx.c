@@ -19,6 +19,8 @@ enum {
     DSP_BALANCE = 0x01,
     DSP_VOLUME = 0x07, /* of the SCART 1 output, which feeds the MPEG chip */
     DSP_SOURCE = 0x0a, /* likewise */
+    DSP_SCART_PRESCALE = 0x0d,
+    DSP_FM_PRESCALE = 0x0e,
     DSP_SWITCHES = 0x13,
     DSP_REVISION = 0x1e,
     DSP_PRODUCT = 0x1f,
@@ -60,12 +62,21 @@ static const struct {
     [VPVR_STANDARD_PAL] = {18 << 8 | 2, AUDIO_BG_NICAM},
 };
 
+static const struct {
+    uint8_t reg;
+    const char *name;
+} needed_after_reset[] = {
+    {DSP_VOLUME, "volume"},
+    {DSP_SCART_PRESCALE, "SCART prescale"},
+    {DSP_FM_PRESCALE, "FM prescale"},
+};
+
 static void msp_power_on(void *opaque, const struct vpvr_chip_setup *setup)
 {
     struct vpvr_msp34xx *chip = opaque;
     chip->standard = setup->standard;
     chip->demodulator[DEMODULATOR_STANDARD] = AUDIO_DETECT;
-    chip->dsp[DSP_VOLUME] = VOLUME_UNITY << 8;
+    chip->heard_volume = chip->dsp[DSP_VOLUME] = VOLUME_UNITY << 8;
     chip->tuner = setup->tuner;
 }
 
@@ -81,7 +92,7 @@ static bool source_has_audio(const struct vpvr_msp34xx *chip)
 
 struct vpvr_audio_path vpvr_msp34xx_audio(const struct vpvr_msp34xx *chip)
 {
-    const int32_t volume = chip->dsp[DSP_VOLUME] >> 8;
+    const int32_t volume = chip->heard_volume >> 8;
     if (!volume || !source_has_audio(chip))
         return (struct vpvr_audio_path){0};
     return vpvr_audio_path_balanced(
@@ -127,16 +138,31 @@ static void store(uint16_t *bank, const uint8_t *message, struct vpvr_log *log)
                  reg);
 }
 
-/*
- * Linux resets the chip at each retune, and a thread restores the volume later. We keep the volume,
- * or on a slow host a capture would begin with silence.
- */
-static void reset(struct vpvr_msp34xx *chip)
+/* A driver may give up a detection and reset again, so only a finished one is judged. */
+static void reset(struct vpvr_msp34xx *chip, struct vpvr_log *log)
 {
-    const uint16_t volume = chip->dsp[DSP_VOLUME];
+    for (size_t i = 0; i < VPVR_COUNT(needed_after_reset); i++) {
+        const uint32_t bit = VPVR_BIT(needed_after_reset[i].reg);
+        if (chip->standard_known && chip->lost & bit)
+            vpvr_log(log, "MSP34xx: a reset cleared the %s, which was not written again",
+                     needed_after_reset[i].name);
+        chip->lost |= bit;
+    }
+    chip->standard_known = false;
     memset(chip->demodulator, 0, sizeof chip->demodulator);
     memset(chip->dsp, 0, sizeof chip->dsp);
-    chip->dsp[DSP_VOLUME] = volume;
+}
+
+/*
+ * Linux resets the chip at each retune, and a thread sets it up again, ending with the switches.
+ * A lost volume is heard only from then on, or on a slow host a capture would begin with silence.
+ */
+static void dsp_written(struct vpvr_msp34xx *chip, uint32_t reg)
+{
+    if (reg <= DSP_FM_PRESCALE)
+        chip->lost &= ~VPVR_BIT(reg);
+    if (reg == DSP_VOLUME || (reg == DSP_SWITCHES && chip->standard_known))
+        chip->heard_volume = chip->dsp[DSP_VOLUME];
 }
 
 static void run_command(struct vpvr_msp34xx *chip, struct vpvr_log *log)
@@ -145,16 +171,21 @@ static void run_command(struct vpvr_msp34xx *chip, struct vpvr_log *log)
     switch (chip->message[0]) {
     case CONTROL:
         if (word & CONTROL_RESET)
-            reset(chip);
+            reset(chip, log);
         break;
     case WRITE_DEMODULATOR:
         store(chip->demodulator, chip->message, log);
+        if (word == DEMODULATOR_STANDARD)
+            chip->standard_known = chip->demodulator[word] > AUDIO_DETECT;
         break;
     case WRITE_DSP:
         store(chip->dsp, chip->message, log);
+        dsp_written(chip, word);
         break;
     case READ_DEMODULATOR:
         chip->answer = read_demodulator(chip, word);
+        if (word == DEMODULATOR_RESULT && chip->demodulator[DEMODULATOR_STANDARD] == AUDIO_DETECT)
+            chip->standard_known = true;
         break;
     case READ_DSP:
         chip->answer = read_dsp(chip, word);

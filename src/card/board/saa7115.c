@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Philips SAA7115: the video digitizer. */
+#include "base/bytes.h"
 #include "card/board/chips.h"
 #include "chip/standard.h"
 
@@ -14,6 +15,7 @@ enum {
     REG_HUE = 0x0d,
     REG_COLOUR_STATUS = 0x1e,
     REG_SYNC_STATUS = 0x1f,
+    REG_AUDIO_CLOCK = 0x34, /* 22 bits: the sample rate, in 2^31ths of the crystal's */
     REG_FIRST_LINE_SERVICE = 0x41,
     REG_LAST_LINE_SERVICE = 0x56,
     REG_CAPTION_STATUS = 0x66,
@@ -39,6 +41,8 @@ enum {
 enum {
     INPUT_AMPLIFIED = 0xc0,
     LUMA_SEPARATE = 0x80, /* S-Video */
+    SYNC_AUTOMATIC = 0x80,
+    SYNC_60_HZ = 0x40,
     SYNC_LOST = 0x40,
     UNITY_BRIGHTNESS = 0x80,
     UNITY_GAIN = 0x40,
@@ -49,6 +53,8 @@ enum {
     NO_WSS = 0xc0,
     OUTPUT_ON = 0x01,
 };
+
+#define CRYSTAL_HZ 32110000
 
 static const uint8_t version_digits[16] = {0x1, 0xf, 0x7, 0x1, 0x1, 0x5, 0xd, 0x0, 0xe, 0x1};
 
@@ -126,6 +132,22 @@ struct vpvr_picture_path vpvr_saa7115_picture(const struct vpvr_saa7115 *chip)
     };
 }
 
+struct vpvr_digitizer_setup vpvr_saa7115_setup(const struct vpvr_saa7115 *chip)
+{
+    const uint8_t sync = chip->registers[REG_SYNC];
+    const uint64_t clock = vpvr_bits(vpvr_get_le32(chip->registers + REG_AUDIO_CLOCK), 0, 22);
+    return (struct vpvr_digitizer_setup){
+        .name = "SAA7115",
+        .driven = chip->output_set,
+        .video_on = chip->registers[REG_OUTPUT] & OUTPUT_ON,
+        .sample_rate = (uint32_t)((clock * CRYSTAL_HZ + (1u << 30)) >> 31),
+        .field_lines = {0xf0, 0xf1}, /* the documentation's, and Linux's */
+        .field_rate = sync & SYNC_AUTOMATIC ? 0
+                      : sync & SYNC_60_HZ   ? 60
+                                            : 50,
+    };
+}
+
 /* The chip's service codes are those of enum vpvr_vbi_service. */
 bool vpvr_saa7115_slices(const struct vpvr_saa7115 *chip, const struct vpvr_vbi_line *line)
 {
@@ -165,6 +187,8 @@ static bool saa7115_write(void *opaque, uint8_t byte, struct vpvr_log *log)
     chip->registers[reg] = byte;
     if (reg >= REG_FIRST_LINE_SERVICE && reg <= REG_LAST_LINE_SERVICE)
         chip->slicer_set = true;
+    if (reg == REG_OUTPUT)
+        chip->output_set = true;
     return true;
 }
 

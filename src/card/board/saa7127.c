@@ -5,12 +5,17 @@
 
 enum {
     REG_STATUS = 0x00,
+    REG_WSS = 0x26, /* 14 bits, and the switch in bit 15 */
     REG_BURST_START = 0x28,
     REG_BURST_END = 0x29,
     REG_OUTPUT_PORT = 0x2d,
     REG_INPUT_PORT = 0x3a,
     REG_SAA7129_FADE_KEY = 0x4f,
+    REG_VPS_SWITCH = 0x54,
+    REG_VPS = 0x55, /* five bytes */
     REG_STANDARD = 0x61,
+    REG_CAPTIONS = 0x67, /* two bytes for each field */
+    REG_CAPTION_SWITCH = 0x6f,
 };
 
 enum {
@@ -19,6 +24,11 @@ enum {
     INPUT_FROM_DECODER = 0x13,
     INPUT_COLOUR_BARS = 0x80,
     OUTPUTS_OFF = 0xc0,
+    STANDARD_60_HZ = 0x01,
+    WSS_ON = 0x8000,
+    WSS_BITS = 0x3fff,
+    VPS_ON = 0x80,
+    FIRST_CAPTION_ON = 0x40, /* the next bit up is the second field's */
 };
 
 static const struct {
@@ -64,6 +74,44 @@ void vpvr_saa7127_output(const struct vpvr_saa7127 *chip, const struct vpvr_pict
         draw_bars(picture);
 }
 
+static uint16_t pair_at(const struct vpvr_saa7127 *chip, uint32_t reg)
+{
+    return (uint16_t)(chip->registers[reg] | chip->registers[reg + 1] << 8);
+}
+
+static bool captions_on(const struct vpvr_saa7127 *chip, uint32_t field)
+{
+    return chip->registers[REG_CAPTION_SWITCH] & FIRST_CAPTION_ON << field;
+}
+
+struct vpvr_tv_encoder vpvr_saa7127_state(const struct vpvr_saa7127 *chip)
+{
+    const uint8_t *registers = chip->registers;
+    struct vpvr_tv_encoder state = {
+        .standard =
+            registers[REG_STANDARD] & STANDARD_60_HZ ? VPVR_STANDARD_NTSC : VPVR_STANDARD_PAL,
+        .wss_on = pair_at(chip, REG_WSS) & WSS_ON,
+        .wss = pair_at(chip, REG_WSS) & WSS_BITS,
+        .vps_on = registers[REG_VPS_SWITCH] & VPS_ON,
+    };
+    memcpy(state.vps, registers + REG_VPS, sizeof state.vps);
+    for (uint32_t field = 0; field < 2; field++) {
+        state.captions_on[field] = captions_on(chip, field);
+        state.caption[field] = pair_at(chip, REG_CAPTIONS + 2 * field);
+        state.sent[field] = chip->sent[field];
+    }
+    return state;
+}
+
+/* A caption counts as sent when its second byte is written. */
+static void note_caption(struct vpvr_saa7127 *chip, uint32_t field)
+{
+    struct vpvr_sent_captions *sent = &chip->sent[field];
+    const uint16_t pair = pair_at(chip, REG_CAPTIONS + 2 * field);
+    if (captions_on(chip, field) && pair != VPVR_CAPTION_FILLER)
+        sent->pairs[sent->count++ % VPVR_KEPT_CAPTIONS] = pair;
+}
+
 static bool saa7127_write(void *opaque, uint8_t byte, struct vpvr_log *log)
 {
     struct vpvr_saa7127 *chip = opaque;
@@ -74,6 +122,8 @@ static bool saa7127_write(void *opaque, uint8_t byte, struct vpvr_log *log)
     const uint8_t reg = chip->subaddress.next++;
     if (reg != REG_STATUS && reg != REG_SAA7129_FADE_KEY)
         chip->registers[reg] = byte;
+    if (reg == REG_CAPTIONS + 1 || reg == REG_CAPTIONS + 3)
+        note_caption(chip, (reg - REG_CAPTIONS) / 2);
     return true;
 }
 

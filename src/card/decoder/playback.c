@@ -240,6 +240,13 @@ void vpvr_dec_set_decoder_source(struct vpvr_card *card, struct vpvr_call *call)
     decoder->source = source;
     decoder->yuv_width = call->parameter[1];
     decoder->yuv_height = call->parameter[2];
+    /* This is why Linux gives the screen's size here, whatever size its frames have. */
+    if (source == VPVR_SOURCE_YUV) {
+        const bool tall = decoder->yuv_height > (uint32_t)vpvr_tv_height(VPVR_STANDARD_NTSC);
+        const enum vpvr_standard standard = tall ? VPVR_STANDARD_PAL : VPVR_STANDARD_NTSC;
+        if (standard != vpvr_selected_standard(card))
+            vpvr_display_set_standard(card, standard);
+    }
 }
 
 void vpvr_dec_get_timing_info(struct vpvr_card *card, struct vpvr_call *call)

@@ -60,6 +60,9 @@ static bool wants_stream(const struct vpvr_card *card)
 
 static void request_data(struct vpvr_card *card, uint32_t type, uint32_t offset, uint32_t size)
 {
+    /* A request that is held back is tried again at a later field. */
+    if (vpvr_fault_fires(card, VPVR_FAULT_HELD_REQUEST, 0))
+        return;
     struct vpvr_stream_input *input = &card->decoder->input;
     const uint32_t words[] = {type, offset, size, vpvr_decoder_fullness(card->decoder)};
     memcpy(input->request, words, sizeof input->request);

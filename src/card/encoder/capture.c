@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "card/board/board.h"
 #include "card/decoder/decoder.h"
 #include "card/encoder/state.h"
 
@@ -226,6 +227,14 @@ void vpvr_enc_pause_encoder(struct vpvr_card *card, struct vpvr_call *call)
 void vpvr_enc_initialize_input(struct vpvr_card *card, struct vpvr_call *call)
 {
     (void)call;
+    const struct vpvr_encoder_settings *settings = &card->encoder->settings;
+    const struct vpvr_input_format format = {
+        .standard = settings->video.standard,
+        .sample_rate = settings->audio.sample_rate,
+        .field_lines = {settings->field_lines[0], settings->field_lines[1]},
+    };
+    if (!card->has_failed)
+        vpvr_pcb_judge_digitizer(card->pcb, &format);
     rewind_idle_signal(card);
 }
 

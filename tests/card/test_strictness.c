@@ -1,0 +1,253 @@
+/* SPDX-License-Identifier: MIT */
+/* Where Linux's drivers take care, the card acts on a lack of it, or logs that. */
+#include "../support/bench.h"
+#include "../support/i2c_master.h"
+
+#include "card/board/tv_encoder.h"
+#include "card/state.h"
+
+enum {
+    SAA7115 = 0x21,
+    MSP = 0x40,
+    SAA7127 = 0x44,
+    CX25843 = 0x44,
+};
+
+static void pull(void *opaque, enum vpvr_i2c_line line, bool low)
+{
+    vpvr_pcb_pull(((struct bench *)opaque)->card->pcb, line, low);
+}
+
+static bool level(void *opaque, enum vpvr_i2c_line line)
+{
+    return vpvr_pcb_level(((struct bench *)opaque)->card->pcb, line);
+}
+
+#define MASTER (&(struct i2c_master){pull, level, bench})
+#define SEND(address, ...) assert_true(i2c_write(MASTER, address, I2C_BYTES(__VA_ARGS__)))
+#define CX(reg, ...) SEND(CX25843, (reg) >> 8, (reg) % 256, __VA_ARGS__)
+#define DSP(reg, value) SEND(MSP, 0x12, 0, reg, (value) >> 8, (value) % 256)
+
+static int pvr150(void **state)
+{
+    *state = bench_new(VPVR_BOARD_PVR150, VPVR_STANDARD_NTSC);
+    return 0;
+}
+
+static uint8_t cx_get(struct bench *bench, uint16_t reg)
+{
+    uint8_t value = 0;
+    assert_true(i2c_ask(MASTER, CX25843, I2C_BYTES(reg >> 8, reg & 0xff), &value, 1));
+    return value;
+}
+
+static bool is_audible(struct bench *bench)
+{
+    int16_t pair[] = {1000, 1000};
+    struct vpvr_signal_frame frame = {.sound = pair, .sound_count = 1};
+    vpvr_pcb_condition(bench->card->pcb, &frame);
+    return pair[0];
+}
+
+static void msp_reset(struct bench *bench)
+{
+    SEND(MSP, 0x00, 0x80, 0x00);
+    SEND(MSP, 0x00, 0x00, 0x00);
+}
+
+static void msp_detect(struct bench *bench)
+{
+    uint8_t result[2];
+    SEND(MSP, 0x10, 0, 0x20, 0, 1);
+    assert_true(i2c_ask(MASTER, MSP, I2C_BYTES(0x11, 0, 0x7e), result, sizeof result));
+}
+
+static void msp_loses_its_volume_at_a_reset(void **state)
+{
+    struct bench *bench = *state;
+    msp_reset(bench);
+    DSP(0x13, 0);
+    assert_true(is_audible(bench));
+    msp_reset(bench); /* a setup that was given up is no mistake */
+    assert_string_equal(bench->log, "");
+
+    DSP(0x0d, 0x1900);
+    DSP(0x0e, 0x3000);
+    msp_detect(bench);
+    DSP(0x13, 0);
+    assert_false(is_audible(bench));
+    msp_reset(bench);
+    assert_null(strstr(bench->log, "prescale"));
+    assert_logged(bench, "a reset cleared the volume");
+
+    SEND(MSP, 0x10, 0, 0x20, 0, 0x40);
+    DSP(0x07, 0x7201);
+    DSP(0x13, 0);
+    assert_true(is_audible(bench));
+    msp_reset(bench);
+    assert_non_null(strstr(bench->log, "the SCART prescale"));
+    assert_logged(bench, "the FM prescale");
+}
+
+static void cx25843_wakes_with_any_volume(void **state)
+{
+    struct bench *bench = *state;
+    assert_false(vpvr_card_add_fault(bench->card, "wake-volume=256", NULL));
+    assert_true(vpvr_card_add_fault(bench->card, "wake-volume", NULL));
+    assert_true(vpvr_card_add_fault(bench->card, "wake-volume=255@2", NULL));
+    assert_int_equal(cx_get(bench, 0x8d4), 36);
+    cx_get(bench, 0x101);
+    assert_int_equal(cx_get(bench, 0x8d4), 0);
+    cx_get(bench, 0x101);
+    assert_int_equal(cx_get(bench, 0x8d4), 255);
+    assert_false(is_audible(bench));
+}
+
+static void cx25843_is_silent_in_soft_reset(void **state)
+{
+    struct bench *bench = *state;
+    CX(0x810, 1);
+    assert_false(is_audible(bench));
+    CX(0x810, 0);
+    assert_true(is_audible(bench));
+}
+
+static void cx25843_takes_firmware_only_while_stopped(void **state)
+{
+    struct bench *bench = *state;
+    CX(0x802, 1);
+    assert_logged(bench, "firmware is lost");
+    assert_int_equal(cx_get(bench, 0x800), 0);
+    CX(0x803, 0x0b);
+    CX(0x802, 1);
+    assert_int_equal(cx_get(bench, 0x800), 1);
+    CX(0x803, 0x1b);
+    assert_logged(bench, "before the download was ended");
+}
+
+static void expect_remark(struct bench *bench, const char *text)
+{
+    CALL(bench, ENC_INITIALIZE_INPUT, 0);
+    if (text)
+        assert_logged(bench, text);
+    assert_string_equal(bench->log, "");
+}
+
+static void cx25843_must_suit_the_encoder(void **state)
+{
+    struct bench *bench = *state;
+    expect_remark(bench, NULL);
+    CX(0x115, 0x80);
+    CALL(bench, ENC_SET_NUM_VSYNC_LINES, 0x140, 0x140);
+    expect_remark(bench, "firmware was never loaded");
+    CX(0x803, 0x0b);
+    CX(0x802, 1);
+    CX(0x108, 0x0f, 0x04, 0x06, 0x10);
+    CX(0x110, 0xee, 0x39, 0xbb, 0x01);
+    expect_remark(bench, "set for 32000 Hz, and the encoder for 48000 Hz");
+    CX(0x8d0, 0x12, 0x10, 0x01, 0x01);
+    CX(0x108, 0x0f, 0x04, 0x0a, 0x18);
+    CX(0x110, 0xe5, 0xd6, 0x98, 0x00);
+    expect_remark(bench, NULL);
+    CX(0x115, 0x8c);
+    expect_remark(bench, "can hang the PCI bus");
+}
+
+static void saa7115_must_suit_the_encoder(void **state)
+{
+    struct bench *bench = *state;
+    expect_remark(bench, NULL);
+    SEND(SAA7115, 0x87, 1);
+    expect_remark(bench, "can hang the PCI bus");
+    SEND(SAA7115, 0x87, 0);
+    SEND(SAA7115, 0x08, 0x28);
+    expect_remark(bench, "50 fields a second, and the encoder for 60");
+    SEND(SAA7115, 0x08, 0x68);
+    CALL(bench, ENC_SET_NUM_VSYNC_LINES, 0xf1, 0x140);
+    expect_remark(bench, "with 0xf1, not 0x140");
+    CALL(bench, ENC_SET_NUM_VSYNC_LINES, 0xf1, 0xf1);
+    const uint32_t clock = (uint32_t)((UINT64_C(44100) << 31) / 32110000);
+    SEND(SAA7115, 0x34, clock & 0xff, clock >> 8 & 0xff, clock >> 16);
+    expect_remark(bench, "set for 44100 Hz");
+
+    /* A fault may have swallowed the driver's setting. */
+    SEND(SAA7115, 0x36, 0x20);
+    assert_true(vpvr_card_add_fault(bench->card, "i2c-silent=saa7115", NULL));
+    assert_false(i2c_write(MASTER, SAA7115, I2C_BYTES(0x36, 0x30)));
+    expect_remark(bench, NULL);
+}
+
+static void yuv_height_switches_the_standard(void **state)
+{
+    struct bench *bench = *state;
+    CALL(bench, DEC_SET_DECODER_SOURCE, 0, 720, 576);
+    assert_int_equal(vpvr_selected_standard(bench->card), VPVR_STANDARD_NTSC);
+    CALL(bench, DEC_SET_DECODER_SOURCE, 2, 720, 576);
+    assert_int_equal(vpvr_selected_standard(bench->card), VPVR_STANDARD_PAL);
+    CALL(bench, DEC_SET_DECODER_SOURCE, 2, 352, 288);
+    assert_int_equal(vpvr_selected_standard(bench->card), VPVR_STANDARD_NTSC);
+}
+
+static void a_finished_dma_must_not_be_written_as_busy(void **state)
+{
+    struct bench *bench = *state;
+    assert_true(vpvr_card_add_fault(bench->card, "dma-hang", NULL));
+    SET(bench, DMA_CONTROL, 1);
+    wait_ms(bench, 1);
+    SET(bench, DMA_STATUS, GET(bench, DMA_STATUS) & 3);
+    assert_string_equal(bench->log, "");
+    SET(bench, DMA_STATUS, 0);
+    assert_logged(bench, "DMA to the host had finished");
+}
+
+static void a_held_request_comes_when_the_fault_ends(void **state)
+{
+    struct bench *bench = *state;
+    assert_true(vpvr_card_add_fault(bench->card, "held-request", NULL));
+    CALL(bench, DEC_SET_DECODER_SOURCE, 2, 720, 480);
+    CALL(bench, DEC_START_PLAYBACK, 0);
+    wait_ms(bench, 100);
+    assert_false(GET(bench, IRQ_STATUS) & VPVR_IRQ_DATA_REQUEST);
+    vpvr_card_clear_faults(bench->card);
+    wait_ms(bench, 40);
+    assert_true(GET(bench, IRQ_STATUS) & VPVR_IRQ_DATA_REQUEST);
+}
+
+static void saa7127_keeps_its_vbi_data(void **state)
+{
+    struct bench *bench = *state;
+    SEND(SAA7127, 0x6f, 0x51); /* only the first field's captions are on */
+    SEND(SAA7127, 0x67, 0x94, 0x2c, 0x15, 0x2f);
+    SEND(SAA7127, 0x67, 0x80, 0x80);
+    SEND(SAA7127, 0x26, 0x07, 0x86);
+    SEND(SAA7127, 0x54, 0x80, 1, 2, 3, 4, 5);
+    SEND(SAA7127, 0x61, 0x02);
+    struct vpvr_tv_encoder tv;
+    assert_true(vpvr_read_tv_encoder(bench->card, &tv));
+    assert_true(tv.captions_on[0] && !tv.captions_on[1] && tv.wss_on && tv.vps_on);
+    assert_int_equal(tv.sent[0].count, 1);
+    assert_int_equal(tv.sent[0].pairs[0], 0x2c94);
+    assert_int_equal(tv.sent[1].count, 0);
+    assert_int_equal(tv.wss, 0x0607);
+    assert_memory_equal(tv.vps, "\1\2\3\4\5", sizeof tv.vps);
+    assert_int_equal(tv.standard, VPVR_STANDARD_PAL);
+}
+
+#define pvr150_test(function) cmocka_unit_test_setup_teardown(function, pvr150, bench_tear_down)
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        bench_test(msp_loses_its_volume_at_a_reset),
+        pvr150_test(cx25843_wakes_with_any_volume),
+        pvr150_test(cx25843_is_silent_in_soft_reset),
+        pvr150_test(cx25843_takes_firmware_only_while_stopped),
+        pvr150_test(cx25843_must_suit_the_encoder),
+        bench_test(saa7115_must_suit_the_encoder),
+        bench_test(yuv_height_switches_the_standard),
+        bench_test(a_finished_dma_must_not_be_written_as_busy),
+        bench_test(a_held_request_comes_when_the_fault_ends),
+        bench_test(saa7127_keeps_its_vbi_data),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
