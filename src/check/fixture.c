@@ -168,6 +168,9 @@ static bool serve(struct vpvr_fixture *fixture, const char *path,
         watch_tv(fixture, message->number);
         answer->tv = fixture->tv;
         return true;
+    case VPVR_CHECK_TV_ENCODER:
+        return vpvr_read_tv_encoder(fixture->card, &answer->tv_encoder) ||
+               vpvr_fail(&answer->error, "this board has no TV output");
     default:
         return vpvr_fail(&answer->error, "the agent sent the unknown message %u", message->kind);
     }

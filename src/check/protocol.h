@@ -9,6 +9,8 @@
 
 #include <vpvr/common.h>
 
+#include "card/board/tv_encoder.h"
+
 enum vpvr_check_message_kind {
     /* These have no answer. */
     VPVR_CHECK_NOTE,   /* text: a line to show under the check's result */
@@ -30,6 +32,7 @@ enum vpvr_check_message_kind {
     VPVR_CHECK_MAKE_STREAM,   /* into the file; number: frames */
     VPVR_CHECK_SCREENSHOT,    /* into the file, as three bare planes; answers the height */
     VPVR_CHECK_WATCH_TV,      /* number: 1 to start afresh, 0 to go on */
+    VPVR_CHECK_TV_ENCODER,    /* answers its state */
 };
 
 enum vpvr_check_result {
@@ -82,6 +85,7 @@ struct vpvr_check_answer {
     struct vpvr_error error;
     uint32_t number;
     struct vpvr_mpeg_stats mpeg;
+    struct vpvr_tv_encoder tv_encoder;
     struct vpvr_tv_log tv;
 };
 

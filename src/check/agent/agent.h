@@ -85,6 +85,9 @@ struct vpvr_buffer agent_make_stream(uint32_t frames);
 /* The TV output now, in 4:2:2. It lasts until the next call. */
 const struct vpvr_picture *agent_screenshot(void);
 
+/* The SAA7127's standard and VBI data now. */
+struct vpvr_tv_encoder agent_tv_encoder(void);
+
 /* Starts noting what the TV shows. It stops with the check. */
 void agent_watch_tv(void);
 const struct vpvr_tv_log *agent_watched(void);

@@ -152,6 +152,11 @@ const struct vpvr_picture *agent_screenshot(void)
     return &picture;
 }
 
+struct vpvr_tv_encoder agent_tv_encoder(void)
+{
+    return agent_ask(VPVR_CHECK_TV_ENCODER, 0, "")->tv_encoder;
+}
+
 void agent_watch_tv(void)
 {
     agent_ask(VPVR_CHECK_WATCH_TV, true, "");

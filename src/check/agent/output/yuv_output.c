@@ -218,3 +218,47 @@ void check_yuv_out_pal(void)
     agent_set_standard(node, VPVR_STANDARD_NTSC);
     tv_await_black("black in NTSC again");
 }
+
+/* The firmware takes the standard from the height in DEC_SET_DECODER_SOURCE. */
+void check_yuv_out_standard(void)
+{
+    const struct frame frame = make_frame(TV_WIDTH, TV_PAL_HEIGHT, 2);
+    const int encoder = agent_open(NODE_MPEG, O_RDONLY);
+    agent_set_standard(encoder, VPVR_STANDARD_PAL);
+    agent_expect(agent_tv_encoder().standard == VPVR_STANDARD_PAL,
+                 "PAL was set, and the SAA7127 is still in NTSC");
+    struct v4l2_format small = {.type = V4L2_BUF_TYPE_VIDEO_CAPTURE,
+                                .fmt.pix = {.width = 352, .height = 288}};
+    agent_ioctl(encoder, VIDIOC_S_FMT, &small);
+
+    const int node = agent_open(NODE_YUV_OUT, O_WRONLY);
+    agent_watch_tv();
+    send_frame(node, &frame, whole(&frame), whole(&frame));
+    tv_await_frames(2);
+    agent_expect(agent_screenshot()->height == TV_PAL_HEIGHT,
+                 "with a capture size of 352x288, YUV output switched the TV from PAL to NTSC: "
+                 "DEC_SET_DECODER_SOURCE needs the screen's height");
+    await_frame(&frame, whole(&frame), whole(&frame), TV_PAL_HEIGHT);
+    close(node);
+
+    /* This also puts the capture size back. */
+    agent_set_standard(encoder, VPVR_STANDARD_NTSC);
+    agent_expect(agent_tv_encoder().standard == VPVR_STANDARD_NTSC,
+                 "NTSC was set, and the SAA7127 is still in PAL");
+    tv_await_black("black in NTSC again");
+}
+
+/* The first request finds a whole frame queued, so the handler sets YUV output up, not write(). */
+void check_yuv_out_from_irq(void)
+{
+    const struct frame frame = make_frame(TV_WIDTH, TV_NTSC_HEIGHT, 3);
+    const int node = agent_open(NODE_YUV_OUT, O_WRONLY);
+    set_format(node, TV_NTSC_SCREEN, V4L2_FIELD_INTERLACED);
+    tv_set_window(node, TV_NTSC_SCREEN);
+    agent_add_fault("held-request");
+    write_in_pieces(node, &frame);
+    agent_expect(agent_end_faults(), "write() did not start the decoder");
+    await_frame(&frame, TV_NTSC_SCREEN, TV_NTSC_SCREEN, TV_NTSC_HEIGHT);
+    close(node);
+    tv_await_black("black after close()");
+}
