@@ -69,8 +69,12 @@ static void note_frame(void *opaque, const struct vpvr_tv_frame *frame)
     if (tv->frames < VPVR_WATCHED_FRAMES)
         tv->numbers[tv->frames++] = vpvr_test_signal_number(picture->plane[0], picture->stride[0],
                                                             picture->width, picture->height);
-    for (size_t i = 0; i < 2 * frame->sound_count; i++)
-        tv->audio_peak = VPVR_MAX(tv->audio_peak, (uint32_t)abs(frame->sound[i]));
+    tv->latest_peaks[0] = tv->latest_peaks[1] = 0;
+    for (size_t i = 0; i < 2 * frame->sound_count; i++) {
+        const uint32_t level = (uint32_t)abs(frame->sound[i]);
+        tv->audio_peak = VPVR_MAX(tv->audio_peak, level);
+        tv->latest_peaks[i % 2] = VPVR_MAX(tv->latest_peaks[i % 2], level);
+    }
 }
 
 static void watch_tv(struct vpvr_fixture *fixture, bool afresh)

@@ -77,6 +77,7 @@ struct vpvr_mpeg_stats {
 struct vpvr_tv_log {
     uint32_t frames;
     uint32_t audio_peak;
+    uint32_t latest_peaks[2];             /* left and right, in the last frame */
     int32_t numbers[VPVR_WATCHED_FRAMES]; /* the test signal's counter in each, or -1 */
 };
 

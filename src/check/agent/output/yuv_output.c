@@ -224,14 +224,14 @@ void check_yuv_out_standard(void)
 {
     const struct frame frame = make_frame(TV_WIDTH, TV_PAL_HEIGHT, 2);
     const int encoder = agent_open(NODE_MPEG, O_RDONLY);
-    agent_set_standard(encoder, VPVR_STANDARD_PAL);
+    int node = agent_open(NODE_YUV_OUT, O_WRONLY);
+    agent_set_standard(node, VPVR_STANDARD_PAL);
     agent_expect(agent_tv_encoder().standard == VPVR_STANDARD_PAL,
                  "PAL was set, and the SAA7127 is still in NTSC");
     struct v4l2_format small = {.type = V4L2_BUF_TYPE_VIDEO_CAPTURE,
                                 .fmt.pix = {.width = 352, .height = 288}};
     agent_ioctl(encoder, VIDIOC_S_FMT, &small);
 
-    const int node = agent_open(NODE_YUV_OUT, O_WRONLY);
     agent_watch_tv();
     send_frame(node, &frame, whole(&frame), whole(&frame));
     tv_await_frames(2);
@@ -242,7 +242,8 @@ void check_yuv_out_standard(void)
     close(node);
 
     /* This also puts the capture size back. */
-    agent_set_standard(encoder, VPVR_STANDARD_NTSC);
+    node = agent_open(NODE_YUV_OUT, O_WRONLY);
+    agent_set_standard(node, VPVR_STANDARD_NTSC);
     agent_expect(agent_tv_encoder().standard == VPVR_STANDARD_NTSC,
                  "NTSC was set, and the SAA7127 is still in PAL");
     tv_await_black("black in NTSC again");
