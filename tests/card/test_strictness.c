@@ -149,8 +149,6 @@ static void cx25843_must_suit_the_encoder(void **state)
     CX(0x108, 0x0f, 0x04, 0x0a, 0x18);
     CX(0x110, 0xe5, 0xd6, 0x98, 0x00);
     expect_remark(bench, NULL);
-    CX(0x115, 0x8c);
-    expect_remark(bench, "can hang the PCI bus");
 }
 
 static void saa7115_must_suit_the_encoder(void **state)
@@ -158,8 +156,6 @@ static void saa7115_must_suit_the_encoder(void **state)
     struct bench *bench = *state;
     expect_remark(bench, NULL);
     SEND(SAA7115, 0x87, 1);
-    expect_remark(bench, "can hang the PCI bus");
-    SEND(SAA7115, 0x87, 0);
     SEND(SAA7115, 0x08, 0x28);
     expect_remark(bench, "50 fields a second, and the encoder for 60");
     SEND(SAA7115, 0x08, 0x68);

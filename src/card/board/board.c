@@ -213,11 +213,6 @@ void vpvr_pcb_judge_digitizer(const struct vpvr_pcb *pcb, const struct vpvr_inpu
     if (!chip.driven)
         return;
     struct vpvr_log *log = pcb->bus.log;
-    if (chip.video_on)
-        vpvr_log(
-            log,
-            "%s: its video output is on during ENC_INITIALIZE_INPUT, which can hang the PCI bus",
-            chip.name);
     if (chip.lacks_firmware)
         vpvr_log(log, "%s: a capture is set up, but its audio firmware was never loaded",
                  chip.name);

@@ -72,7 +72,6 @@ static inline uint32_t vpvr_line_service(uint8_t services, const struct vpvr_vbi
 struct vpvr_digitizer_setup {
     const char *name;
     bool driven; /* false while its output is as at power-on, as when a driver ignores the bus */
-    bool video_on;
     uint32_t sample_rate;    /* of its audio clock; 0 if that was never set */
     uint32_t field_lines[2]; /* the range that ENC_SET_NUM_VSYNC_LINES must give for it */
     uint32_t field_rate;     /* 50 or 60; 0 if it is not judged */

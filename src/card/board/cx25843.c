@@ -187,7 +187,6 @@ struct vpvr_digitizer_setup vpvr_cx25843_setup(const struct vpvr_cx25843 *chip)
     return (struct vpvr_digitizer_setup){
         .name = "CX25843",
         .driven = chip->output_set,
-        .video_on = chip->registers[REG_OUTPUT] & OUTPUT_VIDEO,
         .sample_rate = sample_rate(chip),
         .field_lines = {0x140, 0x140},
         .lacks_firmware = !chip->has_firmware,

@@ -139,7 +139,6 @@ struct vpvr_digitizer_setup vpvr_saa7115_setup(const struct vpvr_saa7115 *chip)
     return (struct vpvr_digitizer_setup){
         .name = "SAA7115",
         .driven = chip->output_set,
-        .video_on = chip->registers[REG_OUTPUT] & OUTPUT_ON,
         .sample_rate = (uint32_t)((clock * CRYSTAL_HZ + (1u << 30)) >> 31),
         .field_lines = {0xf0, 0xf1}, /* the documentation's, and Linux's */
         .field_rate = sync & SYNC_AUTOMATIC ? 0
