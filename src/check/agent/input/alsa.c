@@ -8,7 +8,7 @@
 #include "check/agent/capturing.h"
 #include "chip/standard.h"
 
-#define PERIOD_PAIRS 2400
+#define PERIOD_PAIRS 2410 /* so that what is left in the ring is out of phase with the tone */
 #define QUIET_MICROSECONDS 200000
 #define PERIODS 40 /* two seconds, for a slow reader */
 
