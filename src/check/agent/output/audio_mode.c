@@ -39,12 +39,13 @@ void check_dec_audio_mode(void)
     };
     const int node = agent_open(NODE_MPEG_OUT, O_WRONLY);
     const struct saved_controls saved = capture_save_controls(node);
+    /* First: in passthrough, a slow guest's I2C bus is never free of the captions. */
+    agent_set_control(node, V4L2_CID_AUDIO_BALANCE, UINT16_MAX);
     agent_watch_tv();
     agent_ioctl(node, IVTV_IOC_PASSTHROUGH_MODE, &(int){true});
     const struct vpvr_tv_log *tv = tv_await_number(8);
     tv_expect_tone(tv);
     const uint32_t full = tv->audio_peak;
-    agent_set_control(node, V4L2_CID_AUDIO_BALANCE, UINT16_MAX);
     for (size_t i = 0; i < VPVR_COUNT(modes); i++) {
         agent_set_control(node, V4L2_CID_MPEG_AUDIO_DEC_PLAYBACK, modes[i].value);
         await_levels(full, modes[i].heard, modes[i].name);
