@@ -11,7 +11,7 @@ from tools import ROOT, VPVR
 
 RUN_TIMEOUT = 2400
 KNOWN = {"vbi-leftover", "play-poll-wakes", "fb-unload", "silent-mailbox", "ioctl-ranges", "ioctl-32-bit",
-         "fb-bad-pointers", "write-bad-pointers", "unbind-in-use", "v4l2-compliance"}
+         "fb-bad-pointers", "write-bad-pointers", "unbind-in-use", "yuv-out-zoom", "v4l2-compliance"}
 
 
 def check(*arguments, status):

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "check/agent/large_objects.h"
 #include "check/agent/system.h"
 
 #define KMEMLEAK "/sys/kernel/debug/kmemleak"
@@ -15,8 +16,10 @@
 #define ROUNDS 2
 #define SETTLE_TRIES 10
 #define SETTLE_MICROSECONDS 200000
-/* Allocations above 8 KiB are not tracked one by one, and their total is noisy. */
+/* The total of all slab memory is noisy. */
 #define LARGE_LEAK_KIB 768
+/* In Linux 7.3, ALSA's core keeps these /proc entries of every card that it has freed. */
+#define LEAK_OF_ALSA "snd_info_card_create"
 
 struct slab_count {
     int64_t objects;
@@ -67,19 +70,23 @@ static void count_cache(const char *path, const char *known, struct slab_count *
     for (char *paragraph = text, *end; (end = strstr(paragraph, "\n\n")); paragraph = end + 2) {
         *end = '\0';
         const char *frame = driver_frame(paragraph);
-        if (!frame)
+        if (!frame || strstr(paragraph, LEAK_OF_ALSA))
             continue;
         const int64_t objects = strtoll(paragraph, NULL, 10);
         if (known && strstr(paragraph, known)) {
             count->known_objects += objects;
             continue;
         }
-        frame += strspn(frame, " ");
-        if (frame < paragraph + strcspn(paragraph, "\n"))
-            frame += strcspn(frame, " ") + 1;
+        /* The first line has the count, and then the function that called the allocator. */
+        const char *caller = strchr(paragraph + strspn(paragraph, " "), ' ') + 1;
+        frame = frame < caller ? caller : frame + strspn(frame, " ");
         count->objects += objects;
-        vpvr_buffer_printf(&count->sites, "%" PRId64 " from %.*s\n", objects,
+        vpvr_buffer_printf(&count->sites, "%" PRId64 " from %.*s", objects,
                            (int)strcspn(frame, " \n"), frame);
+        if (frame != caller)
+            vpvr_buffer_printf(&count->sites, " through %.*s", (int)strcspn(caller, "+ \n"),
+                               caller);
+        vpvr_buffer_printf(&count->sites, "\n");
     }
     free(text);
 }
@@ -93,6 +100,7 @@ static struct slab_count count_slab(const char *known)
             count_cache(caches.gl_pathv[i], known, &count);
         globfree(&caches);
     }
+    count.objects += large_objects_count(&count.sites);
     system_write("/proc/sys/vm/stat_refresh", "1");
     count.kibibytes = system_number("/proc/meminfo", "SUnreclaim:");
     return count;
@@ -170,10 +178,15 @@ static bool expect_nothing_unreferenced(const char *what, const char *known)
 
 bool resources_expect_no_leak(void (*action)(void), const char *what, const char *known)
 {
-    action();
-    if (system_has(KMEMLEAK))
+    if (system_has(KMEMLEAK)) {
+        action();
         return expect_nothing_unreferenced(what, known);
+    }
     if (strstr(system_read("/proc/kallsyms"), " kasan_report\n"))
         agent_skip("KASAN holds freed memory back, and this kernel has no kmemleak");
-    return expect_steady_slab(action, what, known);
+    large_objects_trace(true);
+    action();
+    const bool known_leaks = expect_steady_slab(action, what, known);
+    large_objects_trace(false);
+    return known_leaks;
 }

@@ -148,6 +148,12 @@ static bool matches(const struct vpvr_picture *seen, const struct vpvr_picture *
     return same;
 }
 
+bool tv_shows(const struct vpvr_picture *wanted, struct tv_tolerance tolerance)
+{
+    char report[REPORT_SIZE];
+    return matches(agent_screenshot(), wanted, tolerance, report);
+}
+
 void tv_await_picture(const struct vpvr_picture *wanted, struct tv_tolerance tolerance,
                       const char *what)
 {

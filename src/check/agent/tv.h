@@ -37,6 +37,8 @@ void tv_clear(struct vpvr_picture *screen, int32_t height);
 void tv_draw(const struct vpvr_picture *screen, struct v4l2_rect window,
              const struct vpvr_picture *from, struct v4l2_rect part);
 
+bool tv_shows(const struct vpvr_picture *wanted, struct tv_tolerance tolerance);
+
 /* Each fails unless that appears. `what` names it in the report. */
 void tv_await_picture(const struct vpvr_picture *wanted, struct tv_tolerance tolerance,
                       const char *what);

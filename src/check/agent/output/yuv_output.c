@@ -11,6 +11,8 @@
 #define PIECE_SIZE ((size_t)100003)
 #define DARKEST 48
 #define SWING 160
+#define OFFSET_WRAP 2048 /* screen pixels */
+#define FILTER_DELAY 3   /* source pixels that the driver adds to the offset as it enlarges */
 
 /* Chroma is always scaled, from 4:2:0. */
 static const struct tv_tolerance unscaled = {.luma = 0, .chroma = 4};
@@ -203,6 +205,31 @@ void check_yuv_out_dma(void)
     for (size_t i = 0; i < VPVR_COUNT(cases); i++) {
         const struct frame frame = make_frame(cases[i].width, cases[i].height, (int32_t)i + 1);
         show_by_dma(node, &frame, cases[i].part, cases[i].window, TV_NTSC_HEIGHT);
+    }
+}
+
+/* Far to the right and much enlarged, the crop is more than 2048 pixels of the screen. */
+void check_yuv_out_zoom(void)
+{
+    const struct v4l2_rect part = {588, 100, 90, 200}, window = {100, 40, 388, 400};
+    struct v4l2_rect wrapped = part;
+    wrapped.left += FILTER_DELAY - (int32_t)(OFFSET_WRAP * part.width / window.width);
+    const struct frame frame = make_frame(TV_WIDTH, TV_NTSC_HEIGHT, 1);
+    struct vpvr_picture right = {0}, wrong = {0};
+    tv_clear(&right, TV_NTSC_HEIGHT);
+    tv_draw(&right, window, &frame.picture, part);
+    tv_clear(&wrong, TV_NTSC_HEIGHT);
+    tv_draw(&wrong, window, &frame.picture, wrapped);
+
+    send_frame(agent_open(NODE_YUV_OUT, O_WRONLY), &frame, part, window);
+    for (const double start = agent_time(); !tv_shows(&right, scaled);) {
+        if (tv_shows(&wrong, scaled)) {
+            agent_known_fault("YUV output from column %d, much enlarged, shows column %d instead",
+                              part.left, wrapped.left);
+            return;
+        }
+        agent_expect(tv_keep_waiting(start), "%ux%u from %d,%d is not shown as %ux%u", part.width,
+                     part.height, part.left, part.top, window.width, window.height);
     }
 }
 

@@ -2,9 +2,12 @@
 /* Taking the driver or the card away while it is in use, and loading it with other settings. */
 #include <errno.h>
 #include <glob.h>
+#include <signal.h>
+#include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/mount.h>
 #include <sys/syscall.h>
+#include <sys/wait.h>
 
 #include "check/agent/recovery/recovery.h"
 #include "check/agent/system.h"
@@ -42,14 +45,33 @@ void check_unload_in_use(void)
     tv_unload_framebuffer(agent_open(NODE_FRAMEBUFFER, O_RDWR));
 }
 
+/* A process that sleeps in the driver until it is killed, since no played stream has VBI left. */
+static pid_t block_in_read(void)
+{
+    const int node = agent_open(NODE_VBI_PLAYED, O_RDONLY);
+    const pid_t child = fork();
+    if (child == 0) {
+        for (uint8_t lines[4096]; read(node, lines, sizeof lines) > 0;)
+            continue;
+        pause();
+        _exit(EXIT_SUCCESS);
+    }
+    close(node);
+    return child;
+}
+
 void check_unbind_in_use(void)
 {
     agent_end_boot();
     struct vpvr_buffer stream = {0};
     const int node = capture_open(NODE_MPEG);
     capture_read_mpeg(node, 2, &stream);
-    if (agent_board() == VPVR_BOARD_PVR350)
+    pid_t reader = 0;
+    if (agent_board() == VPVR_BOARD_PVR350) {
         tv_play_intact();
+        reader = block_in_read();
+        usleep(LATE_WORK_MICROSECONDS);
+    }
 
     glob_t card;
     agent_expect(glob(IVTV_IN_SYSFS "/0000:*", 0, NULL, &card) == 0, "ivtv has no card");
@@ -60,6 +82,8 @@ void check_unbind_in_use(void)
     agent_expect(!system_has("/dev/video*"), "device nodes are left after the card was unbound");
 
     agent_expect_known_report("a file that is open while the card is unbound uses freed memory");
+    if (reader > 0 && kill(reader, SIGKILL) == 0)
+        waitpid(reader, NULL, 0);
     close(node);
 }
 
