@@ -43,6 +43,14 @@ bool system_write(const char *path, const char *text)
     return written;
 }
 
+bool system_loads(const char *arguments)
+{
+    char *command = vpvr_format("modprobe %s </dev/null >/dev/null 2>&1", arguments);
+    const bool loaded = system(command) == 0; /* NOLINT(cert-env33-c) */
+    free(command);
+    return loaded;
+}
+
 void system_unload_ivtv(void)
 {
     if (!system_has("/sys/module/ivtv/refcnt"))

@@ -19,6 +19,9 @@ int64_t system_number(const char *path, const char *key);
 /* False if the file is missing or refuses the text. */
 bool system_write(const char *path, const char *text);
 
+/* Whether modprobe succeeds with these arguments. */
+bool system_loads(const char *arguments);
+
 /* Both fail the check if they cannot. Unloading skips it if ivtv is built in. */
 void system_unload_ivtv(void);
 void system_load_ivtv(const char *options);

@@ -22,14 +22,17 @@ static struct fb_var_screeninfo mode_of(uint32_t width, uint32_t height, uint32_
 static void expect_refused_modes(int node)
 {
     struct fb_var_screeninfo modes[] = {
-        mode_of(724, 480, 8),  mode_of(720, 576, 8),  mode_of(640, 480, 24),
-        mode_of(642, 480, 8),  mode_of(641, 480, 16), mode_of(640, 480, 32),
-        mode_of(640, 400, 32), mode_of(640, 480, 8),  mode_of(640, 480, 8),
+        mode_of(724, 480, 8),  mode_of(720, 576, 8),  mode_of(640, 480, 24), mode_of(642, 480, 8),
+        mode_of(641, 480, 16), mode_of(640, 480, 32), mode_of(640, 400, 32), mode_of(640, 480, 8),
+        mode_of(640, 480, 8),  mode_of(640, 480, 8),  mode_of(640, 480, 16), mode_of(640, 480, 8),
     };
     modes[5].yres_virtual = 2000;
     modes[6].xres_virtual = 1024;
     modes[7].nonstd = 2;
     modes[8].xoffset = 640;
+    modes[9].xres_virtual = 642;
+    modes[10].xres_virtual = 641;
+    modes[11].vmode = FB_VMODE_DOUBLE;
     for (size_t i = 0; i < VPVR_COUNT(modes); i++) {
         const struct fb_var_screeninfo mode = modes[i];
         agent_expect_errno(ioctl(node, FBIOPUT_VSCREENINFO, &modes[i]), EINVAL,

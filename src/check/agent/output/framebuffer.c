@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <sys/mman.h>
 
+#include "check/agent/system.h"
 #include "check/agent/tv.h"
 
 #define COLOURS 256
@@ -315,7 +316,11 @@ static void blend(struct screen *screen, int video, int32_t global_alpha, bool l
         .flags = V4L2_FBUF_FLAG_GLOBAL_ALPHA | (local_alpha ? V4L2_FBUF_FLAG_LOCAL_ALPHA : 0) |
                  (key != NO_KEY ? V4L2_FBUF_FLAG_CHROMAKEY : 0),
     };
+    const uint32_t flags = overlay.flags;
     agent_ioctl(video, VIDIOC_S_FBUF, &overlay);
+    agent_ioctl(video, VIDIOC_G_FBUF, &overlay);
+    agent_expect(overlay.flags == flags, "the overlay's flags 0x%x read back as 0x%x", flags,
+                 overlay.flags);
     struct v4l2_format format = {
         .type = V4L2_BUF_TYPE_VIDEO_OUTPUT_OVERLAY,
         .fmt.win.global_alpha = (uint8_t)global_alpha,
@@ -370,13 +375,24 @@ void check_fb_restore(void)
 
 void check_fb_options(void)
 {
-    const int node = load_with("osd_depth=16 osd_xres=400 osd_yres=300 osd_left=21 osd_upper=11");
+    int node = load_with("osd_depth=16 osd_xres=400 osd_yres=300 osd_left=21 osd_upper=11");
     struct fb_var_screeninfo mode;
     agent_ioctl(node, FBIOGET_VSCREENINFO, &mode);
     agent_expect(mode.bits_per_pixel == 16 && mode.xres == 400 && mode.yres == 300 &&
                      mode.left_margin == 21 && mode.upper_margin == 11,
                  "ivtvfb's options give %ux%u at %u,%u with %u bits", mode.xres, mode.yres,
                  mode.left_margin, mode.upper_margin, mode.bits_per_pixel);
+    unload_as_it_is(node);
+
+    agent_allow("ivtvfb_card_id parameter is out of range");
+    agent_expect(!system_loads("ivtvfb ivtvfb_card_id=32"), "ivtvfb loads for card 32");
+    agent_allow("assuming default");
+    node = load_with("osd_xres=4000 osd_yres=4000 osd_left=100 osd_upper=100");
+    agent_ioctl(node, FBIOGET_VSCREENINFO, &mode);
+    agent_expect(mode.xres == TV_WIDTH && mode.yres == TV_NTSC_HEIGHT && mode.left_margin == 1 &&
+                     mode.upper_margin == 1,
+                 "options beyond the screen give %ux%u at %u,%u", mode.xres, mode.yres,
+                 mode.left_margin, mode.upper_margin);
     tv_unload_framebuffer(node);
 }
 

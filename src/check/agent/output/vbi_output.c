@@ -125,6 +125,10 @@ static void send_pal_services(void)
 {
     const int node = agent_open(NODE_VBI_OUT, O_WRONLY);
     agent_set_standard(node, VPVR_STANDARD_PAL);
+    struct v4l2_format format = {.type = V4L2_BUF_TYPE_SLICED_VBI_OUTPUT};
+    agent_ioctl(node, VIDIOC_S_FMT, &format);
+    agent_expect(format.fmt.sliced.service_set == (V4L2_SLICED_WSS_625 | V4L2_SLICED_VPS),
+                 "in PAL, VBI output has the services 0x%x", format.fmt.sliced.service_set);
     send_wss_and_vps(node, 0x07, 0x31); /* 16:9 */
     send_wss_and_vps(node, 0x08, 0xa1); /* 4:3 */
     agent_set_standard(node, VPVR_STANDARD_NTSC);

@@ -208,6 +208,37 @@ void check_yuv_out_dma(void)
     }
 }
 
+/* The driver has other formulas for each range of scales, and for progressive frames. */
+void check_yuv_out_scales(void)
+{
+    static const struct {
+        enum v4l2_field field;
+        struct v4l2_rect part, window;
+    } cases[] = {
+        {V4L2_FIELD_INTERLACED, {0, 0, 720, 480}, {200, 100, 250, 170}},
+        {V4L2_FIELD_NONE, {100, 60, 300, 200}, {20, 10, 660, 460}},
+        {V4L2_FIELD_NONE, {100, 60, 300, 200}, {20, 10, 660, 140}},
+        {V4L2_FIELD_ANY, {0, 0, 500, 400}, {50, 30, 420, 420}},
+        {V4L2_FIELD_INTERLACED, {0, 0, 720, 480}, {0, 0, 720, 480}},
+    };
+    const int node = agent_open(NODE_YUV_OUT, O_WRONLY);
+    const struct frame frame = make_frame(TV_WIDTH, TV_NTSC_HEIGHT, 2);
+    for (size_t i = 0; i < VPVR_COUNT(cases); i++) {
+        set_format(node, TV_NTSC_SCREEN, cases[i].field);
+        show_by_dma(node, &frame, cases[i].part, cases[i].window, TV_NTSC_HEIGHT);
+    }
+    /* The scaler reduces to a quarter at most, so the driver takes the middle of the frame. */
+    const struct v4l2_rect small = {300, 200, 100, 80};
+    send_frame(node, &frame, TV_NTSC_SCREEN, small);
+    await_frame(&frame, (struct v4l2_rect){160, 80, 400, 320}, small, TV_NTSC_HEIGHT);
+    send_frame(node, &frame, TV_NTSC_SCREEN, (struct v4l2_rect){TV_WIDTH - 2, 0, 400, 300});
+    struct vpvr_picture black = {0};
+    tv_clear(&black, TV_NTSC_HEIGHT);
+    /* The driver fills the old window with a luma of 0. */
+    tv_await_picture(&black, (struct tv_tolerance){.luma = VPVR_BLACK},
+                     "black for a window that lies off the screen");
+}
+
 /* Far to the right and much enlarged, the crop is more than 2048 pixels of the screen. */
 void check_yuv_out_zoom(void)
 {

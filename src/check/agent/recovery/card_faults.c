@@ -12,6 +12,8 @@
 #define FIRST_PTS (PTS_WRAP - 45000) /* under pts-wrap */
 #define PICTURES_PAST_WRAP 24
 #define ASPECT_CODE_16_9 3
+#define VIDIOC_INT_RESET _IOW('d', 102, uint32_t)
+#define RESET_IR 1
 
 void recovery_expect_fired(void)
 {
@@ -116,6 +118,29 @@ void check_silent_mailbox(void)
     if (left_busy)
         agent_known_fault("after a capture fails to start, setting the bit rate gives EBUSY until "
                           "another capture has ended");
+}
+
+/* The driver does not wait for the answer to this call, so two of them fill its mailboxes. */
+void check_full_mailboxes(void)
+{
+    const int node = capture_open(NODE_MPEG);
+    const int32_t aspect = (int32_t)agent_get_control(node, V4L2_CID_MPEG_VIDEO_ASPECT);
+    agent_add_fault("silent-mailbox=ENC_SET_ASPECT_RATIO,always");
+    agent_set_control(node, V4L2_CID_MPEG_VIDEO_ASPECT, V4L2_MPEG_VIDEO_ASPECT_1x1);
+    agent_set_control(node, V4L2_CID_MPEG_VIDEO_ASPECT, V4L2_MPEG_VIDEO_ASPECT_221x100);
+    recovery_expect_fired();
+    agent_set_control(node, V4L2_CID_MPEG_VIDEO_ASPECT, V4L2_MPEG_VIDEO_ASPECT_16x9);
+    agent_expect(recovery_expect_recording().aspect_code == ASPECT_CODE_16_9,
+                 "after the mailboxes were full, a new aspect ratio does not reach the firmware");
+    agent_set_control(node, V4L2_CID_MPEG_VIDEO_ASPECT, aspect);
+}
+
+/* ivtv-ctl resets a PVR-150's IR chip, through a GPIO pin, with this call. */
+void check_ir_reset(void)
+{
+    const int node = capture_open(NODE_MPEG);
+    agent_ioctl(node, VIDIOC_INT_RESET, &(uint32_t){RESET_IR});
+    recovery_expect_recording();
 }
 
 static bool reports_signal(int node)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Taking the driver or the card away while it is in use, and loading it with other settings. */
+/* Taking the driver or the card away while it is in use, and its firmware before it is. */
 #include <errno.h>
 #include <glob.h>
 #include <signal.h>
@@ -97,23 +97,12 @@ void check_missing_firmware(void)
     system_load_ivtv("");
     for (int32_t tries = 0; tries < 2; tries++)
         agent_expect_errno(open(NODE_MPEG, O_RDONLY), ENXIO, "opening a card without firmware");
+    if (agent_board() == VPVR_BOARD_PVR350) {
+        agent_allow("ivtvfb");
+        agent_expect(!system_loads("ivtvfb"), "ivtvfb loads on a card without firmware");
+    }
     umount(FIRMWARE_DIRECTORY);
     system_unload_ivtv();
-
-    /* The next load is needed anyway, so it also tries the options. */
-    agent_end_boot();
-    system_load_ivtv("pal=B tunertype=0 ivtv_first_minor=1 enc_mpg_buffers=1 enc_pcm_buffers=0");
-    agent_expect(!system_has(NODE_MPEG) && system_has("/dev/video1") &&
-                     system_has("/dev/video33") && !system_has("/dev/video25"),
-                 "ivtv_first_minor=1 and enc_pcm_buffers=0 do not give the nodes that they should");
-    const int node = capture_open("/dev/video1");
-    v4l2_std_id standard;
-    agent_ioctl(node, VIDIOC_G_STD, &standard);
-    agent_expect(standard & V4L2_STD_PAL_B && !(standard & V4L2_STD_525_60),
-                 "with pal=B, the standard is 0x%llx", standard);
-    agent_ioctl(node, VIDIOC_S_INPUT, &(uint32_t){COMPOSITE_INPUT});
-    struct vpvr_buffer stream = {0};
-    capture_read_mpeg(node, RECOVERY_PICTURES, &stream);
-    close(node);
-    agent_expect(agent_expect_intact(&stream).height == TV_PAL_HEIGHT, "pal=B does not record PAL");
+    system_load_ivtv("");
+    recovery_expect_recording();
 }

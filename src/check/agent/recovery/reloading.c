@@ -38,6 +38,7 @@ void check_i2c_silent(void)
     /* The PVR-150's digitizer is not probed for, and Linux would retry its writes at length. */
     const bool pvr150 = agent_board() == VPVR_BOARD_PVR150;
     agent_add_fault(pvr150 ? "i2c-silent=tda9887" : "i2c-silent=saa7115");
+    agent_add_fault("i2c-silent=ir_receiver"); /* so that the driver looks for other makers' */
     reload_module();
     expect_some_recording();
     recovery_expect_fired();
