@@ -3,12 +3,25 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/magic.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
+#include <sys/statfs.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
+#include "base/files.h"
 #include "base/util.h"
+
+/* A descriptor of its own is kept for file I/O. */
+static int keep_file(struct vpvr_ram_section *section, int descriptor, uint64_t offset)
+{
+    if (offset > INT64_MAX || section->size > INT64_MAX - offset)
+        return EINVAL;
+    section->file = fcntl(descriptor, F_DUPFD_CLOEXEC, 0);
+    section->offset = offset;
+    return section->file < 0 ? errno : 0;
+}
 
 static int map(struct vpvr_ram_section *section, int descriptor, uint64_t offset)
 {
@@ -16,14 +29,22 @@ static int map(struct vpvr_ram_section *section, int descriptor, uint64_t offset
     section->may_shrink = seals < 0 || !(seals & F_SEAL_SHRINK);
     /* A mapping that passes the file's end would fault when touched. */
     struct stat file;
-    if (fstat(descriptor, &file) != 0 || offset > (uint64_t)file.st_size ||
-        section->size > (uint64_t)file.st_size - offset || section->size > SIZE_MAX)
+    struct statfs system;
+    if (fstat(descriptor, &file) != 0 || fstatfs(descriptor, &system) != 0 ||
+        offset > (uint64_t)file.st_size || section->size > (uint64_t)file.st_size - offset ||
+        section->size > SIZE_MAX / 2)
         return EINVAL;
-    void *bytes = mmap(NULL, section->size, PROT_READ | (section->writable ? PROT_WRITE : 0),
-                       MAP_SHARED, descriptor, (off_t)offset);
-    if (bytes == MAP_FAILED)
+    /* A mapping starts and ends on a page, and a section may lie anywhere in a huge one. */
+    const size_t page =
+        (size_t)(system.f_type == HUGETLBFS_MAGIC ? system.f_bsize : sysconf(_SC_PAGESIZE));
+    section->offset = offset % page;
+    section->mapped_size = vpvr_round_up(section->offset + section->size, page);
+    uint8_t *pages =
+        mmap(NULL, section->mapped_size, PROT_READ | (section->writable ? PROT_WRITE : 0),
+             MAP_SHARED, descriptor, (off_t)(offset - section->offset));
+    if (pages == MAP_FAILED)
         return errno;
-    section->bytes = bytes;
+    section->bytes = pages + section->offset;
     return 0;
 }
 
@@ -41,7 +62,10 @@ int vpvr_guest_ram_add(struct vpvr_guest_ram *ram, struct vpvr_ram_section secti
     if (ram->count == VPVR_RAM_SECTIONS)
         return ENOSPC;
     section.bytes = NULL;
-    const int failure = descriptor < 0 ? 0 : map(&section, descriptor, offset);
+    section.file = -1;
+    const int failure = descriptor < 0       ? 0
+                        : section.by_file_io ? keep_file(&section, descriptor, offset)
+                                             : map(&section, descriptor, offset);
     if (!failure)
         ram->sections[ram->count++] = section;
     return failure;
@@ -49,8 +73,10 @@ int vpvr_guest_ram_add(struct vpvr_guest_ram *ram, struct vpvr_ram_section secti
 
 static void drop(struct vpvr_guest_ram *ram, size_t index)
 {
-    if (ram->sections[index].bytes)
-        munmap(ram->sections[index].bytes, ram->sections[index].size);
+    struct vpvr_ram_section *section = &ram->sections[index];
+    if (section->bytes)
+        munmap(section->bytes - section->offset, section->mapped_size);
+    vpvr_close(&section->file);
     ram->sections[index] = ram->sections[--ram->count];
 }
 
@@ -98,18 +124,36 @@ static bool copy(const struct vpvr_ram_section *section, void *to, const void *f
     return true;
 }
 
+static bool read_at(const struct vpvr_ram_section *section, uint64_t at, uint8_t *to, size_t length)
+{
+    return section->bytes
+               ? copy(section, to, section->bytes + at, length)
+               : TEMP_FAILURE_RETRY(pread(section->file, to, length,
+                                          (off_t)(section->offset + at))) == (ssize_t)length;
+}
+
+static bool write_at(const struct vpvr_ram_section *section, uint64_t at, const uint8_t *from,
+                     size_t length)
+{
+    return section->bytes
+               ? copy(section, section->bytes + at, from, length)
+               : TEMP_FAILURE_RETRY(pwrite(section->file, from, length,
+                                           (off_t)(section->offset + at))) == (ssize_t)length;
+}
+
 /* Walks a range, copying it to `out` or from `in` if one is given. */
 static bool walk(const struct vpvr_guest_ram *ram, uint64_t address, size_t length, bool writing,
                  uint8_t *out, const uint8_t *in)
 {
     for (size_t done = 0, run; done < length; done += run) {
         const struct vpvr_ram_section *section = vpvr_guest_ram_find(ram, address + done);
-        if (!section || !section->bytes || !(writing ? section->writable : section->readable))
+        if (!section || !vpvr_ram_is_shared(section) ||
+            !(writing ? section->writable : section->readable))
             return false;
         const uint64_t offset = address + done - section->address;
         run = VPVR_MIN(length - done, section->size - offset);
-        if ((out && !copy(section, out + done, section->bytes + offset, run)) ||
-            (in && !copy(section, section->bytes + offset, in + done, run)))
+        if ((out && !read_at(section, offset, out + done, run)) ||
+            (in && !write_at(section, offset, in + done, run)))
             return false;
     }
     return true;

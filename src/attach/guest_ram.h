@@ -12,10 +12,19 @@ struct vpvr_ram_section {
     uint64_t size;
     bool readable;
     bool writable;
+    bool by_file_io; /* with pread() and pwrite(), for a file that cannot be mapped */
     /* Set by vpvr_guest_ram_add(). */
     bool may_shrink;
     uint8_t *bytes; /* NULL if the section is not mapped */
+    size_t mapped_size;
+    int file;        /* for file I/O, or -1 */
+    uint64_t offset; /* of the section in its mapping, or in that file */
 };
+
+static inline bool vpvr_ram_is_shared(const struct vpvr_ram_section *section)
+{
+    return section->bytes || section->file >= 0;
+}
 
 struct vpvr_guest_ram {
     struct vpvr_ram_section sections[VPVR_RAM_SECTIONS];

@@ -185,6 +185,18 @@ def test_a_client_boots_the_firmware_and_captures(serve, ram, event):
     assert "card:" not in server.stop()
 
 
+@pytest.mark.parametrize("mode", [0, 4, 8], ids=["default", "mmap", "file-io"])
+def test_dma_in_each_access_mode_from_an_unaligned_offset(serve, ram, event, mode):
+    serve()
+    with Client(SOCKET) as client:
+        enable(client, event)
+        client.write(MIB, b"data")
+        client.ask(vu.DMA_MAP, mapping(RAM, MIB, flags=3 | mode), [ram])
+        client.ask(vu.DMA_MAP, mapping(RAM + MIB, 8192, offset=0x8100, flags=3 | mode), [ram])
+        assert fetch(client, event, ram, MIB, 4, RAM + MIB + 64) == 0
+        assert os.pread(ram, 4, 0x8140) == b"data"
+
+
 def test_dma_reaches_only_what_is_mapped_for_it(serve, ram, event):
     server = serve()
     with Client(SOCKET) as client:
@@ -232,6 +244,8 @@ def test_malformed_requests_get_an_error_and_leak_nothing(serve, ram, event):
         (vu.DMA_MAP, mapping(0, MIB, offset=2**64 - 4096), [ram]),
         (vu.DMA_MAP, mapping(2**64 - 4096, MIB), [ram]),
         (vu.DMA_MAP, mapping(0, MIB, flags=0x80), [ram]),
+        (vu.DMA_MAP, mapping(0, MIB, flags=7), []),
+        (vu.DMA_MAP, mapping(0, MIB, flags=11), []),
         (vu.DMA_MAP, mapping(0, MIB), [ram, ram]),
         (vu.DMA_MAP, mapping(0, MIB), [event]),
         (vu.DMA_UNMAP, unmapping(RAM, MIB, flags=1)),

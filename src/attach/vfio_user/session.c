@@ -11,6 +11,11 @@
 #include "attach/vfio_user/regions.h"
 #include "base/error.h"
 
+/* Flags of DMA_MAP. With neither, a descriptor is mapped. */
+#define ACCESS_BY_MMAP VPVR_BIT(2)
+#define ACCESS_BY_FILE_IO VPVR_BIT(3)
+#define ACCESS_MODES (ACCESS_BY_MMAP | ACCESS_BY_FILE_IO)
+
 #define MAJOR_VERSION 0
 #define MINOR_VERSION 1
 #define MAX_CAPABILITIES 0x10000
@@ -32,7 +37,7 @@ struct vpvr_vfio_session {
 static bool explain_failed_dma(struct vpvr_vfio_session *session, uint32_t address)
 {
     const struct vpvr_ram_section *section = vpvr_guest_ram_find(&session->ram, address);
-    if (section && !section->bytes && !session->logged_unshared) {
+    if (section && !vpvr_ram_is_shared(section) && !session->logged_unshared) {
         session->logged_unshared = true;
         vpvr_vfio_log(&session->settings,
                       "DMA fails because the guest's memory is not shared; give QEMU "
@@ -120,13 +125,16 @@ static int map_dma(struct vpvr_vfio_session *session, struct vpvr_vfio_exchange 
 {
     struct vpvr_vfio_dma_map map;
     if (!vpvr_vfio_take(exchange, &map, sizeof map) || map.argsz < sizeof map ||
-        map.flags & ~(uint32_t)(VFIO_DMA_MAP_FLAG_READ | VFIO_DMA_MAP_FLAG_WRITE))
+        map.flags & ~(uint32_t)(VFIO_DMA_MAP_FLAG_READ | VFIO_DMA_MAP_FLAG_WRITE | ACCESS_MODES))
+        return EINVAL;
+    if (map.flags & ACCESS_MODES && !exchange->descriptors.count)
         return EINVAL;
     const struct vpvr_ram_section section = {
         .address = map.address,
         .size = map.size,
         .readable = map.flags & VFIO_DMA_MAP_FLAG_READ,
         .writable = map.flags & VFIO_DMA_MAP_FLAG_WRITE,
+        .by_file_io = (map.flags & ACCESS_MODES) == ACCESS_BY_FILE_IO,
     };
     /* DMA aimed back at the card's own memory is an error. */
     const bool shared =
