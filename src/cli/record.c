@@ -12,6 +12,7 @@
 #include "cli/common/host.h"
 #include "cli/common/interrupt.h"
 #include "cli/common/progress.h"
+#include "driver/disc_limits.h"
 
 /* Shorter than a frame, so that has_enough() is asked after every frame. */
 #define READ_TIMEOUT (10 * VPVR_MS)
@@ -155,6 +156,19 @@ static void configure(struct record_command *job)
     }
 }
 
+static bool check_settings(const struct record_command *job, struct vpvr_error *error)
+{
+    struct vpvr_capture_plan plan;
+    if (!vpvr_capture_plan_of(job->capture, &plan, error))
+        return false;
+    struct vpvr_string_list broken = {0};
+    vpvr_disc_limits_broken(&plan, &broken);
+    for (size_t i = 0; i < broken.count; i++)
+        cli_say("warning: %s", broken.items[i]);
+    vpvr_list_free(&broken);
+    return true;
+}
+
 static bool has_enough(const struct record_command *job)
 {
     const struct vpvr_input *input = job->host.setup.input;
@@ -210,7 +224,7 @@ int cli_record(int argc, char **argv)
 
     job.capture = vpvr_capture_new(job.host.driver, job.host.setup.standard);
     configure(&job);
-    const bool possible = vpvr_capture_check(job.capture, &error);
+    const bool possible = check_settings(&job, &error);
     cli_catch_interrupts(job.host.setup.input);
     const bool recorded = possible && record(&job, &error);
     cli_catch_interrupts(NULL);

@@ -66,10 +66,16 @@ void vpvr_capture_set(struct vpvr_capture *capture, enum vpvr_capture_setting se
     capture->settings.value[setting] = value;
 }
 
+bool vpvr_capture_plan_of(const struct vpvr_capture *capture, struct vpvr_capture_plan *plan,
+                          struct vpvr_error *error)
+{
+    return vpvr_capture_plan_make(plan, &capture->settings, error);
+}
+
 bool vpvr_capture_check(const struct vpvr_capture *capture, struct vpvr_error *error)
 {
     struct vpvr_capture_plan plan;
-    return vpvr_capture_plan_make(&plan, &capture->settings, error);
+    return vpvr_capture_plan_of(capture, &plan, error);
 }
 
 bool vpvr_capture_start(struct vpvr_capture *capture, struct vpvr_error *error)

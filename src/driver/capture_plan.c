@@ -2,6 +2,7 @@
 #include "driver/capture_plan.h"
 
 #include "chip/standard.h"
+#include "driver/disc_limits.h"
 #include "driver/driver.h"
 
 #define HM12_HEIGHT_STEP 32
@@ -48,12 +49,14 @@ static bool plan_picture(struct vpvr_video_format *video,
                                    error);
 }
 
-static bool plan_rate(struct vpvr_video_format *video, const struct vpvr_capture_settings *settings,
-                      struct vpvr_error *error)
+static bool plan_rate(struct vpvr_video_format *video, enum vpvr_multiplex multiplex,
+                      const struct vpvr_capture_settings *settings, struct vpvr_error *error)
 {
     const uint32_t peak = setting_or(settings, VPVR_CAPTURE_PEAK_RATE, UINT32_MAX);
     video->bit_rate = setting_or(settings, VPVR_CAPTURE_BIT_RATE, VPVR_MIN(video->bit_rate, peak));
-    const uint64_t usual_peak = (uint64_t)video->bit_rate * 4 / 3;
+    uint64_t usual_peak = (uint64_t)video->bit_rate * 4 / 3;
+    if (multiplex == VPVR_MUX_DVD)
+        usual_peak = VPVR_MIN(usual_peak, VPVR_MAX(video->bit_rate, VPVR_DVD_PEAK_RATE));
     video->peak_rate =
         setting_or(settings, VPVR_CAPTURE_PEAK_RATE, VPVR_MIN(usual_peak, VPVR_MAX_BIT_RATE));
     video->constant_rate =
@@ -155,7 +158,8 @@ bool vpvr_capture_plan_make(struct vpvr_capture_plan *plan,
     if (plan->stream == VPVR_STREAM_YUV && plan->video.height % HM12_HEIGHT_STEP)
         return vpvr_fail(error, "HM12 needs a height that is a multiple of %d, not %u",
                          HM12_HEIGHT_STEP, plan->video.height);
-    return plan_rate(&plan->video, settings, error) && plan_gop(&plan->video, settings, error) &&
+    return plan_rate(&plan->video, plan->multiplex, settings, error) &&
+           plan_gop(&plan->video, settings, error) &&
            plan_audio(&plan->audio, settings, format, error) &&
            plan_filters(&plan->filters, settings, error);
 }

@@ -30,6 +30,9 @@ struct vpvr_capture_plan {
 
 bool vpvr_capture_plan_make(struct vpvr_capture_plan *plan,
                             const struct vpvr_capture_settings *settings, struct vpvr_error *error);
+/* The same from a capture's current settings. */
+bool vpvr_capture_plan_of(const struct vpvr_capture *capture, struct vpvr_capture_plan *plan,
+                          struct vpvr_error *error);
 bool vpvr_capture_plan_send(const struct vpvr_capture_plan *plan, struct vpvr_driver *driver,
                             struct vpvr_error *error);
 

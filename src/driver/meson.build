@@ -4,6 +4,7 @@ library_sources += files(
   'call.c',
   'capture.c',
   'capture_plan.c',
+  'disc_limits.c',
   'driver.c',
   'overlay.c',
   'palette.c',

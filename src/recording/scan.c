@@ -42,7 +42,8 @@ struct track {
 struct scan {
     struct track *tracks[SLOTS];
     struct vpvr_vbi_scan vbi;
-    bool mpeg1; /* any pack is; Linux's VBI packs are MPEG-2 even in an MPEG-1 stream */
+    double video_seconds; /* of the longest video track */
+    bool mpeg1;           /* any pack is; Linux's VBI packs are MPEG-2 even in an MPEG-1 stream */
     uint64_t navigation_packs;
     uint64_t damage_count;
     json_object *damage;
@@ -147,6 +148,8 @@ static void finish_tracks(struct scan *scan, uint32_t first, uint32_t end, json_
         if (slot >= SUB_IDS)
             vpvr_json_count(stream, "sub_id", slot - SUB_IDS);
         describe_track(scan->tracks[slot], stream);
+        scan->video_seconds =
+            VPVR_MAX(scan->video_seconds, vpvr_video_scan_seconds(&scan->tracks[slot]->video));
         free(scan->tracks[slot]);
     }
 }
@@ -189,14 +192,17 @@ static void finish(struct scan *scan, const struct vpvr_recording *recording, js
     vpvr_json_count(to, "bytes", vpvr_recording_offset(recording));
     vpvr_json_text(to, "packs", scan->mpeg1 ? "mpeg1" : "mpeg2");
     vpvr_json_count(to, "navigation_packs", scan->navigation_packs);
-    vpvr_json_ratio(to, "seconds",
-                    VPVR_MAX(vpvr_recording_time(recording), parts ? 0 : longest_audio(scan)),
-                    VPVR_PTS_RATE);
+    const uint64_t time = VPVR_MAX(vpvr_recording_time(recording), parts ? 0 : longest_audio(scan));
+    vpvr_json_ratio(to, "seconds", time, VPVR_PTS_RATE);
     vpvr_json_count(to, "parts", VPVR_MAX(parts, 1));
     json_object *streams = vpvr_json_array(to, "streams");
     finish_tracks(scan, VPVR_CODE_VIDEO, SUB_IDS, streams);
     finish_tracks(scan, 0, VPVR_CODE_VIDEO, streams);
     finish_tracks(scan, SUB_IDS, SLOTS, streams);
+    /* On a VCD many pictures have no PTS, and the last may be one of them. */
+    const uint64_t counted = (uint64_t)(scan->video_seconds * VPVR_PTS_RATE + 0.5);
+    if (scan->mpeg1 && counted > time)
+        vpvr_json_ratio(to, "seconds", counted, VPVR_PTS_RATE);
     if (scan->vbi.frames)
         describe_vbi(&scan->vbi, vpvr_json_object(to, "vbi"));
     vpvr_json_count(to, "damage_count", scan->damage_count);

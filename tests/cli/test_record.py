@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: MIT
+import json
 import os
 import pathlib
+import re
 import resource
 
 import numpy as np
@@ -122,3 +124,30 @@ def test_raw_capture_is_exact(board):
     assert vpvr(*record, "pcm").stdout == sound("in.nut").tobytes()
     tiles = np.frombuffer(vpvr(*record, "hm12").stdout, np.uint8).reshape(10, 54, 45, 16, 16)
     assert tiles.swapaxes(2, 3).tobytes() == ffmpeg("-i", "in.nut", "-pix_fmt", "nv12", "-f", "rawvideo", "-")
+
+
+@pytest.mark.parametrize("disc,setting,limit", [
+    ("dvd", "--size 640x360", "720, 704 or 352 by 480"), ("dvd", "--size 720x240", "352x240"),
+    ("dvd", "--bitrate 15M", "9.8 Mb/s"), ("dvd", "--peak-bitrate 10M", "9.8 Mb/s"),
+    ("dvd", "--bitrate 9.8M --audio-bitrate 384k", "10.08 Mb/s"), ("dvd", "--gop 30", "at most 18"),
+    ("dvd", "--gop 18 --standard pal", "at most 15"), ("dvd", "--sample-rate 32000", "48000 Hz"),
+    ("dvd", "--aspect 1:1", "4:3 or 16:9"), ("vcd", "--size 320x240", "352x240"),
+    ("vcd", "--bitrate 1500k", "1.15 Mb/s"), ("vcd", "--audio-bitrate 128k", "224 kb/s"),
+    ("svcd", "--bitrate 3M", "2.6 Mb/s"), ("svcd", "--sample-rate 48000", "44100 Hz"),
+    ("dvd", "--bitrate 9M --gop 18 --size 352x240", None), ("vcd", "--standard pal", None), ("svcd", "", None)])
+def test_a_setting_that_no_disc_may_have_is_named(disc, setting, limit):
+    said = vpvr("record", "-o", "a.mpg", "--duration", 0.1, "--stream-type", disc, *setting.split()).stderr
+    assert said.count(b"\n") == bool(limit) and (limit or "") in said.decode()
+
+
+@pytest.mark.parametrize("standard,frames", [("ntsc", 29), ("ntsc", 31), ("pal", 24), ("pal", 26)])
+def test_vcd_is_constrained_and_info_counts_its_last_frame(standard, frames):
+    seconds = frames * (0.04 if standard == "pal" else 1.001 / 30)
+    vpvr("record", "-o", "a.mpg", "--duration", seconds, "--stream-type", "vcd", "--standard", standard)
+    video = ffmpeg("-i", "a.mpg", "-an", "-c", "copy", "-f", "mpeg1video", "-")
+    assert video[video.index(b"\0\0\1\xb3") + 11] & 4
+    for picture in re.finditer(b"\0\0\1\0(.{5})", video, re.S):
+        header = int.from_bytes(picture[1], "big")
+        kind, forward, backward = header >> 27 & 7, header >> 7 & 7, header >> 3 & 7
+        assert (kind < 2 or forward <= 4) and (kind < 3 or backward <= 4)
+    assert json.loads(vpvr("info", "--json", "a.mpg").stdout)["seconds"] == pytest.approx(seconds, abs=0.002)

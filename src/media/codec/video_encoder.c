@@ -11,6 +11,7 @@
 #define MAIN_LEVEL_VBV (112 * VBV_UNIT)
 #define CONSTRAINED_VBV (20 * VBV_UNIT) /* MPEG-1, as on a VCD */
 #define CONSTRAINED_RATE 1856000
+#define CONSTRAINED_VECTORS 127 /* half pixels, which an f_code of 4 covers */
 /* Not the number of cores, because the coded bytes depend on it. */
 #define SLICE_THREADS 2
 /* Longer than the card's longest GOP, so that FFmpeg adds no I picture of its own. */
@@ -26,11 +27,15 @@ struct vpvr_video_encoder {
     int64_t vbv_fullness; /* carried from one sequence to the next */
 };
 
+static bool has_constrained_rate(const struct vpvr_video_format *format)
+{
+    return format->mpeg1 && format->peak_rate <= CONSTRAINED_RATE;
+}
+
 uint32_t vpvr_vbv_bits(const struct vpvr_video_format *format)
 {
-    const bool constrained = format->mpeg1 && format->peak_rate <= CONSTRAINED_RATE;
     /* Half a second at most, which keeps a low rate steady and the delay short. */
-    return VPVR_MIN(constrained ? CONSTRAINED_VBV : MAIN_LEVEL_VBV,
+    return VPVR_MIN(has_constrained_rate(format) ? CONSTRAINED_VBV : MAIN_LEVEL_VBV,
                     format->peak_rate / 2 / VBV_UNIT * VBV_UNIT);
 }
 
@@ -80,6 +85,9 @@ static void set_picture(AVCodecContext *codec, const struct vpvr_video_format *f
     av_opt_set_int(codec->priv_data, "sc_threshold", NO_SCENE_CUTS, 0);
     /* Refining both vectors of a B picture together takes a sixth of the time, for 0.05 dB. */
     codec->bidir_refine = 0;
+    /* With this limit FFmpeg sets constrained_parameters_flag, if the size allows it too. */
+    if (has_constrained_rate(format))
+        codec->me_range = CONSTRAINED_VECTORS;
     if (format->mpeg1)
         return;
     codec->flags |= AV_CODEC_FLAG_INTERLACED_DCT;
