@@ -21,7 +21,10 @@ struct vpvr_card_settings {
     size_t size;
     enum vpvr_board board;
     enum vpvr_standard standard; /* of the tuner, and so of Linux's first settings */
-    /* Optional. Called once for each mistake of the driver, with one line of text. */
+    /*
+     * Optional. Called once for each mistake of the driver, with one line of text. A line that
+     * starts with "note: " is no mistake: it names a setting that only a real card would act on.
+     */
     void (*log)(void *opaque, const char *text);
     void *log_opaque;
 };

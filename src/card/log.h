@@ -26,4 +26,11 @@ void vpvr_log_kind(struct vpvr_log *log, const void *kind, const char *format, .
 /* Uses the format string as the kind. */
 #define vpvr_log(log, ...) vpvr_log_kind(log, NULL, __VA_ARGS__)
 
+/*
+ * A note is no mistake. It tells of a setting that a real card would act on, and this one does not.
+ * Its text should hold no varying number, so that it shows once.
+ */
+#define VPVR_NOTE_PREFIX "note: "
+#define vpvr_note(log, ...) vpvr_log(log, VPVR_NOTE_PREFIX __VA_ARGS__)
+
 #endif

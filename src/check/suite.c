@@ -17,6 +17,7 @@
 #include "base/files.h"
 #include "base/output_file.h"
 #include "base/string_list.h"
+#include "card/log.h"
 #include "check/coverage.h"
 #include "check/fixture.h"
 #include "check/kernel_reports.h"
@@ -86,6 +87,8 @@ static void add_line(struct vpvr_buffer *lines, size_t limit, const char *text)
 static void on_card_log(void *opaque, const char *text)
 {
     struct session *session = opaque;
+    if (vpvr_after(text, VPVR_NOTE_PREFIX))
+        return;
     for (size_t i = 0; i < session->allowed.count; i++)
         if (strstr(text, session->allowed.items[i]))
             return;

@@ -150,7 +150,7 @@ static bool set_up(struct vpvr_overlay *overlay, struct vpvr_error *error)
     if (!vpvr_driver_call(driver, VPVR_OSD_GET_FRAMEBUFFER, NULL, 0, memory, error))
         return false;
     overlay->base = memory[0];
-    VPVR_SET_REG(driver, OSD_MODE, VPVR_GET_REG(driver, OSD_MODE) & ~VPVR_OSD_AYVU);
+    VPVR_SET_REG(driver, OSD_MODE, VPVR_GET_REG(driver, OSD_MODE) & ~VPVR_OSD_AYUV);
 
     const struct vpvr_rectangle screen = {0, 0, WIDTH, overlay->height};
     return VPVR_SEND(driver, error, OSD_SET_STATE, 0) &&

@@ -16,13 +16,13 @@ static void unpack_indexed(uint8_t *argb, const uint8_t *from, size_t count,
     }
 }
 
-/* To 8 bits. RGB repeats its top bits, to reach 255. YVU does not, so that grey stays at 128. */
+/* To 8 bits. RGB repeats its top bits, to reach 255. YUV does not, so that grey stays at 128. */
 static inline uint32_t widen(uint32_t pixel, const struct vpvr_osd_layout *layout, uint32_t part,
-                             bool ayvu)
+                             bool ayuv)
 {
     const uint32_t bits = layout->bits[part];
     const uint32_t high = vpvr_bits(pixel, layout->shift[part], bits) << (8 - bits);
-    return (ayvu ? high : high | high >> bits) << 8 * part;
+    return (ayuv ? high : high | high >> bits) << 8 * part;
 }
 
 static void unpack_16(uint8_t *argb, const uint8_t *from, size_t count,
@@ -31,9 +31,9 @@ static void unpack_16(uint8_t *argb, const uint8_t *from, size_t count,
     const struct vpvr_osd_layout layout = *vpvr_osd_layout(pixels.format);
     for (size_t i = 0; i < count; i++) {
         const uint32_t pixel = vpvr_osd_get_pixel(from + i * pixels.step, 2);
-        const uint32_t colour = widen(pixel, &layout, 0, pixels.ayvu) |
-                                widen(pixel, &layout, 1, pixels.ayvu) |
-                                widen(pixel, &layout, 2, pixels.ayvu);
+        const uint32_t colour = widen(pixel, &layout, 0, pixels.ayuv) |
+                                widen(pixel, &layout, 1, pixels.ayuv) |
+                                widen(pixel, &layout, 2, pixels.ayuv);
         const bool hidden = pixels.keyed && pixel == (uint16_t)pixels.key;
         vpvr_put_le32(argb + 4 * i,
                       hidden ? 0 : colour | (pixel & layout.alpha ? solid : ALPHA_BITS));
@@ -84,10 +84,10 @@ static inline uint32_t weigh(const uint8_t *pixel, struct vpvr_osd_weights by)
            8;
 }
 
-static inline struct ycbcr read_colour(const uint8_t *pixel, bool ayvu)
+static inline struct ycbcr read_colour(const uint8_t *pixel, bool ayuv)
 {
-    if (ayvu)
-        return (struct ycbcr){.y = pixel[2], .cb = pixel[0], .cr = pixel[1]};
+    if (ayuv)
+        return (struct ycbcr){.y = pixel[2], .cb = pixel[1], .cr = pixel[0]};
     return (struct ycbcr){
         .y = weigh(pixel, VPVR_OSD_TO_Y),
         .cb = weigh(pixel, VPVR_OSD_TO_CB),
@@ -107,15 +107,15 @@ static inline uint32_t mix(uint32_t osd, uint32_t video, uint32_t alpha)
 }
 
 void vpvr_osd_blend_c(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb, size_t pairs,
-                      uint32_t alpha, bool ayvu)
+                      uint32_t alpha, bool ayuv)
 {
     for (size_t i = 0; i < pairs; i++, argb += 8) {
         if (!(argb[3] | argb[7]))
             continue;
         const uint32_t left_alpha = divide_by_255(argb[3] * alpha);
         const uint32_t right_alpha = divide_by_255(argb[7] * alpha);
-        const struct ycbcr left = read_colour(argb, ayvu);
-        const struct ycbcr right = read_colour(argb + 4, ayvu);
+        const struct ycbcr left = read_colour(argb, ayuv);
+        const struct ycbcr right = read_colour(argb + 4, ayuv);
         y[2 * i] = mix(left.y, y[2 * i], left_alpha);
         y[2 * i + 1] = mix(right.y, y[2 * i + 1], right_alpha);
         cb[i] = (mix(left.cb, cb[i], left_alpha) + mix(right.cb, cb[i], right_alpha) + 1) / 2;
@@ -129,7 +129,7 @@ static void blend_argb(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb
     vpvr_osd_blend_c(y, cb, cr, argb, pairs, alpha, false);
 }
 
-static void blend_ayvu(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb, size_t pairs,
+static void blend_ayuv(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb, size_t pairs,
                        uint32_t alpha)
 {
     vpvr_osd_blend_c(y, cb, cr, argb, pairs, alpha, true);
@@ -145,7 +145,7 @@ void vpvr_osd_kernels_init(struct vpvr_osd_kernels *kernels, enum vpvr_cpu_level
 {
     *kernels = (struct vpvr_osd_kernels){
         .blend_argb = blend_argb,
-        .blend_ayvu = blend_ayvu,
+        .blend_ayuv = blend_ayuv,
     };
     VPVR_INIT_SIMD(vpvr_osd_kernels_simd, kernels, level);
 }

@@ -13,7 +13,7 @@
 struct vpvr_osd_pixels {
     enum vpvr_osd_format format;
     uint32_t step; /* bytes to a screen pixel; 2 with a 32-bit format doubles each pixel */
-    bool ayvu;
+    bool ayuv;
     bool local_alpha;
     bool keyed;
     uint32_t key;
@@ -41,7 +41,7 @@ typedef void vpvr_osd_blender(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_
 
 struct vpvr_osd_kernels {
     vpvr_osd_blender *blend_argb;
-    vpvr_osd_blender *blend_ayvu;
+    vpvr_osd_blender *blend_ayuv;
 };
 
 const struct vpvr_osd_kernels *vpvr_osd_kernels(void);
@@ -50,7 +50,7 @@ void vpvr_osd_kernels_simd(struct vpvr_osd_kernels *kernels, enum vpvr_cpu_level
 
 /* Vector code leaves the end of a row to this. */
 void vpvr_osd_blend_c(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb, size_t pairs,
-                      uint32_t alpha, bool ayvu);
+                      uint32_t alpha, bool ayuv);
 
 /* row = (above + 2 * row + below + 2) / 4 */
 void vpvr_osd_soften_row(uint8_t *row, const uint8_t *above, const uint8_t *below, size_t count);

@@ -375,6 +375,7 @@ static void any_values_are_survived(void **state)
     }
     SET(bench, VIDEO_CONTROL, VPVR_VIDEO_OFF);
     CALL(bench, DEC_SET_STANDARD, 0);
+    assert_logged(bench, "output levels");
     assert_true(shows(showing_noise(state), 0, whole, 0, 0));
 }
 

@@ -13,7 +13,7 @@
 
 struct setup {
     uint32_t format, bytes;
-    bool global, local, keyed, ayvu, filter;
+    bool global, local, keyed, ayuv, filter;
     int32_t left, top, right, bottom, shift, drop[2];
     int32_t index, stride, lines, first_line;
     uint32_t key, alpha;
@@ -39,17 +39,17 @@ static struct colour from_16(const struct setup *setup, uint32_t word)
         const int32_t width = widths[setup->format][i];
         const int32_t value = word % (1 << width);
         word >>= width;
-        colour.part[i] = value << (8 - width) | (setup->ayvu ? 0 : value >> (2 * width - 8));
+        colour.part[i] = value << (8 - width) | (setup->ayuv ? 0 : value >> (2 * width - 8));
     }
     colour.alpha = setup->format != 1 && word & 1 ? 0 : 255;
     return colour;
 }
 
-static struct colour to_video(struct colour colour, bool ayvu)
+static struct colour to_video(struct colour colour, bool ayuv)
 {
     const int32_t r = colour.part[0], g = colour.part[1], b = colour.part[2];
-    if (ayvu)
-        return (struct colour){{r, b, g}, colour.alpha};
+    if (ayuv)
+        return (struct colour){{r, g, b}, colour.alpha};
     return (struct colour){{16 + floor((66 * r + 129 * g + 25 * b) / 256.0 + 0.5),
                             128 + floor((-38 * r - 74 * g + 112 * b) / 256.0 + 0.5),
                             128 + floor((112 * r - 94 * g - 18 * b) / 256.0 + 0.5)},
@@ -83,7 +83,7 @@ static struct colour model_pixel(const struct setup *setup, int32_t x, int32_t l
         colour.alpha = lround(colour.alpha * setup->alpha / 255.0);
     if (setup->keyed && !((word ^ setup->key) & key_mask))
         colour.alpha = 0;
-    return to_video(colour, setup->ayvu);
+    return to_video(colour, setup->ayuv);
 }
 
 static int32_t model_mix(const struct setup *setup, int32_t plane, int32_t x, int32_t line,
@@ -124,7 +124,7 @@ static void choose(struct setup *setup, uint64_t *seed)
     setup->global = flags & 1;
     setup->local = flags & 2;
     setup->keyed = flags & 4;
-    setup->ayvu = flags & 8;
+    setup->ayuv = flags & 8;
     setup->filter = flags & 16;
     setup->left = random_between(seed, 0, 50);
     setup->top = random_between(seed, 0, 20);
@@ -149,7 +149,7 @@ static void load(struct bench *bench, const struct setup *setup)
 {
     SET(bench, OSD_MODE,
         0x001b0800 | setup->format | (setup->bytes / 2 + 1) << 4 | setup->global << 8 |
-            setup->local << 9 | setup->keyed << 10 | setup->ayvu << 13);
+            setup->local << 9 | setup->keyed << 10 | setup->ayuv << 13);
     SET(bench, OSD_TOP_LEFT, setup->top << 16 | setup->left);
     SET(bench, OSD_BOTTOM_RIGHT, setup->bottom << 16 | setup->right);
     SET(bench, OSD_LEFT_SHIFT, setup->shift ? 0x800 - setup->shift : 0);

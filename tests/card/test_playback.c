@@ -5,6 +5,9 @@
  */
 #include "../support/player.h"
 
+#include "format/mpeg/demux.h"
+#include "format/mpeg/start_codes.h"
+
 #define FAST 0x80000000u
 #define KEEP_B 0x40000000u
 
@@ -71,6 +74,94 @@ static void starts_within_a_gop_and_stops(void **state)
     assert_int_equal(CALL(bench, DEC_GET_XFER_INFO, 0)[3], 0);
 }
 
+/* Cuts off the stream's first GOP. The next has the pictures 13 to 27, and its I picture is 15. */
+static void drop_first_gop(struct player *player)
+{
+    static const uint8_t system_header[] = {0, 0, 1, 0xbb};
+    const size_t pack_header = 14, past_first = 64;
+    struct vpvr_buffer *stream = &player->stream;
+    const uint8_t *second = memmem(stream->data + past_first, stream->length - past_first,
+                                   system_header, sizeof system_header);
+    assert_non_null(second);
+    vpvr_buffer_consume(stream, (size_t)(second - stream->data) - pack_header);
+}
+
+static void start_counts_the_leading_pictures_of_an_open_gop(void **state)
+{
+    static const char *const first_shown[] = {"15", "15", "15", "16", "17", "18"};
+    struct player *player = *state;
+    CALL(player->bench, ENC_SET_GOP_CLOSURE, 0);
+    player_record(player, 3);
+    drop_first_gop(player);
+    for (uint32_t offset = 0; offset < VPVR_COUNT(first_shown); offset++) {
+        player->sent = 0;
+        CALL(player->bench, DEC_START_PLAYBACK, offset);
+        assert_watches(player, 1, first_shown[offset]);
+        CALL(player->bench, DEC_STOP_PLAYBACK, 1);
+    }
+}
+
+static void steps_end_at_the_stop_time(void **state)
+{
+    struct player *player = *state;
+    struct bench *bench = start(player, 1);
+    assert_watches(player, 2, "0 1");
+    CALL(bench, DEC_PAUSE_PLAYBACK, 0);
+    CALL(bench, DEC_STOP_PLAYBACK, 0, CALL(bench, DEC_GET_TIMING_INFO, 0)[1] + 2 * 3003);
+    for (int i = 0; i < 5; i++)
+        CALL(bench, DEC_STEP_VIDEO, 0);
+    assert_watches(player, 5, "3 4 4 4 4");
+}
+
+static void stop_on_the_last_frame_ends_a_black_pause(void **state)
+{
+    struct player *player = *state;
+    struct bench *bench = start(player, 1);
+    assert_watches(player, 2, "0 1");
+    CALL(bench, DEC_PAUSE_PLAYBACK, 1);
+    assert_watches(player, 1, "-");
+    CALL(bench, DEC_STOP_PLAYBACK, 0);
+    assert_watches(player, 1, "1");
+}
+
+static void scr_is_that_of_the_pack_in_which_the_picture_starts(void **state)
+{
+    struct player *player = *state;
+    CALL(player->bench, ENC_SET_GOP_PROPERTIES, 1, 1);
+    struct bench *bench = start(player, 8);
+    watch(player, 2);
+    const uint32_t *timing = CALL(bench, DEC_GET_TIMING_INFO, 0);
+    uint64_t scr = 0;
+    struct vpvr_item item;
+    for (size_t at = 0;; at += item.length) {
+        item = vpvr_demux(player->stream.data + at, player->stream.length - at, true);
+        assert_true(item.length > 0);
+        if (item.kind == VPVR_ITEM_PACK)
+            scr = item.scr;
+        if (item.kind == VPVR_ITEM_PACKET && vpvr_is_video_stream(item.stream) &&
+            item.pts == timing[1])
+            break;
+    }
+    assert_int_equal(timing[3], scr);
+}
+
+static void passthrough_needs_the_encoders_audio_and_has_no_pts(void **state)
+{
+    static const uint32_t wrong[] = {0xba, 0xa9, 0x3a9, 0};
+    struct bench *bench = ((struct player *)*state)->bench;
+    CALL(bench, ENC_SET_AUDIO_PROPERTIES, 0xb9);
+    CALL(bench, ENC_START_CAPTURE, 2, 11);
+    for (size_t i = 0; i < VPVR_COUNT(wrong); i++) {
+        CALL(bench, DEC_STOP_PLAYBACK, 1);
+        CALL(bench, DEC_SET_DECODER_SOURCE, 1, 720, 480, wrong[i]);
+        CALL(bench, DEC_START_PLAYBACK, 0, 1);
+        wait_ms(bench, 200);
+        assert_logged(bench, "passthrough needs the encoder's audio properties");
+    }
+    CALL(bench, DEC_STOP_PLAYBACK, 0, 30030);
+    assert_logged(bench, "note: a real card might stop at this PTS");
+}
+
 static void pauses_and_steps(void **state)
 {
     struct player *player = *state;
@@ -115,7 +206,8 @@ static void speeds_and_masks(void **state)
         CALL(player->bench, DEC_SET_PLAYBACK_SPEED, cases[i].speed, 0, cases[i].mask, 0,
              cases[i].mute);
         assert_watches(player, cases[i].mask == 1 ? 9 : 8, cases[i].expected);
-        assert_int_equal(loudness(player, 0) == 0, cases[i].mute || cases[i].speed == 3);
+        assert_int_equal(loudness(player, 0) == 0,
+                         cases[i].mute || cases[i].speed == 3 || cases[i].speed == (FAST | 2));
         CALL(player->bench, DEC_STOP_PLAYBACK, 1);
     }
     player->sent = 0;
@@ -323,6 +415,11 @@ int main(void)
     const struct CMUnitTest tests[] = {
         player_test(plays_each_picture_once_and_stays_on_the_last),
         player_test(starts_within_a_gop_and_stops),
+        player_test(start_counts_the_leading_pictures_of_an_open_gop),
+        player_test(steps_end_at_the_stop_time),
+        player_test(stop_on_the_last_frame_ends_a_black_pause),
+        player_test(scr_is_that_of_the_pack_in_which_the_picture_starts),
+        player_test(passthrough_needs_the_encoders_audio_and_has_no_pts),
         player_test(pauses_and_steps),
         player_test(speeds_and_masks),
         player_test(plays_reversed_gops_backwards),

@@ -69,7 +69,7 @@ static double likeness(struct bench *bench, const struct vpvr_rectangle *source,
         source->width, source->height, source->x, source->y, window->width, window->height);
     const struct vpvr_picture wanted =
         view_of(&raw, window->width, window->height, VPVR_CHROMA_422);
-    wait_ms(bench, 50); /* for the card to complain */
+    wait_ms(bench, 100); /* for the card to complain */
     const struct vpvr_picture *tv = &vpvr_card_snapshot(bench->card)->picture;
     const double luma = psnr(tv, window, &wanted, 0);
     const double chroma = fmin(psnr(tv, window, &wanted, 1), psnr(tv, window, &wanted, 2));
@@ -105,7 +105,21 @@ static void firmware_scales_into_its_window(void **state)
                 LEAST_INTERLACED_PSNR);
 }
 
-/* Only sizes, master values and dividers, so the filters stay those for 1:1. */
+static void derive_as_the_document_does(struct bench *bench, bool enlarges)
+{
+    const uint32_t across = GET(bench, H_MASTER), down = GET(bench, V_MASTER);
+    const uint32_t uv_step = down >> (enlarges ? 2 : 3), uv_master = down >> enlarges;
+    const uint32_t values[][2] = {
+        {0x283c, across >> 2}, {0x2844, across >> 2},     {0x285c, across >> 1},
+        {0x2864, across >> 1}, {0x2920, down >> 2},       {0x2924, (down >> 2) + 0x514},
+        {0x2928, uv_step},     {0x292c, uv_step + 0x514}, {0x2938, down},
+        {0x2940, uv_master},   {0x2948, uv_master},
+    };
+    for (size_t i = 0; i < VPVR_COUNT(values); i++)
+        poke(bench, VPVR_REGISTERS + values[i][0], values[i][1]);
+}
+
+/* The filters stay those for 1:1. */
 static void recipes_of_the_document_scale(void **state)
 {
     static const struct {
@@ -125,6 +139,7 @@ static void recipes_of_the_document_scale(void **state)
         SET(bench, V_SIZES_UV, to.height << 16 | from.height / 2);
         SET(bench, V_MASTER, (from.height >> divider) * 0x200000 / to.height);
         SET(bench, V_DIVIDERS, divider * 0x101);
+        derive_as_the_document_does(bench, !divider);
         assert_true(likeness(bench, &from, &to) > LEAST_INTERLACED_PSNR);
     }
     /* A chroma divider that is out of step with luma's. */

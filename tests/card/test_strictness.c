@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Where Linux's drivers take care, the card acts on a lack of it, or logs that. */
+#include <stdio.h>
+
 #include "../support/bench.h"
 #include "../support/i2c_master.h"
 
@@ -11,6 +13,7 @@ enum {
     MSP = 0x40,
     SAA7127 = 0x44,
     CX25843 = 0x44,
+    TUNER = 0x61,
 };
 
 static void pull(void *opaque, enum vpvr_i2c_line line, bool low)
@@ -227,13 +230,106 @@ static void saa7127_keeps_its_vbi_data(void **state)
     assert_int_equal(tv.wss, 0x0607);
     assert_memory_equal(tv.vps, "\1\2\3\4\5", sizeof tv.vps);
     assert_int_equal(tv.standard, VPVR_STANDARD_PAL);
+    assert_logged(bench, "note: SAA7127");
 }
 
 #define pvr150_test(function) cmocka_unit_test_setup_teardown(function, pvr150, bench_tear_down)
 
+static void show_video(struct bench *bench)
+{
+    CALL(bench, DEC_SET_DECODER_SOURCE, 2, 720, 480);
+    CALL(bench, DEC_START_PLAYBACK, 0);
+}
+
+static void each_derived_scaler_value_is_checked(void **state)
+{
+    static const uint32_t derived[] = {0x283c, 0x2844, 0x285c, 0x2864, 0x2920, 0x2924,
+                                       0x2928, 0x292c, 0x2938, 0x2940, 0x2948};
+    static const uint32_t windows[][2] = {{720, 480}, {500, 300}, {200, 130}};
+    (void)state;
+    for (size_t w = 0; w < VPVR_COUNT(windows); w++) {
+        struct bench *bench = bench_new(VPVR_BOARD_PVR350, VPVR_STANDARD_NTSC);
+        show_video(bench);
+        for (size_t i = 0; i < VPVR_COUNT(derived); i++) {
+            CALL(bench, OSD_SET_FRAMEBUFFER_WINDOW, windows[w][0], windows[w][1], 0, 0);
+            wait_ms(bench, 100);
+            assert_string_equal(bench->log, "");
+            /* Each is logged once, and a wrong value can show in one that follows from it. */
+            bench->card->log.count = 0;
+            poke(bench, VPVR_REGISTERS + derived[i], peek(bench, VPVR_REGISTERS + derived[i]) + 8);
+            wait_ms(bench, 100);
+            char text[32];
+            snprintf(text, sizeof text, "(0x%04X) must be", derived[i]);
+            assert_logged(bench, text);
+        }
+        bench_free(bench);
+    }
+}
+
+static void settings_with_no_effect_here_give_a_note(void **state)
+{
+    struct bench *bench = *state;
+    static const uint32_t writes[][2] = {{0x2874, 0x100}, {0x2970, 1}, {0x288c, 5}, {0x2a54, 1}};
+    for (size_t i = 0; i < VPVR_COUNT(writes); i++) {
+        poke(bench, VPVR_REGISTERS + writes[i][0], writes[i][1]);
+        assert_logged(bench, "note: ");
+    }
+    CALL(bench, OSD_SET_ALPHA_CONTENT_INDEX, 3);
+    assert_logged(bench, "note: a real card would act on the alpha content index");
+    CALL(bench, ENC_MISC, 3, 0);
+    CALL(bench, ENC_MISC, 4, 1);
+    CALL(bench, ENC_MISC, 8, 0);
+    DSP(0x02, 0);
+    assert_string_equal(bench->log, "");
+    CALL(bench, ENC_MISC, 8, 1);
+    assert_logged(bench, "note: a real card would act on ENC_MISC 8");
+    DSP(0x02, 0x2000);
+    assert_logged(bench, "note: MSP34xx");
+    SEND(SAA7127, 0x26, 0x08, 0x80);
+    assert_logged(bench, "note: SAA7127");
+}
+
+static void misaligned_fields_move_the_osd_too(void **state)
+{
+    struct bench *bench = *state;
+    CALL(bench, OSD_SET_PIXEL_FORMAT, 4);
+    CALL(bench, OSD_BLT_FILL, 10, 1, 0, 720, 100, UINT32_MAX, 0x510000, 720, UINT32_MAX);
+    CALL(bench, OSD_SET_STATE, 1);
+    SET(bench, DISPLAY_ALIGNMENT, 1);
+    const struct vpvr_picture *tv = &vpvr_card_snapshot(bench->card)->picture;
+    static const uint8_t luma[][2] = {{0, 235}, {1, 16}, {3, 235}, {100, 16}, {101, 235}};
+    for (size_t i = 0; i < VPVR_COUNT(luma); i++)
+        assert_int_equal(tv->plane[0][luma[i][0] * tv->stride[0]], luma[i][1]);
+}
+
+static uint8_t tuner_status(struct bench *bench)
+{
+    uint8_t status = 0;
+    assert_true(i2c_read(MASTER, TUNER, &status, 1));
+    return status;
+}
+
+static void tuner_keeps_its_band_over_the_auxiliary_byte(void **state)
+{
+    (void)state;
+    struct bench *bench = bench_new(VPVR_BOARD_PVR350, VPVR_STANDARD_PAL);
+    SEND(TUNER, 0x08, 0xa8, 0x88, 0x19); /* 100.1 MHz, as Linux tunes an FM1216ME */
+    SEND(TUNER, 0x08, 0xa8, 0x98, 0x20);
+    assert_int_equal(tuner_status(bench), 0x44);
+    SEND(TUNER, 0x1b, 0x6f, 0x8e, 0x02); /* 400 MHz */
+    assert_int_equal(tuner_status(bench), 0x42);
+    SEND(TUNER, 0x8e, 0x04);
+    assert_int_equal(tuner_status(bench), 0x40);
+    bench_free(bench);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(each_derived_scaler_value_is_checked),
+        bench_test(settings_with_no_effect_here_give_a_note),
+        bench_test(misaligned_fields_move_the_osd_too),
+        cmocka_unit_test(tuner_keeps_its_band_over_the_auxiliary_byte),
         bench_test(msp_loses_its_volume_at_a_reset),
         pvr150_test(cx25843_wakes_with_any_volume),
         pvr150_test(cx25843_is_silent_in_soft_reset),

@@ -25,15 +25,15 @@ static void try_blend_argb(struct trial *trial, const void *table)
     try_blender(trial, kernels->blend_argb);
 }
 
-static void try_blend_ayvu(struct trial *trial, const void *table)
+static void try_blend_ayuv(struct trial *trial, const void *table)
 {
     const struct vpvr_osd_kernels *kernels = table;
-    try_blender(trial, kernels->blend_ayvu);
+    try_blender(trial, kernels->blend_ayuv);
 }
 
 void check_osd(void)
 {
     CHECK_FAMILY("osd", struct vpvr_osd_kernels, vpvr_osd_kernels_init,
                  KERNEL(struct vpvr_osd_kernels, blend_argb, NEON | AVX2 | AVX512),
-                 KERNEL(struct vpvr_osd_kernels, blend_ayvu, NEON | AVX2 | AVX512));
+                 KERNEL(struct vpvr_osd_kernels, blend_ayuv, NEON | AVX2 | AVX512));
 }

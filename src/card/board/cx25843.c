@@ -34,6 +34,8 @@ enum {
     REG_MUTE = 0x8d3,
     REG_VOLUME = 0x8d4,
     REG_BALANCE = 0x8d5,
+    REG_BASS = 0x8d9,
+    REG_TREBLE = 0x8db,
 };
 
 /* REG_INPUT: the luma pin in bits 2:0, the chroma pin in 5:4, the audio carrier's in 7:6. */
@@ -74,6 +76,8 @@ enum {
     VOLUME_0_DB = 36,    /* each step up is half a decibel down */
     VOLUME_SILENT = 228, /* how Linux mutes */
     BALANCE_RIGHT = 0x80,
+    TONE_BITS = 0x3f,
+    TONE_FLAT = 24,
 };
 
 #define ADDRESS_BYTES 2
@@ -254,6 +258,8 @@ static bool cx25843_write(void *opaque, uint8_t byte, struct vpvr_log *log)
         count_firmware_byte(chip, log);
     if (reg == REG_CONTROLLER && byte & CONTROLLER_RUNS && byte & CONTROLLER_LOADS)
         vpvr_log(log, "CX25843: the microcontroller was started before the download was ended");
+    if ((reg == REG_BASS || reg == REG_TREBLE) && (byte & TONE_BITS) != TONE_FLAT)
+        vpvr_note(log, "CX25843: a real chip would apply bass and treble; this one does not");
     if (reg == REG_OUTPUT)
         chip->output_set = true;
     if (reg == REG_VBI_FORMAT)

@@ -17,6 +17,9 @@ enum {
     DEMODULATOR_RESULT = 0x7e,
     DEMODULATOR_STATUS = 0x200,
     DSP_BALANCE = 0x01,
+    DSP_BASS = 0x02,
+    DSP_TREBLE = 0x03,
+    DSP_LOUDNESS = 0x04,
     DSP_VOLUME = 0x07, /* of the SCART 1 output, which feeds the MPEG chip */
     DSP_SOURCE = 0x0a, /* likewise */
     DSP_SCART_PRESCALE = 0x0d,
@@ -157,8 +160,11 @@ static void reset(struct vpvr_msp34xx *chip, struct vpvr_log *log)
  * Linux resets the chip at each retune, and a thread sets it up again, ending with the switches.
  * A lost volume is heard only from then on, or on a slow host a capture would begin with silence.
  */
-static void dsp_written(struct vpvr_msp34xx *chip, uint32_t reg)
+static void dsp_written(struct vpvr_msp34xx *chip, uint32_t reg, struct vpvr_log *log)
 {
+    if ((reg == DSP_BASS || reg == DSP_TREBLE || reg == DSP_LOUDNESS) && chip->dsp[reg])
+        vpvr_note(log,
+                  "MSP34xx: a real chip would apply bass, treble and loudness; this one does not");
     if (reg <= DSP_FM_PRESCALE)
         chip->lost &= ~VPVR_BIT(reg);
     if (reg == DSP_VOLUME || (reg == DSP_SWITCHES && chip->standard_known))
@@ -180,7 +186,7 @@ static void run_command(struct vpvr_msp34xx *chip, struct vpvr_log *log)
         break;
     case WRITE_DSP:
         store(chip->dsp, chip->message, log);
-        dsp_written(chip, word);
+        dsp_written(chip, word, log);
         break;
     case READ_DEMODULATOR:
         chip->answer = read_demodulator(chip, word);

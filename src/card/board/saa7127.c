@@ -104,7 +104,7 @@ struct vpvr_tv_encoder vpvr_saa7127_state(const struct vpvr_saa7127 *chip)
 }
 
 /* A caption counts as sent when its second byte is written. */
-static void note_caption(struct vpvr_saa7127 *chip, uint32_t field)
+static void count_caption(struct vpvr_saa7127 *chip, uint32_t field)
 {
     struct vpvr_sent_captions *sent = &chip->sent[field];
     const uint16_t pair = pair_at(chip, REG_CAPTIONS + 2 * field);
@@ -115,7 +115,6 @@ static void note_caption(struct vpvr_saa7127 *chip, uint32_t field)
 static bool saa7127_write(void *opaque, uint8_t byte, struct vpvr_log *log)
 {
     struct vpvr_saa7127 *chip = opaque;
-    (void)log;
     if (vpvr_subaddress_take(&chip->subaddress, byte))
         return true;
     /* Only an SAA7129 stores the fade key, which is how Linux tells the two apart. */
@@ -123,7 +122,11 @@ static bool saa7127_write(void *opaque, uint8_t byte, struct vpvr_log *log)
     if (reg != REG_STATUS && reg != REG_SAA7129_FADE_KEY)
         chip->registers[reg] = byte;
     if (reg == REG_CAPTIONS + 1 || reg == REG_CAPTIONS + 3)
-        note_caption(chip, (reg - REG_CAPTIONS) / 2);
+        count_caption(chip, (reg - REG_CAPTIONS) / 2);
+    if (chip->sent[0].count || chip->sent[1].count || pair_at(chip, REG_WSS) & WSS_ON ||
+        chip->registers[REG_VPS_SWITCH] & VPS_ON)
+        vpvr_note(log, "SAA7127: a real chip would send captions, WSS and VPS to the TV; this "
+                       "output has only picture and audio");
     return true;
 }
 

@@ -7,11 +7,15 @@
 enum {
     CONTROL_PAIR = 0x80, /* in a pair's first byte; without it the pair is the divider */
     CONTROL_TV = 0x8e,   /* steps of 1/16 MHz */
+    CONTROL_TEST_BITS = 0x38,
+    CONTROL_AUXILIARY = 0x18, /* in those bits: the gain control's byte follows, not the band */
 };
 
 enum {
     BAND_LOW = 0x01,
     BAND_MIDDLE = 0x02,
+    BAND_HIGH = 0x04,
+    BAND_SWITCHES = 0x07,
     BAND_RADIO = 0x19,
 };
 
@@ -26,6 +30,8 @@ enum {
     RADIO_INTERMEDIATE = 10700,
     TV_TOLERANCE = 500, /* how far off a station may be */
     RADIO_TOLERANCE = 50,
+    MIDDLE_BAND_START = 160000,
+    HIGH_BAND_START = 442000,
 };
 
 static const int32_t tv_stations[] = {55250, 67250, 175250, 211250, 400000, 471250, 503250};
@@ -63,7 +69,10 @@ static bool near_any(int32_t frequency, const int32_t *stations, size_t count, i
 bool vpvr_tuner_has_tv(const struct vpvr_tuner *chip)
 {
     const int32_t frequency = oscillator(chip) - vpvr_tda9887_picture_carrier(chip->demodulator);
-    return chip->band != BAND_RADIO &&
+    const uint32_t band = frequency < MIDDLE_BAND_START ? BAND_LOW
+                          : frequency < HIGH_BAND_START ? BAND_MIDDLE
+                                                        : BAND_HIGH;
+    return chip->band != BAND_RADIO && (chip->band & BAND_SWITCHES) == band &&
            near_any(frequency, tv_stations, VPVR_COUNT(tv_stations), TV_TOLERANCE);
 }
 
@@ -83,7 +92,8 @@ static bool tuner_write(void *opaque, uint8_t byte, struct vpvr_log *log)
         chip->first_of_pair = byte;
     } else if (chip->first_of_pair & CONTROL_PAIR) {
         chip->control = chip->first_of_pair;
-        chip->band = byte;
+        if ((chip->control & CONTROL_TEST_BITS) != CONTROL_AUXILIARY)
+            chip->band = byte;
     } else {
         chip->divider = (uint16_t)(chip->first_of_pair << 8 | byte);
     }

@@ -5,6 +5,7 @@
 
 #include "card/dma.h"
 #include "card/mailbox.h"
+#include "chip/encoder.h"
 
 /* These make and free card->decoder. */
 void vpvr_decoder_boot(struct vpvr_card *card);
@@ -20,6 +21,7 @@ void vpvr_decoder_start_field(struct vpvr_card *card, uint32_t field, int16_t *a
 bool vpvr_decoder_ready(const struct vpvr_card *card);
 
 /* From the encoder, in passthrough. */
-void vpvr_decoder_pass_frame(struct vpvr_card *card, const struct vpvr_signal_frame *frame);
+void vpvr_decoder_pass_frame(struct vpvr_card *card, const struct vpvr_signal_frame *frame,
+                             const struct vpvr_audio_format *audio);
 
 #endif

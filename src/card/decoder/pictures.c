@@ -19,6 +19,7 @@
 struct entry {
     struct vpvr_buffer bytes;
     struct vpvr_picture_info info;
+    bool is_b;
 };
 
 struct job {
@@ -45,6 +46,7 @@ struct vpvr_pictures {
 
     /* Used only by the worker thread. */
     struct vpvr_codec *codec;
+    uint32_t lost;
     struct vpvr_picture_info info[INFO_RING_SIZE];
 };
 
@@ -56,11 +58,14 @@ static void decode(void *context, uint64_t number)
     vpvr_codec_put(pictures->codec, job->entry.bytes.data, job->entry.bytes.length, number);
     for (struct vpvr_decoded_picture decoded; vpvr_video_decoder_get(pictures->codec, &decoded);) {
         if (job->count < OUTPUTS_PER_JOB)
-            job->output[job->count++] =
-                (struct vpvr_ready_picture){decoded, pictures->info[decoded.tag % INFO_RING_SIZE]};
+            job->output[job->count++] = (struct vpvr_ready_picture){
+                decoded, pictures->info[decoded.tag % INFO_RING_SIZE], pictures->lost};
         else
             vpvr_decoded_picture_free(&decoded);
+        pictures->lost = 0;
     }
+    /* A B picture comes out at once, or never. */
+    pictures->lost += job->entry.is_b && !job->count;
 }
 
 struct vpvr_pictures *vpvr_pictures_new(void)
@@ -140,7 +145,7 @@ void vpvr_pictures_add(struct vpvr_pictures *pictures, const struct vpvr_coded_f
 {
     if (pictures->reverse && frame->type == VPVR_PICTURE_I)
         vpvr_pictures_end_sequence(pictures);
-    struct entry entry = {.info = *info};
+    struct entry entry = {.info = *info, .is_b = frame->type == VPVR_PICTURE_B};
     entry.info.size = (uint32_t)frame->size;
     vpvr_buffer_append(&entry.bytes, frame->data, frame->size);
     queue(pictures, &entry);

@@ -21,6 +21,8 @@ struct vpvr_picture_info {
 struct vpvr_ready_picture {
     struct vpvr_decoded_picture decoded;
     struct vpvr_picture_info info;
+    /* B pictures just before it that could not be decoded, as at the start of an open GOP. */
+    uint32_t lost_before;
 };
 
 struct vpvr_pictures;

@@ -5,10 +5,10 @@
 #include "base/error.h"
 #include "base/picture.h"
 #include "card/decoder/state.h"
+#include "chip/encoder.h"
 #include "chip/standard.h"
 
 #define DEFAULT_BLOCK_SIZE 0x10000
-#define SLOWEST_WITH_AUDIO 2
 
 void vpvr_decoder_boot(struct vpvr_card *card)
 {
@@ -56,6 +56,12 @@ bool vpvr_decoder_ready(const struct vpvr_card *card)
     return !card->decoder->pictures || vpvr_pictures_idle(card->decoder->pictures);
 }
 
+/* The firmware mutes all speeds but 0.5, 1 and 1.5 unasked, and Linux counts on that. */
+static bool is_muted(const struct vpvr_speed *speed)
+{
+    return speed->mute || speed->denominator > 2 || speed->numerator == 2;
+}
+
 static void play_mpeg_field(struct vpvr_card *card, uint32_t field, int16_t *audio, size_t count)
 {
     struct vpvr_decoder *decoder = card->decoder;
@@ -63,7 +69,7 @@ static void play_mpeg_field(struct vpvr_card *card, uint32_t field, int16_t *aud
     vpvr_vbi_announce(card);
     if (time != VPVR_NO_TIME)
         vpvr_audio_play(card, decoder->presenter.frames ? time : VPVR_NO_TIME, audio, count);
-    if (decoder->speed.mute || decoder->speed.denominator > SLOWEST_WITH_AUDIO)
+    if (is_muted(&decoder->speed))
         memset(audio, 0, count * VPVR_PAIR_SIZE);
     if (decoder->pictures)
         vpvr_pictures_decode_ahead(decoder->pictures);
@@ -80,6 +86,8 @@ void vpvr_decoder_start_field(struct vpvr_card *card, uint32_t field, int16_t *a
     memset(audio, 0, count * VPVR_PAIR_SIZE);
     if (decoder->state == VPVR_STOPPED)
         return;
+    if (!decoder->presenter.held_black)
+        decoder->presenter.last_seen = decoder->presenter.shown;
     if (decoder->pictures) {
         play_mpeg_field(card, field, audio, count);
     } else if (decoder->source == VPVR_SOURCE_ENCODER && decoder->state == VPVR_PLAYING) {
@@ -93,11 +101,29 @@ void vpvr_decoder_start_field(struct vpvr_card *card, uint32_t field, int16_t *a
     vpvr_stream_input_next_field(card, field);
 }
 
-void vpvr_decoder_pass_frame(struct vpvr_card *card, const struct vpvr_signal_frame *frame)
+/* Only the first frame is judged, since Linux changes the encoder's stereo mode as it runs. */
+static void check_passthrough_audio(struct vpvr_card *card, const struct vpvr_audio_format *coded)
+{
+    struct vpvr_audio_format told;
+    const bool valid = vpvr_audio_format_unpack(card->decoder->source_audio, &told, NULL);
+    if (valid)
+        vpvr_audio_format_adjust(&told);
+    if (!valid || told.sample_rate != coded->sample_rate || told.bit_rate != coded->bit_rate ||
+        (told.mode == VPVR_AUDIO_MONO) != (coded->mode == VPVR_AUDIO_MONO))
+        vpvr_log(&card->log,
+                 "passthrough needs the encoder's audio properties in DEC_SET_DECODER_SOURCE, "
+                 "not 0x%x",
+                 card->decoder->source_audio);
+}
+
+void vpvr_decoder_pass_frame(struct vpvr_card *card, const struct vpvr_signal_frame *frame,
+                             const struct vpvr_audio_format *audio)
 {
     struct vpvr_decoder *decoder = card->decoder;
     if (!decoder || decoder->source != VPVR_SOURCE_ENCODER || decoder->state != VPVR_PLAYING)
         return;
+    if (!decoder->presenter.frames)
+        check_passthrough_audio(card, audio);
     vpvr_presenter_store_passthrough(card, frame);
     vpvr_audio_add_pairs(&decoder->audio, frame->sound, frame->sound_count);
 }
@@ -158,12 +184,22 @@ void vpvr_dec_stop_playback(struct vpvr_card *card, struct vpvr_call *call)
 {
     struct vpvr_decoder *decoder = card->decoder;
     const uint64_t pts = ((uint64_t)call->parameter[2] << 32 | call->parameter[1]) & VPVR_PTS_MASK;
-    if (call->parameter[0])
+    const struct vpvr_presenter *presenter = &decoder->presenter;
+    if (call->parameter[0]) {
         hold_black(card, true);
-    if (pts && decoder->pictures)
-        decoder->presenter.stop_pts = pts;
-    else if (!pts)
+    } else if (decoder->state == VPVR_PAUSED && presenter->held_black) {
+        /* The pause may have blanked a newer picture before any field showed it. */
+        if (!pts && presenter->last_seen.offset)
+            vpvr_display_show(card, &presenter->last_seen);
+        hold_black(card, false);
+    }
+    if (!pts)
         stop_now(card);
+    else if (decoder->pictures)
+        decoder->presenter.stop_pts = pts;
+    else if (decoder->source != VPVR_SOURCE_MPEG)
+        vpvr_note(&card->log, "a real card might stop at this PTS; here passthrough and YUV have "
+                              "none, and go on until a stop without one");
 }
 
 void vpvr_dec_pause_playback(struct vpvr_card *card, struct vpvr_call *call)
@@ -240,6 +276,7 @@ void vpvr_dec_set_decoder_source(struct vpvr_card *card, struct vpvr_call *call)
     decoder->source = source;
     decoder->yuv_width = call->parameter[1];
     decoder->yuv_height = call->parameter[2];
+    decoder->source_audio = call->parameter[3];
     /* This is why Linux gives the screen's size here, whatever size its frames have. */
     if (source == VPVR_SOURCE_YUV) {
         const bool tall = decoder->yuv_height > (uint32_t)vpvr_tv_height(VPVR_STANDARD_NTSC);

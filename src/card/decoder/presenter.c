@@ -148,12 +148,15 @@ static bool advance_picture(struct vpvr_card *card)
 
 static const struct vpvr_ready_picture *next_picture(struct vpvr_decoder *decoder)
 {
+    uint32_t *to_skip = &decoder->presenter.frames_to_skip;
     const struct vpvr_ready_picture *picture;
-    while ((picture = vpvr_pictures_peek(decoder->pictures)) && decoder->presenter.frames_to_skip) {
+    while ((picture = vpvr_pictures_peek(decoder->pictures)) && *to_skip > picture->lost_before) {
         struct vpvr_ready_picture skipped = vpvr_pictures_take(decoder->pictures);
         vpvr_decoded_picture_free(&skipped.decoded);
-        decoder->presenter.frames_to_skip--;
+        *to_skip -= 1 + skipped.lost_before;
     }
+    if (picture)
+        *to_skip = 0;
     return picture;
 }
 
@@ -230,7 +233,7 @@ static bool step(struct vpvr_card *card, enum vpvr_step_unit unit)
                   : unit == VPVR_STEP_TOP_FIELD && lines == VPVR_SHOW_BOTTOM_FIELD)
         return true;
     for (uint32_t count = 0; count < MAX_PICTURES_PER_FIELD && next_picture(decoder); count++)
-        if (advance_picture(card))
+        if (advance_picture(card) || at_stop_time(decoder))
             return true;
     return false;
 }
@@ -251,10 +254,13 @@ static void take_step(struct vpvr_card *card)
 {
     struct vpvr_presenter *presenter = &card->decoder->presenter;
     const enum vpvr_step_unit unit = presenter->steps[0];
-    if (!step(card, unit))
+    if (at_stop_time(card->decoder))
+        presenter->step_count = 0;
+    if (!presenter->step_count || !step(card, unit))
         return;
     memmove(presenter->steps, presenter->steps + 1, --presenter->step_count);
-    store_pending(card);
+    if (!store_pending(card) && !presenter->has_shown)
+        return;
     show(card, unit == VPVR_STEP_TOP_FIELD      ? VPVR_SHOW_TOP_FIELD
                : unit == VPVR_STEP_BOTTOM_FIELD ? VPVR_SHOW_BOTTOM_FIELD
                                                 : whole_frame(presenter));

@@ -34,6 +34,7 @@ struct vpvr_presenter {
 
     struct vpvr_decoded_picture pending; /* until it is in a display buffer */
     struct vpvr_shown_picture shown;
+    struct vpvr_shown_picture last_seen; /* in the last whole field that was not held black */
     bool has_shown;
     bool interlaced;
     bool passthrough_pending;

@@ -37,6 +37,7 @@ struct vpvr_decoder {
     enum vpvr_decoder_source source;
     uint32_t yuv_width;
     uint32_t yuv_height;
+    uint32_t source_audio; /* for passthrough, as ENC_SET_AUDIO_PROPERTIES takes it */
     struct vpvr_speed speed;
     bool nine_buffers;
     bool prebuffering;

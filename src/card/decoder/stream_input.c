@@ -96,7 +96,7 @@ static void queue_frames(struct vpvr_card *card, bool at_end)
         } else if (frame.type && sequence->width) {
             const struct vpvr_picture_info info = {
                 .pts = frame.pts,
-                .scr = stream->scr,
+                .scr = stream->picture_scr,
                 .number = stream->pictures++,
                 .time = vpvr_timeline_place(&stream->timeline, VPVR_TRACK_VIDEO, frame.pts),
                 .field_time = VPVR_PLAY_RATE * sequence->rate_denominator /
@@ -108,6 +108,7 @@ static void queue_frames(struct vpvr_card *card, bool at_end)
         if (frame.ends_sequence)
             vpvr_pictures_end_sequence(decoder->pictures);
         stream->ended = frame.ends_sequence;
+        stream->picture_scr = stream->scr;
     }
     stream->ended |= at_end;
 }
@@ -134,6 +135,9 @@ static void handle_item(struct vpvr_card *card, const struct vpvr_item *item)
     if (vpvr_is_video_stream(item->stream) && select_stream(&stream->video_stream, item->stream)) {
         stream->ended = false;
         stream->scr = stream->pack_scr;
+        /* A frame is whole only when the next one starts, which may be many packs later. */
+        if (!stream->splitter.frame.type)
+            stream->picture_scr = stream->scr;
         vpvr_splitter_put(&stream->splitter, item->payload, item->size, item->pts);
         queue_frames(card, false);
     } else if (vpvr_is_audio_stream(item->stream) && !card->decoder->speed.reverse &&

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: MIT
 library_sources += files(
+  'derived.c',
   'firmware.c',
   'geometry.c',
   'registers.c',

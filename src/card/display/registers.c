@@ -6,6 +6,9 @@
 #define LAST_REGISTER 0x29fcu
 #define ALIGNMENT_BITS 0x111u
 #define UNDEFINED_DIVIDER 3u
+#define H_LEVELS VPVR_BIT(8)
+#define V_LEVELS VPVR_BIT(0)
+#define SETTLING_FIELDS 3
 
 static void check_alignment(struct vpvr_card *card)
 {
@@ -26,7 +29,7 @@ void vpvr_display_written(struct vpvr_card *card, uint32_t offset)
     if (offset < FIRST_REGISTER || offset > LAST_REGISTER)
         return;
     display->plan_is_current = false;
-    display->written_this_field = true;
+    display->quiet_fields = 0;
 
     for (enum vpvr_bank bank = 0; bank < VPVR_BANKS; bank++) {
         const struct vpvr_bank_layout *layout = &vpvr_banks[bank];
@@ -39,6 +42,12 @@ void vpvr_display_written(struct vpvr_card *card, uint32_t offset)
     if (offset == VPVR_REG_DISPLAY_BREAK && VPVR_REG(card, DISPLAY_BREAK) & VPVR_DISPLAY_BROKEN)
         vpvr_log(&card->log,
                  "the TV output is black until bit 0 of DISPLAY_BREAK (0x28FC) is clear");
+    if (VPVR_REG(card, H_DIVIDERS) & H_LEVELS)
+        vpvr_note(&card->log,
+                  "bit 8 of H_DIVIDERS (0x2874) would change a real card's output levels");
+    if (VPVR_REG(card, V_OPTIONS) & V_LEVELS)
+        vpvr_note(&card->log,
+                  "bit 0 of V_OPTIONS (0x2970) would change a real card's output levels");
 }
 
 const struct vpvr_video_plan *vpvr_display_plan(struct vpvr_card *card)
@@ -83,9 +92,8 @@ static void check_field(struct vpvr_card *card, const struct vpvr_geometry *geom
  */
 void vpvr_display_check(struct vpvr_card *card)
 {
-    const bool written_this_field = card->display->written_this_field;
-    card->display->written_this_field = false;
-    if (written_this_field || !(VPVR_REG(card, DISPLAY_ENABLE) & VPVR_DISPLAY_ON) ||
+    const uint32_t quiet_fields = card->display->quiet_fields++;
+    if (!quiet_fields || !(VPVR_REG(card, DISPLAY_ENABLE) & VPVR_DISPLAY_ON) ||
         VPVR_REG(card, VIDEO_CONTROL) & VPVR_VIDEO_OFF)
         return;
     const struct vpvr_geometry *geometry = &vpvr_display_plan(card)->geometry;
@@ -101,4 +109,9 @@ void vpvr_display_check(struct vpvr_card *card)
     check_field(card, geometry, 1);
     check_scaler(card, "horizontal", VPVR_REG(card, H_DIVIDERS), VPVR_H_DIVIDER_UV, VPVR_BANK_H_Y);
     check_scaler(card, "vertical", VPVR_REG(card, V_DIVIDERS), VPVR_V_DIVIDER_UV, VPVR_BANK_V_Y);
+    /* A guest that has not served its interrupt may have stalled between two of its writes. */
+    if (card->irq_level)
+        card->display->quiet_fields = 1;
+    else if (quiet_fields >= SETTLING_FIELDS)
+        vpvr_display_check_derived(card);
 }

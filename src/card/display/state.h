@@ -21,7 +21,7 @@ struct vpvr_display {
     struct vpvr_filter banks[VPVR_BANKS];
     struct vpvr_video_plan plan;
     bool plan_is_current;
-    bool written_this_field;
+    uint32_t quiet_fields; /* that have ended since the last write to a register */
     bool hung;
 
     /* What the decoder's firmware last asked for. */
@@ -33,6 +33,7 @@ const struct vpvr_video_plan *vpvr_display_plan(struct vpvr_card *card);
 
 /* At the end of a field: logs the settings that would corrupt a real card's picture. */
 void vpvr_display_check(struct vpvr_card *card);
+void vpvr_display_check_derived(struct vpvr_card *card);
 
 /* Draws video and OSD on the rows of one field, in the frame's standard. */
 void vpvr_display_draw_field(struct vpvr_card *card, struct vpvr_tv_frame *frame, uint32_t field);

@@ -80,7 +80,7 @@ static void distribute_frame(struct vpvr_card *card)
     struct vpvr_encoder *encoder = card->encoder;
     const struct vpvr_signal_frame *frame = vpvr_front_end_read(card);
     if (encoder->streams & PASSTHROUGH)
-        vpvr_decoder_pass_frame(card, frame);
+        vpvr_decoder_pass_frame(card, frame, &encoder->settings.audio);
     if (encoder->paused)
         return;
     const bool skipped = encoder->frames_to_skip > 0;

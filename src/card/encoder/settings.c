@@ -3,6 +3,8 @@
 
 #define MAX_MUX_RATE 80000000
 #define MAX_AUDIO_DELAY 1000
+#define MISC_VIM_PROTECTION 3
+#define MISC_DVD_PTS 4
 
 void vpvr_encoder_settings_reset(struct vpvr_encoder_settings *settings,
                                  enum vpvr_standard standard)
@@ -189,6 +191,12 @@ void vpvr_enc_set_placeholder(struct vpvr_card *card, struct vpvr_call *call)
         card->encoder->settings.placeholder = placeholder;
 }
 
+/* Of an action that is not modelled, the value with which Linux records, and so this card too. */
+static uint32_t usual_misc_value(const struct vpvr_card *card, uint32_t action)
+{
+    return action == MISC_VIM_PROTECTION ? !vpvr_is_cx23415(card) : action == MISC_DVD_PTS;
+}
+
 void vpvr_enc_misc(struct vpvr_card *card, struct vpvr_call *call)
 {
     struct vpvr_encoder_settings *settings = &card->encoder->settings;
@@ -213,6 +221,9 @@ void vpvr_enc_misc(struct vpvr_card *card, struct vpvr_call *call)
             settings->audio_delay = value;
         break;
     default:
-        vpvr_parameter_within(card, call, 0, VPVR_MISC_FIRST_SCR, VPVR_MISC_AUDIO_DELAY);
+        if (vpvr_parameter_within(card, call, 0, VPVR_MISC_FIRST_SCR, VPVR_MISC_AUDIO_DELAY) &&
+            value != usual_misc_value(card, call->parameter[0]))
+            vpvr_note(&card->log, "a real card would act on ENC_MISC %u; this one does not",
+                      call->parameter[0]);
     }
 }

@@ -166,6 +166,10 @@ void vpvr_osd_get_alpha_content_index(struct vpvr_card *card, struct vpvr_call *
 
 void vpvr_osd_set_alpha_content_index(struct vpvr_card *card, struct vpvr_call *call)
 {
-    if (vpvr_parameter_within(card, call, 0, 0, LAST_ALPHA_CONTENT_INDEX))
-        card->osd->alpha_content_index = call->parameter[0];
+    if (!vpvr_parameter_within(card, call, 0, 0, LAST_ALPHA_CONTENT_INDEX))
+        return;
+    card->osd->alpha_content_index = call->parameter[0];
+    if (call->parameter[0])
+        vpvr_note(&card->log,
+                  "a real card would act on the alpha content index; this one does not");
 }

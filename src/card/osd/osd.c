@@ -7,6 +7,7 @@
 /* OSD_LEFT_SHIFT reads as a negative number of 11 bits. */
 #define LEAST_SHIFT_VALUE 0x770u
 #define SHIFT_MODULUS 0x800u
+#define LAST_TINT_REGISTER 0x2a54u
 
 struct vpvr_osd *vpvr_osd_new(void)
 {
@@ -79,7 +80,9 @@ int32_t vpvr_osd_left_shift(const struct vpvr_card *card)
 int32_t vpvr_osd_field_drop(const struct vpvr_card *card, uint32_t field)
 {
     const uint32_t usual = vpvr_top_field_offsets(vpvr_selected_standard(card));
-    return 2 * (vpvr_half(VPVR_REG(card, OSD_FIELD_OFFSETS), field) - vpvr_half(usual, field));
+    const bool misaligned = field && VPVR_REG(card, DISPLAY_ALIGNMENT) & VPVR_DISPLAY_MISALIGNED;
+    return 2 * (vpvr_half(VPVR_REG(card, OSD_FIELD_OFFSETS), field) - vpvr_half(usual, field) +
+                misaligned);
 }
 
 /* The messages hold no varying numbers, so the log shows each once. */
@@ -125,7 +128,13 @@ void vpvr_osd_written(struct vpvr_card *card, uint32_t offset)
     case VPVR_REG_OSD_BOTTOM_RIGHT:
         vpvr_osd_check(card);
         break;
-    default:
+    case VPVR_REG_OSD_STABILITY:
+        if (VPVR_REG(card, OSD_STABILITY))
+            vpvr_note(&card->log, "OSD_STABILITY (0x288C) would unsettle a real card's OSD");
         break;
+    default:
+        if (offset >= VPVR_REG_OSD_UNKNOWN_2A40 && offset <= LAST_TINT_REGISTER)
+            vpvr_note(&card->log, "0x2A40 to 0x2A54 would change the brightness and tint of a real "
+                                  "card's OSD");
     }
 }

@@ -55,7 +55,7 @@ static inline void mix_chroma(uint8_t *row, uint8x16_t osd, uint8x16_t alpha)
 }
 
 static inline void blend(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb, size_t pairs,
-                         uint32_t fade, bool ayvu)
+                         uint32_t fade, bool ayuv)
 {
     for (; pairs >= 8; pairs -= 8, y += 16, cb += 8, cr += 8, argb += 64) {
         const uint8x16x4_t pixels = vld4q_u8(argb);
@@ -64,11 +64,11 @@ static inline void blend(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *ar
             continue;
         if (fade != UINT8_MAX)
             alpha = divide_by_255(add_product(all(0), alpha, vdupq_n_u8((uint8_t)fade)));
-        vst1q_u8(y, mix(ayvu ? pixels.val[2] : weigh(pixels, VPVR_OSD_TO_Y), vld1q_u8(y), alpha));
-        mix_chroma(cb, ayvu ? pixels.val[0] : weigh(pixels, VPVR_OSD_TO_CB), alpha);
-        mix_chroma(cr, ayvu ? pixels.val[1] : weigh(pixels, VPVR_OSD_TO_CR), alpha);
+        vst1q_u8(y, mix(ayuv ? pixels.val[2] : weigh(pixels, VPVR_OSD_TO_Y), vld1q_u8(y), alpha));
+        mix_chroma(cb, ayuv ? pixels.val[1] : weigh(pixels, VPVR_OSD_TO_CB), alpha);
+        mix_chroma(cr, ayuv ? pixels.val[0] : weigh(pixels, VPVR_OSD_TO_CR), alpha);
     }
-    vpvr_osd_blend_c(y, cb, cr, argb, pairs, fade, ayvu);
+    vpvr_osd_blend_c(y, cb, cr, argb, pairs, fade, ayuv);
 }
 
 static void blend_argb_neon(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb, size_t pairs,
@@ -77,7 +77,7 @@ static void blend_argb_neon(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t 
     blend(y, cb, cr, argb, pairs, alpha, false);
 }
 
-static void blend_ayvu_neon(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb, size_t pairs,
+static void blend_ayuv_neon(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb, size_t pairs,
                             uint32_t alpha)
 {
     blend(y, cb, cr, argb, pairs, alpha, true);
@@ -87,7 +87,7 @@ void vpvr_osd_kernels_simd(struct vpvr_osd_kernels *kernels, enum vpvr_cpu_level
 {
     if (level >= VPVR_CPU_NEON) {
         kernels->blend_argb = blend_argb_neon;
-        kernels->blend_ayvu = blend_ayvu_neon;
+        kernels->blend_ayuv = blend_ayuv_neon;
     }
 }
 #endif

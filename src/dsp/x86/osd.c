@@ -81,7 +81,7 @@ static inline VPVR_AVX2 void store_avx2(uint8_t *y, uint8_t *cb, uint8_t *cr, __
 }
 
 static INLINE VPVR_AVX2 void blend_avx2(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb,
-                                        size_t pairs, uint32_t fade, bool ayvu)
+                                        size_t pairs, uint32_t fade, bool ayuv)
 {
     const __m256i even_words_first = _mm256_broadcastsi128_si256(
         _mm_setr_epi8(0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15));
@@ -113,20 +113,20 @@ static INLINE VPVR_AVX2 void blend_avx2(uint8_t *y, uint8_t *cb, uint8_t *cr, co
         /* Only in luma does a weight pass 127. */
         const __m256i centred = _mm256_xor_si256(low, with.signs);
         const __m256i osd_y =
-            ayvu ? _mm256_slli_epi16(high, 8)
+            ayuv ? _mm256_slli_epi16(high, 8)
                  : add_red_avx2(_mm256_maddubs_epi16(with.y.blue_green, centred), high, &with.y);
         const __m256i osd_cb =
-            ayvu ? _mm256_slli_epi16(low, 8)
+            ayuv ? low
                  : add_red_avx2(_mm256_maddubs_epi16(low, with.cb.blue_green), high, &with.cb);
         const __m256i osd_cr =
-            ayvu ? low
+            ayuv ? _mm256_slli_epi16(low, 8)
                  : add_red_avx2(_mm256_maddubs_epi16(low, with.cr.blue_green), high, &with.cr);
         store_avx2(y, cb, cr, mix_avx2(osd_y, _mm256_cvtepu8_epi16(load_16(y)), shares, &with),
                    mix_avx2(osd_cb, load_chroma_avx2(cb), shares, &with),
                    mix_avx2(osd_cr, load_chroma_avx2(cr), shares, &with), &with);
     }
     if (pairs)
-        vpvr_osd_blend_c(y, cb, cr, argb, pairs, fade, ayvu);
+        vpvr_osd_blend_c(y, cb, cr, argb, pairs, fade, ayuv);
 }
 
 static VPVR_AVX2 void blend_argb_avx2(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb,
@@ -135,7 +135,7 @@ static VPVR_AVX2 void blend_argb_avx2(uint8_t *y, uint8_t *cb, uint8_t *cr, cons
     blend_avx2(y, cb, cr, argb, pairs, alpha, false);
 }
 
-static VPVR_AVX2 void blend_ayvu_avx2(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb,
+static VPVR_AVX2 void blend_ayuv_avx2(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb,
                                       size_t pairs, uint32_t alpha)
 {
     blend_avx2(y, cb, cr, argb, pairs, alpha, true);
@@ -181,7 +181,7 @@ static inline VPVR_AVX512 void mix_chroma_avx512(uint8_t *row, __m512i osd, __m5
 
 static INLINE VPVR_AVX512 void blend_avx512(uint8_t *y, uint8_t *cb, uint8_t *cr,
                                             const uint8_t *argb, size_t pairs, uint32_t fade,
-                                            bool ayvu)
+                                            bool ayuv)
 {
     const __m512i evens = _mm512_cvtepu8_epi16(
         _mm256_setr_epi8(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30, 32, 34, 36, 38,
@@ -199,16 +199,16 @@ static INLINE VPVR_AVX512 void blend_avx512(uint8_t *y, uint8_t *cb, uint8_t *cr
         const __m512i shares = _mm512_or_si512(
             _mm512_slli_epi16(alpha, 8), _mm512_xor_si512(alpha, _mm512_set1_epi16(UINT8_MAX)));
         const __m512i osd_y =
-            ayvu ? _mm512_slli_epi16(high, 8) : weigh_avx512(low, high, VPVR_OSD_TO_Y);
-        const __m512i osd_cb =
-            ayvu ? _mm512_slli_epi16(low, 8) : weigh_avx512(low, high, VPVR_OSD_TO_CB);
-        const __m512i osd_cr = ayvu ? low : weigh_avx512(low, high, VPVR_OSD_TO_CR);
+            ayuv ? _mm512_slli_epi16(high, 8) : weigh_avx512(low, high, VPVR_OSD_TO_Y);
+        const __m512i osd_cb = ayuv ? low : weigh_avx512(low, high, VPVR_OSD_TO_CB);
+        const __m512i osd_cr =
+            ayuv ? _mm512_slli_epi16(low, 8) : weigh_avx512(low, high, VPVR_OSD_TO_CR);
         const __m512i video = _mm512_cvtepu8_epi16(load_32(y));
         store_32(y, _mm512_cvtepi16_epi8(mix_avx512(osd_y, video, shares)));
         mix_chroma_avx512(cb, osd_cb, shares);
         mix_chroma_avx512(cr, osd_cr, shares);
     }
-    blend_avx2(y, cb, cr, argb, pairs, fade, ayvu);
+    blend_avx2(y, cb, cr, argb, pairs, fade, ayuv);
 }
 
 static VPVR_AVX512 void blend_argb_avx512(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb,
@@ -217,7 +217,7 @@ static VPVR_AVX512 void blend_argb_avx512(uint8_t *y, uint8_t *cb, uint8_t *cr, 
     blend_avx512(y, cb, cr, argb, pairs, alpha, false);
 }
 
-static VPVR_AVX512 void blend_ayvu_avx512(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb,
+static VPVR_AVX512 void blend_ayuv_avx512(uint8_t *y, uint8_t *cb, uint8_t *cr, const uint8_t *argb,
                                           size_t pairs, uint32_t alpha)
 {
     blend_avx512(y, cb, cr, argb, pairs, alpha, true);
@@ -227,11 +227,11 @@ void vpvr_osd_kernels_simd(struct vpvr_osd_kernels *kernels, enum vpvr_cpu_level
 {
     if (level >= VPVR_CPU_AVX2) {
         kernels->blend_argb = blend_argb_avx2;
-        kernels->blend_ayvu = blend_ayvu_avx2;
+        kernels->blend_ayuv = blend_ayuv_avx2;
     }
     if (level >= VPVR_CPU_AVX512) {
         kernels->blend_argb = blend_argb_avx512;
-        kernels->blend_ayvu = blend_ayvu_avx512;
+        kernels->blend_ayuv = blend_ayuv_avx512;
     }
 }
 #endif
