@@ -7,9 +7,10 @@
 
 #include "check/agent/system.h"
 
-#define TRACING "/sys/kernel/debug/tracing/"
+#define TRACING "/sys/kernel/tracing/"
 #define EVENTS TRACING "events/kmem/"
 #define MAX_OBJECTS 4096
+#define TASKS 256
 
 struct object {
     uint64_t page;
@@ -18,7 +19,7 @@ struct object {
 
 void large_objects_trace(bool on)
 {
-    system_write(EVENTS "kmalloc/filter", "bytes_alloc > 8192");
+    system_write(EVENTS "kmalloc/filter", "bytes_req > 8192");
     system_write(EVENTS "mm_page_alloc/filter", "order >= 2");
     system_write(EVENTS "mm_page_free/filter", "order >= 2");
     system_write(TRACING "trace", "\n");
@@ -33,21 +34,28 @@ static bool is_drivers(const char *site)
     return strstr(site, " [ivtv") || strncmp(site, "0x", 2) == 0;
 }
 
+/* An event's line starts with "NAME-PID [CPU]". */
+static size_t task_of(const char *line)
+{
+    const char *dash = memrchr(line, '-', strcspn(line, "["));
+    return dash ? strtoul(dash + 1, NULL, 10) % TASKS : 0;
+}
+
 int64_t large_objects_count(struct vpvr_buffer *sites)
 {
     static struct object held[MAX_OBJECTS];
     size_t count = 0;
-    uint64_t allocated = 0;
+    uint64_t allocated[TASKS] = {0};
     FILE *trace = fopen(TRACING "trace", "re");
     for (char line[512]; trace && fgets(line, sizeof line, trace);) {
         const char *page = strstr(line, " pfn="), *site = strstr(line, " call_site=");
         const uint64_t number = page ? strtoull(page + strlen(" pfn="), NULL, 0) : 0;
         site = site ? site + strlen(" call_site=") : "";
-        /* The event of a large kmalloc() follows that of its pages. */
+        /* The event of a large kmalloc() follows that of its pages, in the same task. */
         if (strstr(line, " mm_page_alloc: ")) {
-            allocated = number;
+            allocated[task_of(line)] = number;
         } else if (is_drivers(site) && count < MAX_OBJECTS) {
-            held[count].page = allocated;
+            held[count].page = allocated[task_of(line)];
             snprintf(held[count++].site, sizeof held->site, "%.*s", (int)strcspn(site, " "), site);
         } else if (page) {
             for (size_t i = count; i-- > 0;)

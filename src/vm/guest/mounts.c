@@ -57,6 +57,7 @@ void vpvr_guest_mount_system(void)
     must_mount("shm", "/dev/shm", "tmpfs", 0, NULL);
     try_mount("pts", "/dev/pts", "devpts", 0, NULL);
     try_mount("debug", "/sys/kernel/debug", "debugfs", 0, NULL);
+    try_mount("trace", "/sys/kernel/tracing", "tracefs", 0, NULL);
     make_link("/proc/self/fd", "/dev/fd");
     make_link("fd/0", "/dev/stdin");
     make_link("fd/1", "/dev/stdout");

@@ -13,6 +13,7 @@
 #define COLOURS 256
 #define OPAQUE 255
 #define NO_KEY (-1)
+#define PAGE_BYTES 4096
 
 /* The visible part, its place on the TV, and the whole drawing, in which it can pan. */
 #define WIDTH 480
@@ -270,6 +271,11 @@ void check_fb_dma(void)
         struct ivtvfb_dma_frame request = {drawing.data + at, at, (int)half};
         agent_ioctl(screen.node, IVTVFB_IOC_DMA_FRAME, &request);
     }
+    /* A piece again, from the middle of a page whose other bytes must not be sent. */
+    static _Alignas(PAGE_BYTES) uint8_t page[PAGE_BYTES];
+    uint8_t *piece = memcpy(page + PAGE_BYTES / 4, drawing.data + half, PAGE_BYTES / 8);
+    agent_ioctl(screen.node, IVTVFB_IOC_DMA_FRAME,
+                &(struct ivtvfb_dma_frame){piece, half, PAGE_BYTES / 8});
     await_drawing(&screen, "a drawing from IVTVFB_IOC_DMA_FRAME");
     vpvr_buffer_free(&drawing);
     unload(&screen);
