@@ -110,7 +110,7 @@ def test_man_page_has_every_command_option_and_example(prefix):
     ("vm --board pvr", "pvr350 pvr250 pvr150"),
     ("vbi --format s", "srt scc"),
     ("hm12 d", "decode"),
-    ("check --only read-b", "read-blocks"),
+    ("check --only read-bl", "read-blocks"),
     ("record -o a", ""),
     ("vm -- ls --b", ""),
 ])

@@ -35,7 +35,7 @@ SLOW_HOST = "Mode change failed to sync to decoder"
 class Guest:
     directory: pathlib.Path  # the steps' current directory
     log: str  # all of the kernel's
-    remarks: list  # the lines that vpvr printed, such as the card's complaints
+    remarks: list  # the lines that vpvr printed, such as the card's complaints, without its notes
 
     def output(self, step):
         """The file with a step's standard output. The step must have succeeded."""
@@ -63,7 +63,7 @@ def boot(directory, steps, *options, timeout=TIMEOUT):
     done = vpvr("vm", *OPTIONS, "--timeout", timeout, "--dmesg", "kernel.log", *options, "--",
                 "sh", "-c", script, cwd=directory, timeout=timeout + TIMEOUT)
     return Guest(directory, (directory / "kernel.log").read_text(errors="replace"),
-                 done.stderr.decode().splitlines())
+                 [line for line in done.stderr.decode().splitlines() if ": note: " not in line])
 
 
 def whole_pictures(capture):

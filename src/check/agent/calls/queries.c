@@ -191,8 +191,8 @@ void check_ioctl_32_bit(void)
     agent_expect(result == 0, "IVTV_IOC_PASSTHROUGH_MODE fails for a 32-bit program: %s",
                  strerror(-result));
 
-    /* Three words and the rectangles; with no picture, it only selects the mode. */
-    const size_t frame_size = 5 * sizeof(uint32_t) + 2 * sizeof(struct v4l2_rect);
+    /* Six words and the rectangles; with no picture, it only selects the mode. */
+    const size_t frame_size = 6 * sizeof(uint32_t) + 2 * sizeof(struct v4l2_rect);
     memcpy(argument, &(uint32_t){V4L2_BUF_TYPE_VIDEO_OUTPUT}, sizeof(uint32_t));
     const int32_t framed = ioctl_32(node, with_size(IVTV_IOC_DMA_FRAME, frame_size), argument);
     agent_expect(framed == 0 || framed == -ENOTTY,
