@@ -95,6 +95,17 @@ static pid_t start_worker(struct worker worker)
     _exit(0);
 }
 
+/* Played VBI data now and then meets the fault played-vbi-race, so the card must not find it. */
+static struct vpvr_buffer make_clip_without_vbi(void)
+{
+    static const char magic[] = V4L2_MPEG_VBI_IVTV_MAGIC0;
+    const struct vpvr_buffer clip = agent_make_stream(CLIP_FRAMES);
+    const uint8_t *end = clip.data + clip.length;
+    for (uint8_t *at = clip.data; (at = memmem(at, (size_t)(end - at), magic, strlen(magic)));)
+        *at = 0;
+    return clip;
+}
+
 void check_stress(void)
 {
     static const char *const faults[] = {"dma-write-error", "dma-list-error=write",
@@ -103,7 +114,10 @@ void check_stress(void)
     agent_allow("data is lost");
     const int node = capture_open(NODE_MPEG);
     const struct saved_controls saved = capture_save_controls(node);
-    const struct vpvr_buffer clip = agent_make_stream(CLIP_FRAMES);
+    /* At the full frame rate, raw video's interrupts would take all of a slow guest's time. */
+    agent_set_control(node, V4L2_CID_MPEG_VIDEO_TEMPORAL_DECIMATION,
+                      (int32_t)agent_state->slowness - 1);
+    const struct vpvr_buffer clip = make_clip_without_vbi();
     uint64_t random = agent_state->seed;
     for (size_t i = 0; i < 2 * VPVR_COUNT(faults); i++) {
         char fault[64];
