@@ -1,9 +1,12 @@
 /* SPDX-License-Identifier: MIT */
+#include <linux/pci_regs.h>
 #include <time.h>
 
 #include "../support/test.h"
 #include "attach/pacer.h"
 #include "base/util.h"
+#include "chip/memory_map.h"
+#include "chip/registers.h"
 
 #define FRAMES 3
 #define DRAWING_TIME (100 * VPVR_MS)
@@ -43,10 +46,40 @@ static void card_time_stands_still_during_long_work(void **state)
     vpvr_card_free(card);
 }
 
+/* Nothing answers the vertical sync here. A busy host can only add to the slip. */
+static void card_time_waits_for_an_overdue_interrupt(void **state)
+{
+    (void)state;
+    const struct vpvr_card_settings settings = {.size = sizeof settings};
+    struct vpvr_card *card = vpvr_card_new(&settings, NULL);
+    vpvr_card_config_write(card, PCI_COMMAND, PCI_COMMAND_MEMORY, 2);
+    vpvr_card_write(card, VPVR_REGISTERS + VPVR_REG_IRQ_MASK, &(uint32_t){0}, 4);
+
+    struct vpvr_pacer pacer;
+    vpvr_pacer_start(&pacer, card);
+    while (pacer.raised == VPVR_NEVER) {
+        pause_for(VPVR_MS);
+        vpvr_pacer_run(&pacer);
+    }
+    const uint64_t raised = vpvr_card_now(card);
+    while (pacer.last_run < pacer.raised + 100 * VPVR_MS) {
+        assert_in_range(vpvr_card_now(card) - raised, 0, 30 * VPVR_MS);
+        pause_for(vpvr_pacer_delay(&pacer));
+        vpvr_pacer_run(&pacer);
+    }
+    /* It does not wait for ever. */
+    while (vpvr_card_now(card) < raised + 50 * VPVR_MS) {
+        pause_for(vpvr_pacer_delay(&pacer));
+        vpvr_pacer_run(&pacer);
+    }
+    vpvr_card_free(card);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(card_time_stands_still_during_long_work),
+        cmocka_unit_test(card_time_waits_for_an_overdue_interrupt),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

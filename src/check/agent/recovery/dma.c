@@ -13,7 +13,6 @@
 #include "check/agent/resources.h"
 
 #define LARGE_DRAWING (1 << 20)
-#define SKIPPED_FRAMES 14
 
 static void need_bounce_buffers(void)
 {
@@ -21,23 +20,13 @@ static void need_bounce_buffers(void)
         agent_skip("this kernel does not use bounce buffers, even with swiotlb=force");
 }
 
-/* Copying every raw picture could take all of a slow guest's time, in the interrupt handler. */
-static void expect_few_pictures(void)
-{
-    const int yuv = capture_open(NODE_YUV);
-    agent_set_control(yuv, V4L2_CID_MPEG_VIDEO_TEMPORAL_DECIMATION, SKIPPED_FRAMES);
-    for (int32_t i = 0; i < 2; i++)
-        capture_expect_signal(capture_read_picture(yuv), "in raw video");
-    close(yuv);
-    const int node = capture_open(NODE_MPEG);
-    agent_set_control(node, V4L2_CID_MPEG_VIDEO_TEMPORAL_DECIMATION, 0);
-    close(node);
-}
-
 void check_bounce_capture(void)
 {
     need_bounce_buffers();
-    expect_few_pictures();
+    const int yuv = capture_open(NODE_YUV);
+    for (int32_t i = 0; i < 2; i++)
+        capture_expect_signal(capture_read_picture(yuv), "in raw video");
+    close(yuv);
     const int pcm = capture_open(NODE_PCM), vbi = capture_open(NODE_VBI);
     capture_await_audio(pcm, FULL_TONE, "in raw audio");
     close(pcm);

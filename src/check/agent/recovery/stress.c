@@ -114,9 +114,6 @@ void check_stress(void)
     agent_allow("data is lost");
     const int node = capture_open(NODE_MPEG);
     const struct saved_controls saved = capture_save_controls(node);
-    /* At the full frame rate, raw video's interrupts would take all of a slow guest's time. */
-    agent_set_control(node, V4L2_CID_MPEG_VIDEO_TEMPORAL_DECIMATION,
-                      (int32_t)agent_state->slowness - 1);
     const struct vpvr_buffer clip = make_clip_without_vbi();
     uint64_t random = agent_state->seed;
     for (size_t i = 0; i < 2 * VPVR_COUNT(faults); i++) {
