@@ -139,6 +139,39 @@ def test_audio_alone_plays():
     assert abs(len(heard) - len(sound("a.mpg"))) < 3300 and pitch(heard[4800:14400, 0]) == 1000
 
 
+def as_mplayer_sends(clip):
+    """Pictures stamped in coded order, and each audio frame padded to the size of its samples."""
+    def packet(stream, pts, data):
+        stamp = 0x21_0001_0001 | pts >> 15 << 17 | (pts & 0x7FFF) << 1
+        body = b"\x80\x80\5" + stamp.to_bytes(5, "big") + data
+        return pts, bytes([0, 0, 1, stream]) + len(body).to_bytes(2, "big") + body
+
+    packets = []
+    for kind, form, stream, ticks, size in (("v", "mpeg2video", 0xE0, 3003, 0),
+                                            ("a", "mp2", 0xC0, 2160, 4608)):
+        data = ffmpeg("-i", clip, "-map", kind, "-c", "copy", "-f", form, "-")
+        for number, frame in enumerate(probe(clip, "packets", kind)):
+            length = int(frame["size"])
+            packets.append(packet(stream, 9000 + number * ticks, data[:length].ljust(size, b"\0")))
+            data = data[length:]
+    pack_header = clip.read_bytes()[:14]
+    pathlib.Path("sent.mpg").write_bytes(pack_header + b"".join(data for _, data in sorted(packets)))
+    return "sent.mpg"
+
+
+@pytest.mark.parametrize("gops", [(), ("-flags", "+cgop", "-sc_threshold", 10**9)], ids=["open", "closed"])
+def test_stamps_in_coded_order_do_not_slow_the_pictures(gops):
+    clip = make("a.mpg", *gops, audio=TONE)
+    # The first picture's stamp is a frame earlier than the B pictures' imply.
+    assert numbers(play(as_mplayer_sends(clip)), planes(clip)) == [0, *range(24)]
+
+
+def test_audio_frames_padded_with_zeros_play(clip):
+    vpvr("play", as_mplayer_sends(clip), "-o", "tv.wav")
+    original = sound(clip)
+    assert abs(sound("tv.wav")[:len(original)].astype(int) - original).max() <= 2
+
+
 def test_ac3_plays_silent_with_a_warning():
     make("a.mpg", "-c:a", "ac3", audio=TONE)
     (warning,) = vpvr("play", "a.mpg", "-o", "tv.y4m").stderr.decode().splitlines()

@@ -1,4 +1,6 @@
 /* SPDX-License-Identifier: MIT */
+#include <string.h>
+
 #include "card/decoder/state.h"
 #include "chip/standard.h"
 #include "format/mpeg/audio_syntax.h"
@@ -82,20 +84,27 @@ bool vpvr_audio_low(const struct vpvr_audio *audio)
     return vpvr_audio_left(audio) < LOW_WATER;
 }
 
-/* To reject false sync words, a frame must be followed by another header or the data's end. */
+/* MPlayer pads each frame with zeros to the size of its samples. */
+static bool may_follow_frame(const uint8_t *at)
+{
+    static const uint8_t padding[VPVR_AUDIO_HEADER_SIZE];
+    struct vpvr_audio_header header;
+    return vpvr_read_audio_header(at, &header) || !memcmp(at, padding, sizeof padding);
+}
+
+/* To reject false sync words, a frame must be followed by a header, padding or the data's end. */
 static bool find_frame(struct vpvr_audio_queue *queue, bool at_end,
                        struct vpvr_audio_header *header)
 {
     for (; queue->coded.length - queue->decoded >= VPVR_AUDIO_HEADER_SIZE; queue->decoded++) {
         const uint8_t *at = queue->coded.data + queue->decoded;
         const size_t left = queue->coded.length - queue->decoded;
-        struct vpvr_audio_header next;
         if (!vpvr_read_audio_header(at, header))
             continue;
         if (left < header->size && !at_end)
             return false;
-        if (left >= header->size && (left < header->size + VPVR_AUDIO_HEADER_SIZE ||
-                                     vpvr_read_audio_header(at + header->size, &next)))
+        if (left >= header->size &&
+            (left < header->size + VPVR_AUDIO_HEADER_SIZE || may_follow_frame(at + header->size)))
             return true;
     }
     if (at_end)
@@ -136,8 +145,11 @@ static bool decode_frame(struct vpvr_card *card)
     vpvr_resample(&queue->resampler, header.format.sample_rate, VPVR_SOUND_RATE,
                   (const int16_t *)queue->frame.data, queue->frame.length / VPVR_PAIR_SIZE,
                   &queue->pairs);
-    queue->decoded += header.size;
-    queue->bit_rate = header.format.bit_rate;
+    size_t used = header.size;
+    while (queue->decoded + used < queue->coded.length && !queue->coded.data[queue->decoded + used])
+        used++;
+    queue->decoded += used;
+    queue->bit_rate = header.format.bit_rate * (int64_t)used / (int64_t)header.size;
 
     const enum vpvr_audio_mode mode =
         header.format.mode == VPVR_AUDIO_JOINT ? VPVR_AUDIO_STEREO : header.format.mode;

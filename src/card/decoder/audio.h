@@ -27,7 +27,7 @@ struct vpvr_audio {
         struct vpvr_buffer coded;
         size_t decoded;           /* bytes of `coded` already used */
         struct vpvr_buffer marks; /* of struct time_mark: where in `coded` a PTS applies */
-        uint32_t bit_rate;
+        int64_t bit_rate;         /* of the last frame, with the padding after it */
         struct vpvr_codec *codec;
         struct vpvr_resampler resampler;
         struct vpvr_buffer frame;

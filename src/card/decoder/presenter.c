@@ -93,13 +93,26 @@ static int64_t duration_of(const struct vpvr_decoder *decoder,
     return picture->decoded.type == VPVR_PICTURE_B ? 0 : own * (decoder->speed.b_frames + 1);
 }
 
+/* MPlayer's PTS values rise in coded order, so an I or P seems older than the B before it. */
+static bool stamped_in_coded_order(const struct vpvr_current_picture *current,
+                                   const struct vpvr_ready_picture *next)
+{
+    return current->in_coded_order ||
+           (current->is_b && next->decoded.type != VPVR_PICTURE_B &&
+            next->info.time != VPVR_NO_TIME && next->info.time < current->start);
+}
+
 /* A picture starts when the previous one ends, unless its PTS differs by a field or more. */
 static int64_t start_of(const struct vpvr_decoder *decoder,
                         const struct vpvr_ready_picture *picture)
 {
-    const int64_t expected = decoder->presenter.current.end;
+    const struct vpvr_current_picture *current = &decoder->presenter.current;
+    const int64_t expected = current->end;
     const int64_t time = picture->info.time;
     if (time == VPVR_NO_TIME || decoder->speed.reverse)
+        return expected;
+    if (time < expected && picture->decoded.type != VPVR_PICTURE_B &&
+        stamped_in_coded_order(current, picture))
         return expected;
     const bool near =
         time > expected - picture->info.field_time && time < expected + picture->info.field_time;
@@ -122,6 +135,8 @@ static bool advance_picture(struct vpvr_card *card)
         .scr = picture.info.scr,
         .size = picture.info.size,
         .fields = picture.decoded.fields,
+        .is_b = picture.decoded.type == VPVR_PICTURE_B,
+        .in_coded_order = !decoder->speed.reverse && stamped_in_coded_order(&before, &picture),
     };
     if (!presenter->frames || presenter->stalled || decoder->state == VPVR_PAUSED)
         presenter->clock = start;

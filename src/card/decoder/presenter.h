@@ -29,6 +29,8 @@ struct vpvr_presenter {
         uint64_t pts, scr;
         uint32_t size;
         uint32_t fields;
+        bool is_b;
+        bool in_coded_order; /* the stream's PTS values have proved to be */
     } current;
     uint32_t frames;
 
