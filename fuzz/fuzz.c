@@ -6,7 +6,7 @@
 
 #include "card/state.h"
 
-#define BOARDS 3
+#define BOARDS 5
 #define STANDARDS 2
 
 void fuzz_fail(const char *expectation)

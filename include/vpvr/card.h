@@ -79,7 +79,7 @@ VPVR_API uint32_t vpvr_card_clear_faults(struct vpvr_card *card);
 /*
  * Presses and releases a key of the remote control. The code is an RC-5 address (0 to 31) times
  * 256, plus a command (0 to 127). Keys wait in order until the driver polls the receiver. False
- * if there is no such code, or too many keys are waiting.
+ * if there is no such code or no receiver, or too many keys are waiting.
  */
 VPVR_API bool vpvr_card_press_key(struct vpvr_card *card, uint32_t rc5_code);
 

@@ -37,6 +37,9 @@ enum vpvr_board {
     VPVR_BOARD_PVR350,
     VPVR_BOARD_PVR250,
     VPVR_BOARD_PVR150,
+    /* A PVR-500 is two cards. Linux tells them apart by their PCI slots, 8 and 9. */
+    VPVR_BOARD_PVR500,
+    VPVR_BOARD_PVR500_UNIT_2,
 };
 
 enum vpvr_standard {

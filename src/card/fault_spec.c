@@ -8,6 +8,7 @@
 #include "base/duration.h"
 #include "base/error.h"
 #include "card/state.h"
+#include "chip/board.h"
 
 #define MAX_SPEC 128
 #define MAX_TIME (UINT64_C(1) << 60) /* ns; leaves room to add the card's own time */
@@ -165,8 +166,8 @@ static bool parse_target(const struct vpvr_card *card, const char *text, struct 
     if ((fault->kind == VPVR_FAULT_DEAD_DECODER || fault->kind == VPVR_FAULT_HELD_REQUEST) &&
         !vpvr_is_cx23415(card))
         return vpvr_fail(error, "only the pvr350 has a decoder");
-    if (fault->kind == VPVR_FAULT_WAKE_VOLUME && card->board != VPVR_BOARD_PVR150)
-        return vpvr_fail(error, "only the pvr150 has a CX25843");
+    if (fault->kind == VPVR_FAULT_WAKE_VOLUME && !vpvr_board_has_cx25843(card->board))
+        return vpvr_fail(error, "only the pvr150 and pvr500 have a CX25843");
     if (!text)
         return true;
     if (!type->parse)

@@ -21,6 +21,7 @@ enum {
 #define PREFETCHABLE VPVR_BIT(3)
 #define VIDEO_CLASS_REVISION_1 0x04000001u
 #define PIN_A 0x100u
+#define PIN_B 0x200u
 #define HAUPPAUGE 0x0070u
 
 static const uint32_t writable[VPVR_CONFIG_SIZE / 4] = {
@@ -34,9 +35,9 @@ static const uint32_t writable[VPVR_CONFIG_SIZE / 4] = {
 void vpvr_pci_reset(struct vpvr_card *card)
 {
     static const uint32_t subsystem[] = {
-        [VPVR_BOARD_PVR350] = 0x4000,
-        [VPVR_BOARD_PVR250] = 0x4009,
-        [VPVR_BOARD_PVR150] = 0x8003,
+        [VPVR_BOARD_PVR350] = 0x4000,        [VPVR_BOARD_PVR250] = 0x4009,
+        [VPVR_BOARD_PVR150] = 0x8003,        [VPVR_BOARD_PVR500] = 0xe807,
+        [VPVR_BOARD_PVR500_UNIT_2] = 0xe817,
     };
     const uint32_t device = vpvr_is_cx23415(card) ? VPVR_PCI_CX23415 : VPVR_PCI_CX23416;
     uint8_t *config = memset(card->config, 0, sizeof card->config);
@@ -45,7 +46,8 @@ void vpvr_pci_reset(struct vpvr_card *card)
     vpvr_put_le32(config + CLASS, VIDEO_CLASS_REVISION_1);
     vpvr_put_le32(config + BAR0, PREFETCHABLE);
     vpvr_put_le32(config + SUBSYSTEM, subsystem[card->board] << 16 | HAUPPAUGE);
-    vpvr_put_le32(config + INTERRUPT, PIN_A);
+    /* Pin B of slot 8 and pin A of slot 9 are one line, so a PVR-500's units share theirs. */
+    vpvr_put_le32(config + INTERRUPT, card->board == VPVR_BOARD_PVR500 ? PIN_B : PIN_A);
 }
 
 bool vpvr_pci_is_bus_master(const struct vpvr_card *card)

@@ -3,7 +3,7 @@
 #ifndef VPVR_CHECK_CATALOGUE_H
 #define VPVR_CHECK_CATALOGUE_H
 
-#include <vpvr/common.h>
+#include "chip/board.h"
 
 /* The check to which the reports of every boot belong. */
 #define VPVR_BOOT_CHECK "boot"
@@ -19,6 +19,9 @@ enum {
     VPVR_NEEDS_FEW_MAPPINGS = 1 << 4, /* too few bounce buffers */
     VPVR_NEEDS_SMP = 1 << 5,          /* two processors or more */
     VPVR_NEEDS_OF_BOOT = VPVR_NEEDS_STRICT | VPVR_NEEDS_FEW_MAPPINGS | VPVR_NEEDS_SMP,
+    VPVR_NEEDS_RADIO = 1 << 6,
+    VPVR_NEEDS_REMOTE = 1 << 7,
+    VPVR_NEEDS_DUAL = 1 << 8, /* a PVR-500 */
 };
 
 struct vpvr_check {
@@ -32,5 +35,7 @@ extern const struct vpvr_check vpvr_checks[];
 
 /* NULL if there is none of that name. */
 const struct vpvr_check *vpvr_find_check(const char *name);
+/* What the check needs and the board lacks, in words, or NULL. */
+const char *vpvr_check_lacks(const struct vpvr_check *check, enum vpvr_board board);
 
 #endif

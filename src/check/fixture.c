@@ -11,6 +11,7 @@
 #include "base/output_file.h"
 #include "base/picture.h"
 #include "check/analyze_mpeg.h"
+#include "media/input/input.h"
 #include "media/input/test_signal.h"
 
 #define MAX_STREAM_FRAMES 3000
@@ -21,45 +22,55 @@
 
 static bool read_signal(void *opaque, struct vpvr_signal_frame *frame)
 {
-    struct vpvr_fixture *fixture = opaque;
-    const struct vpvr_signal *signal = vpvr_input_signal(fixture->input);
-    const uint32_t number = (uint32_t)vpvr_input_frames(fixture->input);
+    struct vpvr_fixture_unit *unit = opaque;
+    const struct vpvr_signal *signal = vpvr_input_signal(unit->input);
+    const uint32_t number = (uint32_t)vpvr_input_frames(unit->input);
     const bool present = signal->read(signal->opaque, frame);
-    frame->vbi = fixture->lines;
-    frame->vbi_count = vpvr_check_vbi_lines(frame->standard, number, fixture->lines);
+    frame->vbi = unit->lines;
+    frame->vbi_count = vpvr_check_vbi_lines(frame->standard, number, unit->lines);
     return present;
 }
 
 static void rewind_signal(void *opaque)
 {
-    const struct vpvr_signal *signal = vpvr_input_signal(((struct vpvr_fixture *)opaque)->input);
+    const struct vpvr_fixture_unit *unit = opaque;
+    const struct vpvr_signal *signal = vpvr_input_signal(unit->input);
     signal->rewind(signal->opaque);
 }
 
-bool vpvr_fixture_open(struct vpvr_fixture *fixture, const struct vpvr_card_settings *settings,
-                       struct vpvr_error *error)
+void vpvr_fixture_open(struct vpvr_fixture *fixture, struct vpvr_card_settings settings)
 {
-    fixture->input = vpvr_input_open(NULL, error);
-    fixture->card = fixture->input ? vpvr_card_new(settings, error) : NULL;
-    if (!fixture->card) {
-        vpvr_input_close(fixture->input);
-        return false;
+    fixture->standard = settings.standard;
+    const uint32_t count = vpvr_board_units(settings.board);
+    for (uint32_t i = 0; i < count; i++, settings.board++) {
+        struct vpvr_fixture_unit *unit = &fixture->units[i];
+        unit->input = vpvr_input_open_test(i);
+        unit->card = vpvr_card_new(&settings, NULL);
+        const struct vpvr_signal signal = {sizeof signal, unit, read_signal, rewind_signal, NULL};
+        vpvr_card_set_signal(unit->card, &signal);
     }
-    const struct vpvr_signal signal = {sizeof signal, fixture, read_signal, rewind_signal, NULL};
-    vpvr_card_set_signal(fixture->card, &signal);
-    return true;
 }
 
 void vpvr_fixture_close(struct vpvr_fixture *fixture)
 {
-    vpvr_card_free(fixture->card);
-    vpvr_input_close(fixture->input);
+    for (size_t i = 0; i < VPVR_MAX_UNITS; i++) {
+        vpvr_card_free(fixture->units[i].card);
+        vpvr_input_close(fixture->units[i].input);
+    }
+}
+
+static uint32_t clear_faults(struct vpvr_fixture *fixture)
+{
+    uint32_t fired = 0;
+    for (size_t i = 0; i < VPVR_MAX_UNITS && fixture->units[i].card; i++)
+        fired += vpvr_card_clear_faults(fixture->units[i].card);
+    return fired;
 }
 
 void vpvr_fixture_reset(struct vpvr_fixture *fixture)
 {
-    vpvr_card_clear_faults(fixture->card);
-    vpvr_card_set_tv(fixture->card, NULL);
+    clear_faults(fixture);
+    vpvr_card_set_tv(fixture->units[0].card, NULL);
 }
 
 static void note_frame(void *opaque, const struct vpvr_tv_frame *frame)
@@ -82,7 +93,7 @@ static void watch_tv(struct vpvr_fixture *fixture, bool afresh)
     const struct vpvr_tv tv = {sizeof tv, &fixture->tv, note_frame, NULL};
     if (afresh)
         fixture->tv = (struct vpvr_tv_log){0};
-    vpvr_card_set_tv(fixture->card, &tv);
+    vpvr_card_set_tv(fixture->units[0].card, &tv);
 }
 
 static bool screenshot(struct vpvr_card *card, const char *path, struct vpvr_check_answer *answer)
@@ -105,7 +116,7 @@ static bool screenshot(struct vpvr_card *card, const char *path, struct vpvr_che
 static bool record(const struct vpvr_fixture *fixture, struct vpvr_driver *driver, uint32_t frames,
                    struct vpvr_buffer *stream, struct vpvr_error *error)
 {
-    struct vpvr_capture *capture = vpvr_capture_new(driver, VPVR_STANDARD_NTSC);
+    struct vpvr_capture *capture = vpvr_capture_new(driver, fixture->standard);
     vpvr_capture_set(capture, VPVR_CAPTURE_BIT_RATE, STREAM_BIT_RATE);
     vpvr_capture_set(capture, VPVR_CAPTURE_VBI, true);
     bool ok = vpvr_capture_start(capture, error);
@@ -114,7 +125,7 @@ static bool record(const struct vpvr_fixture *fixture, struct vpvr_driver *drive
         size_t size;
         ok = vpvr_capture_read(capture, READ_TIMEOUT, &data, &size, error);
         vpvr_buffer_append(stream, data, size);
-        if (ok && !finishing && vpvr_input_frames(fixture->input) >= frames)
+        if (ok && !finishing && vpvr_input_frames(fixture->units[0].input) >= frames)
             ok = finishing = vpvr_capture_finish(capture, error);
     }
     vpvr_capture_free(capture);
@@ -122,12 +133,13 @@ static bool record(const struct vpvr_fixture *fixture, struct vpvr_driver *drive
 }
 
 /* On a second card, so that the stream owes nothing to the driver under test. */
-static bool make_stream(const char *path, uint32_t frames, struct vpvr_error *error)
+static bool make_stream(const char *path, enum vpvr_standard standard, uint32_t frames,
+                        struct vpvr_error *error)
 {
     struct vpvr_fixture second = {0};
-    if (!vpvr_fixture_open(&second, NULL, error))
-        return false;
-    struct vpvr_slot *slot = vpvr_slot_new(second.card);
+    vpvr_fixture_open(&second, (struct vpvr_card_settings){sizeof(struct vpvr_card_settings),
+                                                           .standard = standard});
+    struct vpvr_slot *slot = vpvr_slot_new(second.units[0].card);
     struct vpvr_driver *driver = vpvr_driver_open(vpvr_slot_bus(slot), NULL, error);
     struct vpvr_buffer stream = {0};
     bool made =
@@ -153,27 +165,30 @@ static bool analyze(const char *path, struct vpvr_check_answer *answer)
 static bool serve(struct vpvr_fixture *fixture, const char *path,
                   const struct vpvr_check_message *message, struct vpvr_check_answer *answer)
 {
+    struct vpvr_card *card = fixture->units[0].card;
     switch (message->kind) {
     case VPVR_CHECK_ADD_FAULT:
-        return vpvr_card_add_fault(fixture->card, message->text, &answer->error);
+        if (message->number && fixture->units[1].card)
+            card = fixture->units[1].card;
+        return vpvr_card_add_fault(card, message->text, &answer->error);
     case VPVR_CHECK_END_FAULTS:
-        answer->number = vpvr_card_clear_faults(fixture->card);
+        answer->number = clear_faults(fixture);
         return true;
     case VPVR_CHECK_PRESS_KEY:
-        return vpvr_card_press_key(fixture->card, message->number) ||
+        return vpvr_card_press_key(card, message->number) ||
                vpvr_fail(&answer->error, "the receiver did not take the key");
     case VPVR_CHECK_ANALYZE_MPEG:
         return analyze(path, answer);
     case VPVR_CHECK_MAKE_STREAM:
-        return make_stream(path, message->number, &answer->error);
+        return make_stream(path, fixture->standard, message->number, &answer->error);
     case VPVR_CHECK_SCREENSHOT:
-        return screenshot(fixture->card, path, answer);
+        return screenshot(card, path, answer);
     case VPVR_CHECK_WATCH_TV:
         watch_tv(fixture, message->number);
         answer->tv = fixture->tv;
         return true;
     case VPVR_CHECK_TV_ENCODER:
-        return vpvr_read_tv_encoder(fixture->card, &answer->tv_encoder) ||
+        return vpvr_read_tv_encoder(card, &answer->tv_encoder) ||
                vpvr_fail(&answer->error, "this board has no TV output");
     default:
         return vpvr_fail(&answer->error, "the agent sent the unknown message %u", message->kind);

@@ -6,17 +6,20 @@
 #include <vpvr/card.h>
 
 #include "check/protocol.h"
+#include "chip/board.h"
 
 struct vpvr_fixture {
-    struct vpvr_card *card;
-    struct vpvr_input *input;
-    struct vpvr_vbi_line lines[VPVR_CHECK_VBI_LINES];
+    enum vpvr_standard standard;
+    struct vpvr_fixture_unit {
+        struct vpvr_card *card; /* NULL if the board has no such unit */
+        struct vpvr_input *input;
+        struct vpvr_vbi_line lines[VPVR_CHECK_VBI_LINES];
+    } units[VPVR_MAX_UNITS];
     struct vpvr_tv_log tv;
 };
 
-/* It must stay where it is. After a failure there is nothing to close. */
-bool vpvr_fixture_open(struct vpvr_fixture *fixture, const struct vpvr_card_settings *settings,
-                       struct vpvr_error *error);
+/* It must be zeroed, and stay where it is. */
+void vpvr_fixture_open(struct vpvr_fixture *fixture, struct vpvr_card_settings settings);
 void vpvr_fixture_close(struct vpvr_fixture *fixture);
 
 /* Carries out a message that has an answer, which must be zeroed. Its files are in `directory`. */

@@ -25,7 +25,7 @@ enum vpvr_check_message_kind {
     VPVR_CHECK_ALLOW,  /* text: part of a line of the kernel or the card that this check provokes */
     VPVR_CHECK_KNOWN_REPORT,  /* text: the known fault that any further report belongs to */
     VPVR_CHECK_SAVE_COVERAGE, /* a .gcda in the file; text: the path of its .gcno */
-    VPVR_CHECK_ADD_FAULT,     /* text: as --fault takes it */
+    VPVR_CHECK_ADD_FAULT,     /* text: as --fault takes it; number: the unit, from 0 */
     VPVR_CHECK_END_FAULTS,    /* answers how many times they fired */
     VPVR_CHECK_PRESS_KEY,     /* number: an RC-5 code */
     VPVR_CHECK_ANALYZE_MPEG,  /* in the file */

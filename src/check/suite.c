@@ -316,6 +316,7 @@ static void run_guest(struct session *session, struct vpvr_vm_outcome *outcome)
     struct vpvr_string_list command = {0};
     vpvr_list_add(&command, "./" AGENT);
     vpvr_list_add(&command, "%u", suite->board);
+    vpvr_list_add(&command, "%u", suite->standard);
     vpvr_list_add(&command, "%u", suite->seed);
     vpvr_list_add(&command, "%d", suite->coverage != NULL);
     uint32_t needs = suite->checks[session->next]->needs;
@@ -330,10 +331,7 @@ static void run_guest(struct session *session, struct vpvr_vm_outcome *outcome)
                                 machine.append ? machine.append : "");
     machine.append = options;
     machine.cpus = VPVR_MAX(machine.cpus, needs & VPVR_NEEDS_SMP ? 2 : 1);
-    struct vpvr_card_memory *memory = vpvr_card_memory_share(session->fixture.card);
-    const struct vpvr_vm_job job = {
-        .card = session->fixture.card,
-        .memory = memory,
+    struct vpvr_vm_job job = {
         .machine = &machine,
         .fbcon = needs & VPVR_NEEDS_FBCON,
         .quiet_console = true,
@@ -346,12 +344,17 @@ static void run_guest(struct session *session, struct vpvr_vm_outcome *outcome)
         .event_source = &session->events,
         .opaque = session,
     };
+    for (size_t i = 0; i < VPVR_MAX_UNITS && session->fixture.units[i].card; i++) {
+        struct vpvr_card *card = session->fixture.units[i].card;
+        job.units[i] = (struct vpvr_vm_unit){card, vpvr_card_memory_share(card)};
+    }
     session->began = vpvr_wall_time();
     vpvr_vm_run(&job, outcome);
     on_event(session);
-    session->probed = vpvr_card_config_read(job.card, PCI_COMMAND, 2) & PCI_COMMAND_MASTER;
+    session->probed = vpvr_card_config_read(job.units[0].card, PCI_COMMAND, 2) & PCI_COMMAND_MASTER;
     vpvr_fixture_close(&session->fixture);
-    vpvr_card_memory_free(memory);
+    for (size_t i = 0; i < VPVR_MAX_UNITS; i++)
+        vpvr_card_memory_free(job.units[i].memory);
     vpvr_list_free(&command);
     free(options);
 }
@@ -393,11 +396,11 @@ static bool boot(const struct vpvr_suite *suite, const char *directory, size_t *
     *session =
         (struct session){suite,         directory,         .boot_number = (uint32_t)*next + 1,
                          .next = *next, .agent = {-1, -1}, .stop = {-1, -1}};
-    const struct vpvr_card_settings settings = {sizeof settings, suite->board, VPVR_STANDARD_NTSC,
+    const struct vpvr_card_settings settings = {sizeof settings, suite->board, suite->standard,
                                                 on_card_log, session};
-    bool ok =
-        connect_session(session, error) && vpvr_fixture_open(&session->fixture, &settings, error);
+    bool ok = connect_session(session, error);
     if (ok) {
+        vpvr_fixture_open(&session->fixture, settings);
         struct vpvr_vm_outcome outcome;
         run_guest(session, &outcome);
         ok = conclude(session, *next, &outcome, error);

@@ -10,6 +10,7 @@
 
 struct vpvr_suite {
     enum vpvr_board board;
+    enum vpvr_standard standard;
     const struct vpvr_vm_machine *machine;
     int cancel;       /* as in struct vpvr_vm_job */
     uint32_t timeout; /* for each check, in seconds; 0 for the usual, stretched on a slow guest */

@@ -20,8 +20,9 @@
 
 struct check_command {
     struct {
-        const char *board, *only, *junit, *baseline, *list, *timeout, *seed;
+        const char *board, *standard, *only, *junit, *baseline, *list, *timeout, *seed;
     } given;
+    char board_name[16]; /* with the standard, unless that is NTSC */
     struct cli_guest guest;
     struct vpvr_suite suite;
     struct vpvr_results results;
@@ -33,6 +34,7 @@ static void parse(struct check_command *job, int argc, char **argv)
 {
     const struct cli_option options[] = {
         {"board", CLI_BOARDS, "the card (default: pvr350)", &job->given.board, 0},
+        {"standard", CLI_STANDARDS, "its TV standard (default: ntsc)", &job->given.standard, 0},
         {"only", "NAME,...", "run just these checks", &job->given.only, 0},
         {"baseline", "FILE.tap", "an earlier run's output; fail only for what is new",
          &job->given.baseline, 0},
@@ -57,10 +59,14 @@ static void parse(struct check_command *job, int argc, char **argv)
     };
     cli_parse(&syntax, argc, argv);
     cli_guest_parse(&job->guest);
-    static const char *const board_names[] = {"pvr350", "pvr250", "pvr150"};
     if (job->given.board)
         job->suite.board = cli_choice("--board", job->given.board, CLI_BOARDS);
-    job->results.board = board_names[job->suite.board];
+    if (job->given.standard)
+        job->suite.standard = cli_choice("--standard", job->given.standard, CLI_STANDARDS);
+    static const char *const board_names[] = {"pvr350", "pvr250", "pvr150", "pvr500"};
+    snprintf(job->board_name, sizeof job->board_name, "%s%s", board_names[job->suite.board],
+             job->suite.standard == VPVR_STANDARD_PAL ? "-pal" : "");
+    job->results.board = job->board_name;
     if (job->given.timeout)
         job->suite.timeout = cli_number("--timeout", job->given.timeout, 1, MAX_TIMEOUT);
     job->suite.seed = job->given.seed ? cli_number("--seed", job->given.seed, 0, UINT32_MAX) : 1;
@@ -68,11 +74,6 @@ static void parse(struct check_command *job, int argc, char **argv)
         cli_wrong_usage("--coverage needs a directory");
     if (job->given.junit && strcmp(job->given.junit, "-") == 0)
         cli_wrong_usage("--junit needs a file: standard output has the TAP");
-}
-
-static bool fits_board(const struct check_command *job, const struct vpvr_check *check)
-{
-    return !(check->needs & VPVR_NEEDS_TV_OUT) || job->suite.board == VPVR_BOARD_PVR350;
 }
 
 static struct vpvr_string_list named_checks(const struct check_command *job)
@@ -84,8 +85,9 @@ static struct vpvr_string_list named_checks(const struct check_command *job)
         const struct vpvr_check *check = vpvr_find_check(names.items[names.count - 1]);
         if (!check)
             cli_wrong_usage("there is no check '%.*s'; see 'vpvr check --list'", (int)length, word);
-        if (!fits_board(job, check))
-            cli_wrong_usage("the check %s needs the pvr350's TV output", check->name);
+        const char *lack = vpvr_check_lacks(check, job->suite.board);
+        if (lack)
+            cli_wrong_usage("the check %s needs %s", check->name, lack);
         word += length;
     }
     return names;
@@ -96,7 +98,8 @@ static const struct vpvr_check **choose(struct check_command *job)
     struct vpvr_string_list names = named_checks(job);
     const struct vpvr_check **chosen = NULL;
     for (const struct vpvr_check *check = vpvr_checks; check->name; check++) {
-        if (names.count ? vpvr_list_has(&names, check->name) : fits_board(job, check)) {
+        if (names.count ? vpvr_list_has(&names, check->name)
+                        : !vpvr_check_lacks(check, job->suite.board)) {
             chosen = vpvr_grow((void *)chosen, job->suite.count, sizeof(const struct vpvr_check *));
             chosen[job->suite.count++] = check;
         }
@@ -114,8 +117,10 @@ static bool read_baseline(struct check_command *job, struct vpvr_error *error)
     if (!vpvr_baseline_read(baseline, path, error))
         return false;
     if (baseline->board && strcmp(baseline->board, job->results.board) != 0)
-        return vpvr_fail(error, "the baseline %s is of a %s, and this run is of a %s; see --board",
-                         path, baseline->board, job->results.board);
+        return vpvr_fail(
+            error,
+            "the baseline %s is of a %s, and this run is of a %s; see --board and --standard", path,
+            baseline->board, job->results.board);
     if (baseline->count < baseline->planned)
         cli_say("warning: the baseline %s has only %zu of its %zu results; any failure of another "
                 "check counts as new",
@@ -161,6 +166,7 @@ static void put_command(const struct check_command *job, struct vpvr_buffer *com
 {
     vpvr_buffer_printf(command, "vpvr check");
     put_option(command, "board", job->given.board);
+    put_option(command, "standard", job->given.standard);
     for (const struct cli_option *option = job->guest.options; option->name; option++) {
         const bool repeats = option->text == job->guest.given.modules;
         for (const char **value = option->text; *value && (repeats || value == option->text);

@@ -6,14 +6,23 @@
 
 #include "attach/vfio_user/listener.h"
 #include "attach/vfio_user/server.h"
+#include "base/error.h"
+#include "chip/board.h"
 #include "cli/commands.h"
 #include "cli/common/interrupt.h"
 #include "cli/common/setup.h"
+#include "vm/guest/protocol.h"
 
 struct serve_command {
     const char *path;
     struct cli_setup setup;
-    struct vpvr_card_memory *memory;
+    struct served_unit {
+        char *path;
+        struct vpvr_card_memory *memory;
+        struct vpvr_listener listener;
+        struct vpvr_vfio_server *server; /* NULL until it listens */
+    } units[VPVR_MAX_UNITS];
+    uint32_t unit_count;
 };
 
 static void print_log(const char *text)
@@ -21,15 +30,15 @@ static void print_log(const char *text)
     cli_say("%s", text);
 }
 
-/* One line, quoted for a shell. A script may take it as the sign that we are listening. */
-static void print_qemu_options(const char *path)
+static void print_device(const char *path, uint32_t slot)
 {
     char *absolute = realpath(path, NULL);
     json_object *name = json_object_new_string(
         absolute && strlen(absolute) <= VPVR_MAX_SOCKET_PATH ? absolute : path);
-    fputs("-m 1G -object memory-backend-memfd,id=ram,size=1G,share=on -machine memory-backend=ram "
-          "-device '{\"driver\":\"vfio-user-pci\",\"socket\":{\"type\":\"unix\",\"path\":",
-          stdout);
+    fputs(" -device '{\"driver\":\"vfio-user-pci\",", stdout);
+    if (slot)
+        printf("\"addr\":\"%x\",", slot);
+    fputs("\"socket\":{\"type\":\"unix\",\"path\":", stdout);
     for (const char *text = json_object_to_json_string_ext(name, JSON_C_TO_STRING_NOSLASHESCAPE);
          *text; text++) {
         if (*text == '\'')
@@ -37,53 +46,84 @@ static void print_qemu_options(const char *path)
         else
             putchar(*text);
     }
-    puts("}}'");
-    fflush(stdout);
+    fputs("}}'", stdout);
     json_object_put(name);
     free(absolute);
 }
 
-static void serve_until_stopped(struct serve_command *serve, int listener, int signals)
+/* One line, quoted for a shell. A script may take it as the sign that we are listening. */
+static void print_qemu_options(const struct serve_command *serve)
 {
-    const struct vpvr_vfio_settings settings = {
-        .card = serve->setup.card,
-        .memory = serve->memory,
-        .log = print_log,
-    };
-    struct vpvr_vfio_server *server = vpvr_vfio_server_new(&settings, listener);
-    struct pollfd watches[VPVR_VFIO_WATCHES + 1] = {[VPVR_VFIO_WATCHES] = {signals, POLLIN, 0}};
+    fputs("-m 1G -object memory-backend-memfd,id=ram,size=1G,share=on -machine memory-backend=ram",
+          stdout);
+    for (uint32_t i = 0; i < serve->unit_count; i++)
+        print_device(serve->units[i].path, serve->unit_count > 1 ? VPVR_SLOT_FIRST_UNIT + i : 0);
+    putchar('\n');
+    fflush(stdout);
+}
+
+static void serve_until_stopped(struct serve_command *serve, int signals)
+{
+    struct pollfd watches[1 + VPVR_MAX_UNITS * VPVR_VFIO_WATCHES] = {{signals, POLLIN, 0}};
     while (!cli_interrupted() && !cli_setup_failed(&serve->setup)) {
-        const uint64_t delay = vpvr_vfio_server_watch(server, watches);
+        uint64_t delay = VPVR_NEVER;
+        for (size_t i = 0; i < serve->unit_count; i++) {
+            const uint64_t own =
+                vpvr_vfio_server_watch(serve->units[i].server, &watches[1 + i * VPVR_VFIO_WATCHES]);
+            delay = VPVR_MIN(delay, own);
+        }
         const struct timespec wait = {(time_t)(delay / VPVR_SECOND), (long)(delay % VPVR_SECOND)};
-        if (ppoll(watches, VPVR_COUNT(watches), delay == VPVR_NEVER ? NULL : &wait, NULL) < 0)
+        if (ppoll(watches, 1 + serve->unit_count * VPVR_VFIO_WATCHES,
+                  delay == VPVR_NEVER ? NULL : &wait, NULL) < 0)
             continue;
         if (serve->setup.keys)
             cli_keys_send(serve->setup.keys, serve->setup.card);
         struct vpvr_error error;
-        if (!vpvr_vfio_server_serve(server, watches, &error))
-            print_log(error.text);
+        for (size_t i = 0; i < serve->unit_count; i++)
+            if (!vpvr_vfio_server_serve(serve->units[i].server, &watches[1 + i * VPVR_VFIO_WATCHES],
+                                        &error))
+                print_log(error.text);
     }
-    vpvr_vfio_server_free(server);
+}
+
+static bool listen_for_unit(struct serve_command *serve, uint32_t index, struct vpvr_error *error)
+{
+    struct served_unit *unit = &serve->units[index];
+    struct vpvr_card *card = index ? serve->setup.second_card : serve->setup.card;
+    unit->path = vpvr_format("%s%s", serve->path, index ? ".2" : "");
+    unit->memory = vpvr_card_memory_share(card);
+    if (!cli_setup_check_output(&serve->setup, unit->path, error) ||
+        !vpvr_listener_open(&unit->listener, unit->path, error))
+        return false;
+    const struct vpvr_vfio_settings settings = {
+        .card = card, .memory = unit->memory, .log = print_log};
+    unit->server = vpvr_vfio_server_new(&settings, unit->listener.socket);
+    return true;
 }
 
 static bool listen_and_serve(struct serve_command *serve, struct vpvr_error *error)
 {
-    struct vpvr_listener listener;
     const int signals = cli_catch_interrupts_in_pipe(false, error);
-    if (signals < 0 || !cli_setup_check_output(&serve->setup, serve->path, error) ||
-        !vpvr_listener_open(&listener, serve->path, error))
-        return false;
-    cli_say("listening on %s; give these options to QEMU 10.1 or later", serve->path);
-    print_qemu_options(serve->path);
-    serve_until_stopped(serve, listener.socket, signals);
-    vpvr_listener_close(&listener);
-    return true;
+    bool listening = signals >= 0;
+    serve->unit_count = vpvr_board_units(serve->setup.board);
+    for (uint32_t i = 0; listening && i < serve->unit_count; i++)
+        listening = listen_for_unit(serve, i, error);
+    if (listening) {
+        cli_say("listening on %s; give these options to QEMU 10.1 or later", serve->path);
+        print_qemu_options(serve);
+        serve_until_stopped(serve, signals);
+    }
+    for (size_t i = 0; i < serve->unit_count && serve->units[i].server; i++) {
+        vpvr_vfio_server_free(serve->units[i].server);
+        vpvr_listener_close(&serve->units[i].listener);
+    }
+    return listening;
 }
 
 static void parse(struct serve_command *serve, int argc, char **argv)
 {
     const struct cli_option options[] = {
-        {"socket", "PATH", "where to listen", &serve->path, 0},
+        {"socket", "PATH", "where to listen; a pvr500's unit #2 gets PATH.2", &serve->path, 0},
         {0},
     };
     const struct cli_syntax syntax = {
@@ -108,12 +148,14 @@ int cli_serve(int argc, char **argv)
     struct vpvr_error error;
     if (!cli_setup_open(&serve.setup, &error))
         return cli_report(&error);
-    serve.memory = vpvr_card_memory_share(serve.setup.card);
 
     int status = listen_and_serve(&serve, &error) ? CLI_DONE : cli_report(&error);
     serve.setup.abandoned = status != CLI_DONE;
     if (!cli_setup_close(&serve.setup, &error) && status == CLI_DONE)
         status = cli_report(&error);
-    vpvr_card_memory_free(serve.memory);
+    for (size_t i = 0; i < VPVR_MAX_UNITS; i++) {
+        vpvr_card_memory_free(serve.units[i].memory);
+        free(serve.units[i].path);
+    }
     return status;
 }

@@ -137,9 +137,9 @@ int cli_vm(int argc, char **argv)
     struct vpvr_error error;
     if (!protect_guest_files(&vm, &error) || !cli_setup_open(&vm.setup, &error))
         return cli_guest_fail(&error);
-    struct vpvr_card_memory *memory = vpvr_card_memory_share(vm.setup.card);
-    vm.job.card = vm.setup.card;
-    vm.job.memory = memory;
+    struct vpvr_card *const cards[VPVR_MAX_UNITS] = {vm.setup.card, vm.setup.second_card};
+    for (size_t i = 0; i < VPVR_MAX_UNITS && cards[i]; i++)
+        vm.job.units[i] = (struct vpvr_vm_unit){cards[i], vpvr_card_memory_share(cards[i])};
     vm.job.on_event = vm.setup.keys ? send_keys : NULL;
     vm.job.opaque = &vm;
 
@@ -148,6 +148,7 @@ int cli_vm(int argc, char **argv)
         cli_report(&error);
         status = CLI_STATUS_CANNOT_RUN;
     }
-    vpvr_card_memory_free(memory);
+    for (size_t i = 0; i < VPVR_MAX_UNITS; i++)
+        vpvr_card_memory_free(vm.job.units[i].memory);
     return status;
 }

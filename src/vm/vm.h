@@ -4,6 +4,7 @@
 #define VPVR_VM_VM_H
 
 #include "attach/card_memory.h"
+#include "chip/board.h"
 #include "vm/kernel/kernel.h"
 
 /* The guest's hardware and kernel. */
@@ -15,10 +16,14 @@ struct vpvr_vm_machine {
     bool kvm; /* only if vpvr_vm_kvm_usable() */
 };
 
+struct vpvr_vm_unit {
+    struct vpvr_card *card;
+    struct vpvr_card_memory *memory; /* optional; makes the card's memory much faster */
+};
+
 struct vpvr_vm_job {
     const struct vpvr_vm_machine *machine;
-    struct vpvr_card *card;
-    const struct vpvr_card_memory *memory; /* optional; makes the card's memory much faster */
+    struct vpvr_vm_unit units[VPVR_MAX_UNITS]; /* the second has no card, except on a PVR-500 */
     bool fbcon; /* lets the kernel's console take the card's framebuffer */
 
     char *const *command;  /* ends with NULL; it gets our environment and umask */

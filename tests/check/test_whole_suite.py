@@ -40,6 +40,15 @@ def test_linux_6_1():
     assert not_ok(check(status=0)) == KNOWN
 
 
+@pytest.mark.parametrize("board, names, known", [
+    ("pvr500", "probe,radio,dual-probe,dual-record,dual-fault,dual-irq", ["radio"]),
+    ("pvr350", "first-use,radio,vbi-raw,play-vbi,vbi-output", [])])
+def test_other_boards_in_pal(board, names, known):
+    tap = check("--board", board, "--standard", "pal", "--only", names, status=0)
+    assert f"# {board}-pal on Linux" in tap and "# SKIP" not in tap
+    assert re.findall(r"^not ok \d+ - (\S+)", tap, re.M) == known
+
+
 @pytest.fixture
 def linux_6_12(monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", os.path.abspath("cache"))

@@ -130,6 +130,18 @@ def bar0_areas(client):
     return areas
 
 
+def test_a_pvr500_has_a_socket_for_each_unit(serve):
+    server = serve("--board", "pvr500")
+    devices = [json.loads(word) for word in server.qemu_options if word.startswith("{")]
+    assert [device["addr"] for device in devices] == ["8", "9"]
+    with Client(devices[0]["socket"]["path"]) as first, Client(devices[1]["socket"]["path"]) as second:
+        assert [unit.read(0x2C, 4, vu.CONFIG) for unit in (first, second)] == [words(0xE8070070), words(0xE8170070)]
+        first.write(MIB, b"unit")
+        assert (first.read(MIB, 4), second.read(MIB, 4)) == (b"unit", bytes(4))
+    server.stop()
+    assert not os.path.exists(SOCKET) and not os.path.exists(SOCKET + ".2")
+
+
 @pytest.mark.parametrize("board, device, units", [("pvr350", 0x803, 2), ("pvr150", 0x16, 1)])
 def test_it_describes_the_card(serve, board, device, units):
     serve("--board", board)

@@ -61,6 +61,7 @@ struct vpvr_proxy {
     bool connected;
     bool realized; /* QEMU has sized the BARs; later accesses are the guest's */
     bool qtest_works;
+    bool levels[2]; /* of our card's interrupt, and of the card that shares its line */
     uint32_t unread_replies;
 
     /* The request being received. */
@@ -90,11 +91,13 @@ static bool dma_write(void *opaque, uint32_t address, const void *data, size_t l
 /* Does not wait for qtest's reply: QEMU may be waiting for ours, and both would hang. */
 static void set_irq(void *opaque, bool level)
 {
-    struct vpvr_proxy *proxy = opaque;
+    struct vpvr_proxy *owner = ((struct vpvr_proxy *)opaque)->settings.line_owner;
+    struct vpvr_proxy *proxy = owner ? owner : opaque;
+    proxy->levels[owner != NULL] = level;
     char line[80];
     const int length =
         snprintf(line, sizeof line, "set_irq_in /machine/ioapic unnamed-gpio-in %u %d\n",
-                 proxy->settings.ioapic_pin, level);
+                 proxy->settings.ioapic_pin, proxy->levels[0] || proxy->levels[1]);
     send_to_qemu(proxy, proxy->settings.qtest_socket, line, (size_t)length);
     proxy->unread_replies++;
 }
@@ -255,7 +258,8 @@ void vpvr_proxy_free(struct vpvr_proxy *proxy)
     clear_request(proxy);
     vpvr_guest_ram_clear(&proxy->ram);
     close(proxy->settings.device_socket);
-    close(proxy->settings.qtest_socket);
+    if (!proxy->settings.line_owner)
+        close(proxy->settings.qtest_socket);
     free(proxy);
 }
 

@@ -20,6 +20,8 @@ struct vpvr_proxy_settings {
     int device_socket; /* both become the proxy's */
     int qtest_socket;
     uint32_t ioapic_pin;
+    /* QEMU has one qtest: a second card, with -1 for that socket, shares this proxy's line. */
+    struct vpvr_proxy *line_owner;
     const struct vpvr_card_memory *memory; /* optional */
     /*
      * x-pci-proxy-dev cannot map memory, so each access costs a message. For speed, a guest may

@@ -7,6 +7,7 @@
 #include "base/picture.h"
 #include "card/board/chips.h"
 #include "card/state.h"
+#include "chip/board.h"
 
 struct vpvr_pcb {
     enum vpvr_board board;
@@ -21,6 +22,7 @@ struct vpvr_pcb {
     struct vpvr_msp34xx msp34xx;
     struct vpvr_tuner tuner;
     struct vpvr_tda9887 tda9887;
+    struct vpvr_tea5767 tea5767;
     struct vpvr_cx25843 cx25843;
     struct vpvr_wm8775 wm8775;
     struct vpvr_ir_receiver ir_receiver;
@@ -52,10 +54,25 @@ enum {
     PART_FM1216ME_MK3 = 57,
     PART_FM1236_MK3 = 58,
     PART_FQ1236_MK3 = 86,
+    PART_FQ1216AME_MK4 = 91,
+    PART_FQ1236A_MK4 = 92,
 };
 
 /* clang-format off */
 #define CHIP(address, name) {address, #name, &vpvr_##name##_model, offsetof(struct vpvr_pcb, name)}
+
+/* Both units claim the radio, which only the first has. */
+#define PVR500_EEPROM {                                         \
+        .product = 23552,                                       \
+        .revision = "A100",                                     \
+        .serial = 1000004,                                      \
+        .tuner = {PART_FQ1236A_MK4, PART_FQ1216AME_MK4},        \
+        .audio_chip = {PART_CX25843_AUDIO, PART_CX25843_AUDIO}, \
+        .video_chip = PART_CX25843_VIDEO,                       \
+        .radio = true,                                          \
+    }
+#define PVR500_CHIPS \
+    CHIP(0x1b, wm8775), CHIP(0x43, tda9887), CHIP(0x44, cx25843), CHIP(0x50, eeprom), CHIP(0x61, tuner)
 
 static const struct design designs[] = {
     [VPVR_BOARD_PVR350] = {
@@ -67,6 +84,7 @@ static const struct design designs[] = {
             .audio_chip = {PART_MSP4448, PART_MSP4418},
             .video_chip = PART_SAA7115,
             .radio = true,
+            .ir_receiver = true,
         },
         .chips = {
             CHIP(0x18, ir_receiver),
@@ -86,6 +104,7 @@ static const struct design designs[] = {
             .tuner = {PART_FQ1236_MK3, PART_FQ1216ME_MK3},
             .audio_chip = {PART_MSP4448, PART_MSP4418},
             .video_chip = PART_SAA7115,
+            .ir_receiver = true,
         },
         .chips = {
             CHIP(0x18, ir_receiver),
@@ -104,6 +123,7 @@ static const struct design designs[] = {
             .tuner = {PART_FQ1236_MK3, PART_FQ1216ME_MK3},
             .audio_chip = {PART_CX25843_AUDIO, PART_CX25843_AUDIO},
             .video_chip = PART_CX25843_VIDEO,
+            .ir_receiver = true,
             .ir_transmitter = true,
         },
         .chips = {
@@ -116,6 +136,8 @@ static const struct design designs[] = {
             CHIP(0x71, ir_receiver),
         },
     },
+    [VPVR_BOARD_PVR500] = {PVR500_EEPROM, {PVR500_CHIPS, CHIP(0x60, tea5767)}},
+    [VPVR_BOARD_PVR500_UNIT_2] = {PVR500_EEPROM, {PVR500_CHIPS}},
 };
 /* clang-format on */
 
@@ -190,15 +212,16 @@ bool vpvr_pcb_level(const struct vpvr_pcb *pcb, enum vpvr_i2c_line line)
 
 static bool has_cx25843(const struct vpvr_pcb *pcb)
 {
-    return pcb->board == VPVR_BOARD_PVR150;
+    return vpvr_board_has_cx25843(pcb->board);
 }
 
 void vpvr_pcb_condition(struct vpvr_pcb *pcb, struct vpvr_signal_frame *frame)
 {
     const struct vpvr_picture_path picture = has_cx25843(pcb) ? vpvr_cx25843_picture(&pcb->cx25843)
                                                               : vpvr_saa7115_picture(&pcb->saa7115);
+    const bool radio = vpvr_tea5767_has_audio(&pcb->tea5767);
     const struct vpvr_audio_path audio =
-        has_cx25843(pcb) ? vpvr_cx25843_audio(&pcb->cx25843, vpvr_wm8775_audio(&pcb->wm8775))
+        has_cx25843(pcb) ? vpvr_cx25843_audio(&pcb->cx25843, vpvr_wm8775_audio(&pcb->wm8775, radio))
                          : vpvr_msp34xx_audio(&pcb->msp34xx);
     vpvr_condition_picture(&pcb->conditioner, &picture, frame);
     vpvr_condition_audio(&audio, frame);
@@ -258,5 +281,6 @@ struct vpvr_remote *vpvr_pcb_remote(struct vpvr_pcb *pcb)
 
 bool vpvr_card_press_key(struct vpvr_card *card, uint32_t rc5_code)
 {
-    return vpvr_remote_press(&card->pcb->remote, rc5_code);
+    return designs[card->board].eeprom.ir_receiver &&
+           vpvr_remote_press(&card->pcb->remote, rc5_code);
 }

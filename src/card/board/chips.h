@@ -16,7 +16,8 @@ struct vpvr_eeprom_fields {
     uint8_t audio_chip[2]; /* likewise */
     uint8_t video_chip;
     bool radio;
-    bool ir_transmitter; /* every board has a receiver */
+    bool ir_receiver;
+    bool ir_transmitter;
 };
 
 struct vpvr_chip_setup {
@@ -157,7 +158,8 @@ struct vpvr_wm8775 {
     uint8_t inputs;
 };
 
-struct vpvr_audio_path vpvr_wm8775_audio(const struct vpvr_wm8775 *chip);
+/* `radio` is whether there is audio on its fourth input. */
+struct vpvr_audio_path vpvr_wm8775_audio(const struct vpvr_wm8775 *chip, bool radio);
 
 struct vpvr_tuner {
     const struct vpvr_tda9887 *demodulator;
@@ -171,6 +173,15 @@ struct vpvr_tuner {
 /* Whether it is tuned to a station. */
 bool vpvr_tuner_has_tv(const struct vpvr_tuner *chip);
 bool vpvr_tuner_has_radio(const struct vpvr_tuner *chip);
+
+bool vpvr_is_radio_station(int32_t kilohertz);
+
+struct vpvr_tea5767 {
+    uint8_t bytes[5];
+    uint8_t position; /* in the message */
+};
+
+bool vpvr_tea5767_has_audio(const struct vpvr_tea5767 *chip);
 
 struct vpvr_tda9887 {
     struct vpvr_subaddress subaddress;
@@ -201,6 +212,7 @@ extern const struct vpvr_chip_model vpvr_saa7127_model;
 extern const struct vpvr_chip_model vpvr_msp34xx_model;
 extern const struct vpvr_chip_model vpvr_tuner_model;
 extern const struct vpvr_chip_model vpvr_tda9887_model;
+extern const struct vpvr_chip_model vpvr_tea5767_model;
 extern const struct vpvr_chip_model vpvr_cx25843_model;
 extern const struct vpvr_chip_model vpvr_wm8775_model;
 extern const struct vpvr_chip_model vpvr_ir_receiver_model;

@@ -99,7 +99,9 @@ static void eeprom_power_on(void *opaque, const struct vpvr_chip_setup *setup)
     at = put_byte_packet(at, TAG_AUDIO_CHIP, fields->audio_chip[setup->standard]);
     at = put_byte_packet(at, TAG_VIDEO_CHIP, fields->video_chip);
     at = put_byte_packet(at, TAG_RADIO, fields->radio);
-    at = put_byte_packet(at, TAG_IR, IR_RECEIVER | (fields->ir_transmitter ? IR_TRANSMITTER : 0));
+    at = put_byte_packet(at, TAG_IR,
+                         (fields->ir_receiver ? IR_RECEIVER : 0) |
+                             (fields->ir_transmitter ? IR_TRANSMITTER : 0));
     *at++ = HEADER_END + 1;
     *at = checksum(chip->bytes, at);
 }

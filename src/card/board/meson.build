@@ -10,6 +10,7 @@ library_sources += files(
   'saa7115.c',
   'saa7127.c',
   'tda9887.c',
+  'tea5767.c',
   'tuner.c',
   'wm8775.c',
 )

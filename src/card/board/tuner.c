@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* The synthesizer of a Philips MK3 tuner, and the stations that it can find. */
+/* The synthesizer of a Philips MK3 or MK4 tuner, and the stations that it can find. */
 #include <stdlib.h>
 
 #include "card/board/chips.h"
@@ -76,11 +76,14 @@ bool vpvr_tuner_has_tv(const struct vpvr_tuner *chip)
            near_any(frequency, tv_stations, VPVR_COUNT(tv_stations), TV_TOLERANCE);
 }
 
+bool vpvr_is_radio_station(int32_t kilohertz)
+{
+    return near_any(kilohertz, radio_stations, VPVR_COUNT(radio_stations), RADIO_TOLERANCE);
+}
+
 bool vpvr_tuner_has_radio(const struct vpvr_tuner *chip)
 {
-    const int32_t frequency = oscillator(chip) - RADIO_INTERMEDIATE;
-    return chip->band == BAND_RADIO &&
-           near_any(frequency, radio_stations, VPVR_COUNT(radio_stations), RADIO_TOLERANCE);
+    return chip->band == BAND_RADIO && vpvr_is_radio_station(oscillator(chip) - RADIO_INTERMEDIATE);
 }
 
 /* Pairs come in either order: Linux sends the control pair first when it tunes downwards. */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Wolfson WM8775: picks one of the PVR-150's line inputs and digitizes it. It is write-only. */
+/* Wolfson WM8775: picks a line input or the radio, and digitizes it. It is write-only. */
 #include "card/board/chips.h"
 
 enum {
@@ -13,6 +13,7 @@ enum {
     GAIN_0_DB = 0xcf, /* in steps of half a decibel; 0 mutes */
     INPUT_LINE_1 = 0x02,
     INPUT_LINE_2 = 0x04,
+    INPUT_RADIO = 0x08,
     MUTE_LEFT = 0x80, /* the next bit down is the right's */
 };
 
@@ -28,10 +29,11 @@ static void wm8775_power_on(void *opaque, const struct vpvr_chip_setup *setup)
     reset(opaque);
 }
 
-struct vpvr_audio_path vpvr_wm8775_audio(const struct vpvr_wm8775 *chip)
+struct vpvr_audio_path vpvr_wm8775_audio(const struct vpvr_wm8775 *chip, bool radio)
 {
     struct vpvr_audio_path path = {0};
-    const int32_t lines = !!(chip->inputs & INPUT_LINE_1) + !!(chip->inputs & INPUT_LINE_2);
+    const int32_t lines = !!(chip->inputs & INPUT_LINE_1) + !!(chip->inputs & INPUT_LINE_2) +
+                          (radio && chip->inputs & INPUT_RADIO);
     for (size_t i = 0; i < VPVR_COUNT(path.gain); i++) {
         if (chip->gain[i] && !(chip->inputs & MUTE_LEFT >> i))
             path.gain[i] = lines * vpvr_gain_of_decibels((chip->gain[i] - GAIN_0_DB) / 2.0);

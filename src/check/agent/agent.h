@@ -4,7 +4,8 @@
  * it; what it changes in the driver, it puts back. It passes by returning. The host judges what
  * the kernel and the card log meanwhile; agent_allow() names the lines that a check provokes.
  *
- * The card starts in NTSC. Its input is the test signal, from frame 0 at each first capture.
+ * The card's input is the test signal, from frame 0 at each first capture. On a PVR-500, "the
+ * card" is unit #1.
  */
 #ifndef VPVR_CHECK_AGENT_AGENT_H
 #define VPVR_CHECK_AGENT_AGENT_H
@@ -17,9 +18,14 @@
 
 #define CHECK(name, function, needs, about) void function(void);
 #include "check/checks.def"
+#include "chip/board.h"
+#include "chip/standard.h"
 #undef CHECK
 
 enum vpvr_board agent_board(void);
+/* The one that the board starts in and its tuner takes, and the one that it does not. */
+enum vpvr_standard agent_standard(void);
+enum vpvr_standard agent_other_standard(void);
 
 /* Both end the check. The text says what was seen, in words that a kernel developer can act on. */
 VPVR_PRINTF(1, 2) _Noreturn void agent_fail(const char *format, ...);
@@ -69,7 +75,8 @@ int32_t agent_timeout(void);
 
 /* Counts and times start now. Faults end with the check, or with the call that follows. */
 void agent_add_fault(const char *spec);
-uint32_t agent_end_faults(void); /* how many times they fired */
+void agent_add_unit_fault(uint32_t unit, const char *spec); /* counted from 0 */
+uint32_t agent_end_faults(void);                            /* how many times they fired */
 
 void agent_press_key(uint32_t rc5_code);
 
@@ -77,7 +84,7 @@ void agent_press_key(uint32_t rc5_code);
 struct vpvr_mpeg_stats agent_analyze_mpeg(const struct vpvr_buffer *capture);
 
 /*
- * Slow. So many NTSC frames of the test signal with its tone and VBI packs, recorded without
+ * Slow. So many frames of the test signal with its tone and VBI packs, recorded without
  * Linux, and padded so that the driver passes all of it on.
  */
 struct vpvr_buffer agent_make_stream(uint32_t frames);

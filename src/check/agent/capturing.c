@@ -69,7 +69,7 @@ void capture_switch_standard(int node, enum vpvr_standard standard)
     agent_ioctl(node, VIDIOC_S_INPUT, &input);
     agent_set_standard(node, standard);
     input = TUNER_INPUT;
-    if (standard == VPVR_STANDARD_NTSC)
+    if (standard == agent_standard())
         agent_ioctl(node, VIDIOC_S_INPUT, &input);
 }
 
@@ -246,7 +246,7 @@ bool capture_is_tone(const void *samples, size_t size, struct loudness loudness)
     if (!test_signal.picture.height)
         draw_signal(0, 0);
     /* A PVR-150's first volume lies between the control's steps. Putting it back loses 1 dB. */
-    const bool trimmed = agent_board() == VPVR_BOARD_PVR150;
+    const bool trimmed = vpvr_board_has_cx25843(agent_board());
     const size_t count = size / sizeof(int16_t);
     for (size_t phase = 0; phase < VPVR_COUNT(test_signal.tone); phase++)
         if (is_tone_at(samples, count, phase, loudness, 100) ||

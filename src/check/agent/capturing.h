@@ -24,8 +24,13 @@ void capture_expect_idle(int node, const char *when);
 /* Returns the frequency that the node's tuner had. */
 uint32_t capture_tune(int node, uint32_t frequency);
 
-/* The tuner takes only NTSC, so PAL comes from the composite input. NTSC returns to the tuner. */
+/* The tuner takes only the board's standard, so the other comes from the composite input. */
 void capture_switch_standard(int node, enum vpvr_standard standard);
+
+static inline uint32_t capture_frames_per_1000_seconds(enum vpvr_standard standard)
+{
+    return 1000 * VPVR_PTS_RATE / vpvr_frame_ticks(standard);
+}
 
 /* The values of all controls that can be set. */
 struct saved_controls {
@@ -86,6 +91,8 @@ void capture_await_audio(int node, struct loudness loudness, const char *when);
 /* Chooses sliced VBI with every service of the standard, or raw VBI, which is the default. */
 void capture_choose_sliced_vbi(int node, enum vpvr_standard standard);
 struct v4l2_vbi_format capture_choose_raw_vbi(int node);
+bool capture_is_vbi_line(const struct v4l2_sliced_vbi_data *found,
+                         const struct vpvr_vbi_line *line);
 /* Reads some frames, and fails unless they are the signal's. */
 void capture_expect_sliced_vbi(int node, enum vpvr_standard standard);
 

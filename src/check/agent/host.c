@@ -94,9 +94,14 @@ void agent_allow(const char *text)
     agent_ask(VPVR_CHECK_ALLOW, 0, text);
 }
 
+void agent_add_unit_fault(uint32_t unit, const char *spec)
+{
+    agent_ask(VPVR_CHECK_ADD_FAULT, unit, spec);
+}
+
 void agent_add_fault(const char *spec)
 {
-    agent_ask(VPVR_CHECK_ADD_FAULT, 0, spec);
+    agent_add_unit_fault(0, spec);
 }
 
 uint32_t agent_end_faults(void)

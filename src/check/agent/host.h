@@ -7,6 +7,7 @@
 
 struct agent_state {
     enum vpvr_board board;
+    enum vpvr_standard standard;
     uint32_t slowness; /* the factor by which timeouts are stretched */
     uint32_t seed;
     bool wants_coverage;

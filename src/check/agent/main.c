@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Usage: agent BOARD-NUMBER SEED COVERAGE CHECK... Runs each check in a process of its own, in the
- * guest. */
+/* Usage: agent BOARD STANDARD SEED COVERAGE CHECK... Runs each check in a process of its own. */
 #include <errno.h>
 #include <inttypes.h>
 #include <signal.h>
@@ -31,6 +30,16 @@ static const struct check {
 enum vpvr_board agent_board(void)
 {
     return agent_state->board;
+}
+
+enum vpvr_standard agent_standard(void)
+{
+    return agent_state->standard;
+}
+
+enum vpvr_standard agent_other_standard(void)
+{
+    return agent_standard() == VPVR_STANDARD_PAL ? VPVR_STANDARD_NTSC : VPVR_STANDARD_PAL;
 }
 
 #define SET_RESULT(outcome)                                                  \
@@ -177,17 +186,18 @@ int main(int argc, char **argv)
 {
     agent_state =
         mmap(NULL, sizeof *agent_state, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    if (argc < 4 || agent_state == MAP_FAILED)
+    if (argc < 5 || agent_state == MAP_FAILED)
         return EXIT_FAILURE;
     agent_state->board = strtoul(argv[1], NULL, 10);
-    agent_state->seed = strtoul(argv[2], NULL, 10);
-    agent_state->wants_coverage = strtoul(argv[3], NULL, 10);
+    agent_state->standard = strtoul(argv[2], NULL, 10);
+    agent_state->seed = strtoul(argv[3], NULL, 10);
+    agent_state->wants_coverage = strtoul(argv[4], NULL, 10);
     agent_forward_log();
     agent_state->slowness = agent_ask(VPVR_CHECK_BOOTED, 0, "")->number;
     sigaction(SIGALRM, &(struct sigaction){.sa_handler = wake}, NULL);
 
     bool fit = true;
-    for (char **name = argv + 4; fit && *name; name++)
+    for (char **name = argv + 5; fit && *name; name++)
         for (const struct check *check = checks; check->name; check++)
             if (strcmp(check->name, *name) == 0)
                 fit = run_check(check);

@@ -6,6 +6,10 @@
 #include "check/agent/agent.h"
 
 #define IVTV_IN_SYSFS "/sys/bus/pci/drivers/ivtv"
+/* Patterns for the card, which is unit #1 of a PVR-500, and for its I2C chips, less the address. */
+#define CARD_IN_SYSFS IVTV_IN_SYSFS "/0000:00:0[58].0"
+#define CHIP_IN_SYSFS CARD_IN_SYSFS "/i2c-*/*-00"
+#define SECOND_UNIT "0000:00:09.0"
 
 /* Whether any file matches the glob pattern. */
 bool system_has(const char *pattern);

@@ -71,7 +71,7 @@ void tv_expect_sequence(const struct vpvr_tv_log *tv, int32_t first, int32_t las
 static struct vpvr_signal_frame signal_frame(int32_t number)
 {
     static struct vpvr_test_signal signal;
-    struct vpvr_signal_frame frame = {.standard = VPVR_STANDARD_NTSC};
+    struct vpvr_signal_frame frame = {.standard = agent_standard()};
     vpvr_test_signal_make(&signal, (uint64_t)number, &frame);
     return frame;
 }
@@ -166,7 +166,7 @@ void tv_await_picture(const struct vpvr_picture *wanted, struct tv_tolerance tol
 void tv_await_black(const char *what)
 {
     struct vpvr_picture black = {0};
-    tv_clear(&black, TV_NTSC_HEIGHT);
+    tv_clear(&black, TV_HEIGHT);
     tv_await_picture(&black, (struct tv_tolerance){0}, what);
     vpvr_picture_free(&black);
 }
@@ -174,7 +174,7 @@ void tv_await_black(const char *what)
 int32_t tv_await_signal(struct v4l2_rect window)
 {
     struct vpvr_picture wanted = {0};
-    tv_clear(&wanted, TV_NTSC_HEIGHT);
+    tv_clear(&wanted, TV_HEIGHT);
     for (const double start = agent_time();;) {
         char report[REPORT_SIZE] = "its frame counter is not there";
         const struct vpvr_picture *seen = agent_screenshot();
@@ -183,7 +183,7 @@ int32_t tv_await_signal(struct v4l2_rect window)
                                     seen->stride[0], (int32_t)window.width, (int32_t)window.height);
         if (number >= 0) {
             const struct vpvr_signal_frame frame = signal_frame(number);
-            tv_draw(&wanted, window, &frame.picture, TV_NTSC_SCREEN);
+            tv_draw(&wanted, window, &frame.picture, TV_SCREEN);
             if (matches(seen, &wanted, signal_tolerance, report)) {
                 vpvr_picture_free(&wanted);
                 return number;

@@ -7,9 +7,9 @@
 #include "check/agent/v4l2.h"
 
 #define TV_WIDTH 720
-#define TV_NTSC_HEIGHT 480
+#define TV_HEIGHT vpvr_tv_height(agent_standard())
 #define TV_PAL_HEIGHT 576
-#define TV_NTSC_SCREEN ((struct v4l2_rect){0, 0, TV_WIDTH, TV_NTSC_HEIGHT})
+#define TV_SCREEN ((struct v4l2_rect){0, 0, TV_WIDTH, TV_HEIGHT})
 
 /* How far a picture may be from the wanted one. */
 struct tv_tolerance {
@@ -44,10 +44,10 @@ void tv_await_picture(const struct vpvr_picture *wanted, struct tv_tolerance tol
                       const char *what);
 void tv_await_black(const char *what);
 
-/* Any frame of the NTSC test signal in this window, with black around it. Returns its number. */
+/* Any frame of the test signal in this window, with black around it. Returns its number. */
 int32_t tv_await_signal(struct v4l2_rect window);
 
-/* Shows a smooth pattern on the whole NTSC screen, until the returned node is closed. */
+/* Shows a smooth pattern on the whole screen, until the returned node is closed. */
 int tv_show_video(void);
 /* The same from a small picture, on an open node. */
 void tv_show_small_video(int node);

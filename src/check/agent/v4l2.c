@@ -46,9 +46,14 @@ int64_t agent_get_control(int node, uint32_t id)
     return query.type == V4L2_CTRL_TYPE_INTEGER64 ? control.value64 : control.value;
 }
 
+v4l2_std_id agent_standard_id(enum vpvr_standard standard)
+{
+    return standard == VPVR_STANDARD_PAL ? V4L2_STD_PAL_BG : V4L2_STD_NTSC_M;
+}
+
 void agent_set_standard(int node, enum vpvr_standard standard)
 {
-    v4l2_std_id id = standard == VPVR_STANDARD_PAL ? V4L2_STD_PAL_BG : V4L2_STD_NTSC_M;
+    v4l2_std_id id = agent_standard_id(standard);
     agent_ioctl(node, VIDIOC_S_STD, &id);
 }
 
@@ -84,6 +89,13 @@ struct vpvr_buffer agent_capture(const char *path, size_t size)
 
 struct vpvr_mpeg_stats agent_expect_intact(const struct vpvr_buffer *capture)
 {
+    return agent_expect_intact_from(0, capture);
+}
+
+struct vpvr_mpeg_stats agent_expect_intact_from(uint32_t unit, const struct vpvr_buffer *capture)
+{
+    const int32_t first = (int32_t)unit * VPVR_TEST_UNIT_FRAMES;
+    const uint32_t tone_hz = (unit + 1) * VPVR_TEST_TONE_HZ;
     const struct vpvr_mpeg_stats stats = agent_analyze_mpeg(capture);
     agent_expect(!stats.damage, "the program stream is broken in %u places", stats.damage);
     agent_expect(stats.pictures >= FEWEST_PICTURES, "%zu bytes hold only %u pictures",
@@ -91,16 +103,15 @@ struct vpvr_mpeg_stats agent_expect_intact(const struct vpvr_buffer *capture)
     agent_expect(
         stats.first_number >= 0,
         "the capture should show the test signal, but its first picture is something else");
-    agent_expect(stats.first_number == 0, "the capture starts at the signal's frame %d, not 0",
-                 stats.first_number);
+    agent_expect(stats.first_number == first, "the capture starts at the signal's frame %d, not %d",
+                 stats.first_number, first);
     agent_expect(!stats.breaks, "%u of %u pictures are out of sequence", stats.breaks,
                  stats.pictures);
     agent_expect(stats.luma_psnr >= WORST_PSNR, "a picture is damaged: %u dB against the signal",
                  stats.luma_psnr);
     /* Audio lies behind its pictures in the stream, so a short capture may have none. */
     agent_expect(!stats.audio_frames ||
-                     stats.tone_hz + TONE_TOLERANCE - VPVR_TEST_TONE_HZ <= 2 * TONE_TOLERANCE,
-                 "the audio is %u Hz, not the signal's %d Hz tone", stats.tone_hz,
-                 VPVR_TEST_TONE_HZ);
+                     stats.tone_hz + TONE_TOLERANCE - tone_hz <= 2 * TONE_TOLERANCE,
+                 "the audio is %u Hz, not the signal's %u Hz tone", stats.tone_hz, tone_hz);
     return stats;
 }

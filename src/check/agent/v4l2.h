@@ -32,6 +32,7 @@ int32_t agent_poll(int node, short events, int milliseconds);
 
 void agent_set_control(int node, uint32_t id, int32_t value);
 int64_t agent_get_control(int node, uint32_t id);
+v4l2_std_id agent_standard_id(enum vpvr_standard standard);
 void agent_set_standard(int node, enum vpvr_standard standard);
 
 /* Appends exactly so many bytes, by blocking reads. */
@@ -43,5 +44,7 @@ struct vpvr_buffer agent_capture(const char *path, size_t size);
 
 /* Fails unless this is a whole MPEG capture of the test signal from its start, with audio. */
 struct vpvr_mpeg_stats agent_expect_intact(const struct vpvr_buffer *capture);
+/* The same for the signal of either unit of a PVR-500, counted from 0. */
+struct vpvr_mpeg_stats agent_expect_intact_from(uint32_t unit, const struct vpvr_buffer *capture);
 
 #endif

@@ -4,17 +4,16 @@
 #include <inttypes.h>
 
 #include "base/output_file.h"
+#include "chip/board.h"
 #include "chip/standard.h"
 #include "cli/common/setup_private.h"
 #include "media/input/input.h"
-
-#define STANDARDS "ntsc|pal"
 
 const struct cli_option *cli_setup_options(struct cli_setup *setup)
 {
     const struct cli_option options[VPVR_COUNT(setup->options)] = {
         {"board", CLI_BOARDS, "the card (default: pvr350)", &setup->given.board, 0},
-        {"standard", STANDARDS, "the TV standard (default: ntsc)", &setup->given.standard, 0},
+        {"standard", CLI_STANDARDS, "the TV standard (default: ntsc)", &setup->given.standard, 0},
         {"input", "FILE", "the signal: any video or audio file (default: a test signal)",
          &setup->given.input, 0},
         {"captions", "FILE", "put an SCC file's captions on an NTSC signal", &setup->given.captions,
@@ -39,8 +38,7 @@ const struct cli_option *cli_setup_options(struct cli_setup *setup)
 
 static void print_log(void *opaque, const char *text)
 {
-    (void)opaque;
-    cli_say("card: %s", text);
+    cli_say("card: %s%s", opaque ? "unit #2: " : "", text);
 }
 
 bool cli_setup_protect_inputs(const struct cli_setup *setup, const char *path,
@@ -90,15 +88,26 @@ static bool open_keys(struct cli_setup *setup, struct vpvr_error *error)
     return setup->keys || !setup->given.keys;
 }
 
+static void open_second_unit(struct cli_setup *setup, struct vpvr_card_settings settings)
+{
+    settings.board++;
+    settings.log_opaque = setup;
+    setup->second_input = vpvr_input_open_test(1);
+    setup->second_card = vpvr_card_new(&settings, NULL);
+    vpvr_card_set_signal(setup->second_card, vpvr_input_signal(setup->second_input));
+}
+
 bool cli_setup_open(struct cli_setup *setup, struct vpvr_error *error)
 {
     if (setup->given.board)
         setup->board = cli_choice("--board", setup->given.board, CLI_BOARDS);
     if (setup->given.standard)
-        setup->standard = cli_choice("--standard", setup->given.standard, STANDARDS);
+        setup->standard = cli_choice("--standard", setup->given.standard, CLI_STANDARDS);
     check_vbi_usage(setup);
     if (setup->given.keys && !setup->sends_keys)
         cli_wrong_usage("--keys needs a guest to receive them, as in vpvr vm");
+    if (setup->given.keys && setup->board == VPVR_BOARD_PVR500)
+        cli_wrong_usage("--keys needs a remote control, which the pvr500 lacks");
 
     const struct vpvr_card_settings settings = {
         .size = sizeof settings,
@@ -120,6 +129,8 @@ bool cli_setup_open(struct cli_setup *setup, struct vpvr_error *error)
     }
     vpvr_card_set_signal(setup->card, vpvr_input_signal(setup->input));
     cli_setup_watch(setup, NULL, NULL);
+    if (vpvr_board_units(setup->board) > 1)
+        open_second_unit(setup, settings);
     return true;
 }
 
@@ -127,6 +138,8 @@ bool cli_setup_close(struct cli_setup *setup, struct vpvr_error *error)
 {
     bool written = cli_setup_tv_close(setup, error);
     written &= cli_setup_debug_close(setup, written ? error : NULL);
+    vpvr_card_free(setup->second_card);
+    vpvr_input_close(setup->second_input);
     vpvr_card_free(setup->card);
     cli_keys_close(setup->keys);
     if (vpvr_input_problem(setup->input))

@@ -9,7 +9,8 @@
 #include "cli/common/keys.h"
 #include "cli/common/options.h"
 
-#define CLI_BOARDS "pvr350|pvr250|pvr150"
+#define CLI_BOARDS "pvr350|pvr250|pvr150|pvr500"
+#define CLI_STANDARDS "ntsc|pal"
 
 /* Start from all zeros. */
 struct cli_setup {
@@ -32,6 +33,9 @@ struct cli_setup {
     enum vpvr_standard standard; /* a command may set its own default before opening */
     struct vpvr_input *input;
     struct vpvr_card *card;
+    /* A PVR-500's unit #2, which has the test signal and takes no other option. */
+    struct vpvr_input *second_input;
+    struct vpvr_card *second_card;
 
     bool sends_keys;       /* the command sets it before opening, and calls cli_keys_send() */
     struct cli_keys *keys; /* NULL without --keys */

@@ -3,6 +3,7 @@
 
 #include "base/bytes.h"
 #include "base/util.h"
+#include "chip/board.h"
 
 #define VPS_BYTES 13
 #define WSS_BITS 16
@@ -38,7 +39,7 @@ static const struct service {
 
 struct vpvr_vbi_layout vpvr_vbi_layout(enum vpvr_board board, enum vpvr_standard standard, bool raw)
 {
-    if (board != VPVR_BOARD_PVR150)
+    if (!vpvr_board_has_cx25843(board))
         return raw ? (struct vpvr_vbi_layout){false, standard, 1443, {0x25, 0x62}}
                    : (struct vpvr_vbi_layout){false, standard, 51, {0xab, 0xec}};
     const uint32_t sliced_stride = standard == VPVR_STANDARD_PAL ? 284 : 272;

@@ -221,6 +221,13 @@ uint64_t vpvr_input_late_captions(const struct vpvr_input *input)
     return vpvr_input_vbi_late_start(&input->vbi);
 }
 
+struct vpvr_input *vpvr_input_open_test(uint32_t unit)
+{
+    struct vpvr_input *input = vpvr_input_open(NULL, NULL);
+    input->test.unit = unit;
+    return input;
+}
+
 const struct vpvr_signal *vpvr_input_signal(struct vpvr_input *input)
 {
     return &input->signal;

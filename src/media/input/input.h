@@ -11,6 +11,9 @@
  */
 void vpvr_input_cancel(struct vpvr_input *input);
 
+/* The test signal for a board's unit, counted from 0. */
+struct vpvr_input *vpvr_input_open_test(uint32_t unit);
+
 /* The first caption's frame number, if it is over ten minutes in; otherwise 0. */
 uint64_t vpvr_input_late_captions(const struct vpvr_input *input);
 

@@ -170,9 +170,10 @@ void vpvr_test_signal_make(struct vpvr_test_signal *signal, uint64_t number,
         for (size_t i = 0; i < period; i++)
             signal->tone[i] = (int16_t)lround(VPVR_TEST_TONE_PEAK * sin(2 * M_PI * i / period));
     }
-    draw_ball(&signal->picture, number);
-    draw_digits(&signal->picture, number);
-    draw_bits(&signal->picture, number);
+    const uint64_t shown = number + (uint64_t)signal->unit * VPVR_TEST_UNIT_FRAMES;
+    draw_ball(&signal->picture, shown);
+    draw_digits(&signal->picture, shown);
+    draw_bits(&signal->picture, shown);
     frame->picture = signal->picture;
     frame->interlaced = true;
 
@@ -180,7 +181,7 @@ void vpvr_test_signal_make(struct vpvr_test_signal *signal, uint64_t number,
         signal->phase = 0;
     for (size_t i = 0; i < frame->sound_count; i++) {
         frame->sound[2 * i] = frame->sound[2 * i + 1] = signal->tone[signal->phase];
-        signal->phase = (signal->phase + 1) % period;
+        signal->phase = (signal->phase + 1 + signal->unit) % period;
     }
 }
 

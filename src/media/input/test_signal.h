@@ -8,12 +8,15 @@
 #define VPVR_TEST_TONE_HZ 1000
 #define VPVR_TEST_TONE_PEAK 8231 /* -12 dBFS */
 #define VPVR_TEST_COUNTER_BITS 24
+/* On a PVR-500's second unit the counter starts here, and the tone is an octave higher. */
+#define VPVR_TEST_UNIT_FRAMES 500000
 
 /* All zeros is a new one. */
 struct vpvr_test_signal {
     struct vpvr_picture picture;
     int16_t tone[VPVR_SOUND_RATE / VPVR_TEST_TONE_HZ];
     size_t phase;
+    uint32_t unit; /* 0 or 1 */
 };
 
 void vpvr_test_signal_free(struct vpvr_test_signal *signal);

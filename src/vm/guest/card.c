@@ -55,23 +55,40 @@ static bool stack_layers(int card, int memory)
     return stacked;
 }
 
+static bool has_file(enum vpvr_slot slot, const char *name)
+{
+    char path[64];
+    snprintf(path, sizeof path, DEVICE "%s", slot, name);
+    return access(path, F_OK) == 0;
+}
+
+static uint32_t count_units(void)
+{
+    return has_file(VPVR_SLOT_FIRST_UNIT, "config") ? 2 : 1;
+}
+
+static enum vpvr_slot slot_of(uint32_t unit)
+{
+    return count_units() > 1 ? VPVR_SLOT_FIRST_UNIT + unit : VPVR_SLOT_CARD;
+}
+
 void vpvr_guest_map_card_memory(void)
 {
-    const int memory = open_config(VPVR_SLOT_CARD_MEMORY);
-    if (memory < 0)
-        return;
-    const int card = open_config(VPVR_SLOT_CARD);
-    if (card < 0)
-        vpvr_guest_die("cannot find the card on the PCI bus");
-    if (!stack_layers(card, memory))
-        decode_memory(memory, false);
-    close(card);
-    close(memory);
+    for (uint32_t unit = 0; unit < count_units(); unit++) {
+        const int memory = open_config(VPVR_SLOT_CARD_MEMORY + unit);
+        if (memory < 0)
+            continue;
+        const int card = open_config(slot_of(unit));
+        if (card < 0)
+            vpvr_guest_die("cannot find the card on the PCI bus");
+        if (!stack_layers(card, memory))
+            decode_memory(memory, false);
+        close(card);
+        close(memory);
+    }
 }
 
 bool vpvr_guest_card_has_driver(void)
 {
-    char path[64];
-    snprintf(path, sizeof path, DEVICE "driver", VPVR_SLOT_CARD);
-    return access(path, F_OK) == 0;
+    return has_file(slot_of(0), "driver") && has_file(slot_of(count_units() - 1), "driver");
 }

@@ -35,7 +35,8 @@ enum vpvr_slot {
     VPVR_SLOT_DIRECTORY = 3,
     VPVR_SLOT_PORTS = 4,
     VPVR_SLOT_CARD = 5,
-    VPVR_SLOT_CARD_MEMORY = 6,
+    VPVR_SLOT_CARD_MEMORY = 6, /* and the next, for a second unit */
+    VPVR_SLOT_FIRST_UNIT = 8,  /* a PVR-500 has this and the next in the place of the card's */
 };
 
 /*

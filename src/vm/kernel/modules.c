@@ -15,7 +15,7 @@
 /* In order. ivtv is last, so that it finds the drivers of the card's I2C chips. */
 #define LOADED_AT_BOOT                                                                  \
     "virtio_pci virtio_console 9pnet_virtio 9p saa7115 saa7127 msp3400 cx25840 wm8775 " \
-    "tuner tuner-simple tda9887 tda8290 ivtv"
+    "tuner tuner-simple tda9887 tda8290 tea5767 ivtv"
 #define LEFT_TO_MODPROBE "ivtvfb ivtv-alsa ir-kbd-i2c rc-hauppauge evdev i2c-dev"
 
 static const struct requirement {

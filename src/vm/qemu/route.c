@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/pci_regs.h>
 #include <stdio.h>
 #include <unistd.h>
 
@@ -28,71 +29,84 @@ _Static_assert(VPVR_GUEST_OSD_VIEW <= VPVR_DECODER_MEMORY + VPVR_OSD_BASE &&
 /* Lists the pages that must trap in the first `size` bytes. False if they are too many. */
 static bool list_traps(struct vpvr_route *route, const struct vpvr_card *card, uint32_t size)
 {
+    vpvr_list_free(&route->traps); /* the units of a board are alike */
     for (uint32_t page = 0; page < size; page += VPVR_TRAP_SIZE)
         if (vpvr_card_traps(card, page))
             vpvr_list_add(&route->traps, "%u", page);
-    if (route->traps.count <= VPVR_PROXY_MAX_TRAPS)
-        return true;
-    vpvr_list_free(&route->traps);
-    return false;
+    return route->traps.count <= VPVR_PROXY_MAX_TRAPS;
+}
+
+static uint32_t slot_of(const struct vpvr_vm_job *job, uint32_t unit)
+{
+    return job->units[1].card ? VPVR_SLOT_FIRST_UNIT + unit : VPVR_SLOT_CARD;
 }
 
 /* Offers card memory to the guest as RAM; guest/card.c does the rest. */
-static void add_view(const struct vpvr_vm_job *job, struct vpvr_qemu_line *line, uint32_t offset,
-                     uint32_t size)
+static void add_view(const struct vpvr_vm_job *job, uint32_t unit, struct vpvr_qemu_line *line,
+                     uint32_t offset, uint32_t size)
 {
     char start[32] = ""; /* QEMU 7.2 lacks this property */
     if (offset)
         snprintf(start, sizeof start, ",offset=%u", offset);
     vpvr_qemu_option(
         line, "-object",
-        "memory-backend-file,id=card-memory,share=on,size=%u%s,mem-path=/proc/self/fd/%d", size,
-        start, vpvr_qemu_lend(line, job->memory->descriptor));
-    vpvr_qemu_option(line, "-device", "ivshmem-plain,memdev=card-memory,addr=%x",
-                     VPVR_SLOT_CARD_MEMORY);
+        "memory-backend-file,id=card-memory%u,share=on,size=%u%s,mem-path=/proc/self/fd/%d", unit,
+        size, start, vpvr_qemu_lend(line, job->units[unit].memory->descriptor));
+    vpvr_qemu_option(line, "-device", "ivshmem-plain,memdev=card-memory%u,addr=%x", unit,
+                     VPVR_SLOT_CARD_MEMORY + unit);
 }
 
-static void open_proxy(struct vpvr_route *route, const struct vpvr_vm_job *job,
+static void open_proxy(struct vpvr_route *route, const struct vpvr_vm_job *job, uint32_t unit,
                        struct vpvr_qemu_line *line)
 {
+    struct vpvr_card *card = job->units[unit].card;
+    const uint32_t slot = slot_of(job, unit);
+    const uint32_t pin = vpvr_card_config_read(card, PCI_INTERRUPT_PIN, 1) - 1;
     struct vpvr_proxy_settings settings = {
-        .ioapic_pin = FIRST_PCI_PIN + VPVR_SLOT_CARD % PCI_PINS,
-        .memory = job->memory,
+        .qtest_socket = -1,
+        .ioapic_pin = FIRST_PCI_PIN + (slot + pin) % PCI_PINS,
+        .line_owner = route->units[0].proxy,
+        .memory = job->units[unit].memory,
     };
-    vpvr_qemu_option(line, "-device", "x-pci-proxy-dev,id=card,addr=%x,fd=%d", VPVR_SLOT_CARD,
+    vpvr_qemu_option(line, "-device", "x-pci-proxy-dev,id=card%u,addr=%x,fd=%d", unit, slot,
                      vpvr_qemu_connect(line, &settings.device_socket));
-    vpvr_qemu_option(line, "-chardev", "socket,id=irq,fd=%d",
-                     vpvr_qemu_connect(line, &settings.qtest_socket));
-    vpvr_qemu_option(line, "-object", "qtest,id=qtest,chardev=irq,log=none");
-    if (job->memory) {
+    if (!settings.line_owner) {
+        vpvr_qemu_option(line, "-chardev", "socket,id=irq,fd=%d",
+                         vpvr_qemu_connect(line, &settings.qtest_socket));
+        vpvr_qemu_option(line, "-object", "qtest,id=qtest,chardev=irq,log=none");
+    }
+    if (settings.memory) {
         /* A chip without a decoder has only the first half. */
         uint32_t size = VPVR_MEMORY_SIZE;
-        while (!list_traps(route, job->card, size))
+        while (!list_traps(route, card, size))
             size /= 2;
-        add_view(job, line, 0, size);
+        add_view(job, unit, line, 0, size);
+        settings.trap_windows = (uint32_t)route->traps.count;
     }
-    settings.trap_windows = (uint32_t)route->traps.count;
-    route->proxy = vpvr_proxy_new(job->card, &settings);
+    route->units[unit].proxy = vpvr_proxy_new(card, &settings);
 }
 
-static void open_vfio_user(struct vpvr_route *route, const struct vpvr_vm_job *job,
-                           struct vpvr_qemu_line *line)
+static void open_vfio_user(struct vpvr_unit_route *route, const struct vpvr_vm_job *job,
+                           uint32_t unit, struct vpvr_qemu_line *line)
 {
+    const struct vpvr_vfio_settings settings = {
+        .card = job->units[unit].card,
+        .memory = job->units[unit].memory,
+        .keeps_state = true, /* for a screenshot */
+    };
     /* QEMU takes no connected descriptor, only a path. */
     int handle;
     route->listener = vpvr_listen_unnamed(&handle);
     vpvr_qemu_give(line, handle);
     vpvr_qemu_option(line, "-device",
-                     "{\"driver\":\"vfio-user-pci\",\"id\":\"card\",\"addr\":\"%x\","
+                     "{\"driver\":\"vfio-user-pci\",\"id\":\"card%u\",\"addr\":\"%x\","
                      "\"x-msg-timeout\":%d,"
                      "\"socket\":{\"type\":\"unix\",\"path\":\"/proc/self/fd/%d\"}}",
-                     VPVR_SLOT_CARD, REPLY_LIMIT_MS, handle);
+                     unit, slot_of(job, unit), REPLY_LIMIT_MS, handle);
+
     /* Without KVM, QEMU drops its mappings at the first interrupt. The OSD would feel it most. */
-    if (job->memory && !vpvr_card_traps(job->card, VPVR_GUEST_OSD_VIEW))
-        add_view(job, line, VPVR_GUEST_OSD_VIEW, VPVR_GUEST_OSD_VIEW_SIZE);
-    const struct vpvr_vfio_settings settings = {
-        .card = job->card, .memory = job->memory, .keeps_state = true, /* for a screenshot */
-    };
+    if (settings.memory && !vpvr_card_traps(settings.card, VPVR_GUEST_OSD_VIEW))
+        add_view(job, unit, line, VPVR_GUEST_OSD_VIEW, VPVR_GUEST_OSD_VIEW_SIZE);
     route->server = vpvr_vfio_server_new(&settings, route->listener);
 }
 
@@ -111,33 +125,53 @@ void vpvr_route_open(struct vpvr_route *route, const struct vpvr_vm_job *job,
 {
     /* On q35 without KVM, the proxy device crashes QEMU 10.0. */
     vpvr_qemu_option(line, "-machine", "microvm,pcie=on,rtc=on");
-    if (vpvr_qemu_version(job->machine->qemu) >= FIRST_WITH_VFIO_USER)
-        open_vfio_user(route, job, line);
-    else
-        open_proxy(route, job, line);
+    const bool vfio_user = vpvr_qemu_version(job->machine->qemu) >= FIRST_WITH_VFIO_USER;
+    for (uint32_t unit = 0; unit < VPVR_MAX_UNITS && job->units[unit].card; unit++) {
+        if (vfio_user)
+            open_vfio_user(&route->units[unit], job, unit, line);
+        else
+            open_proxy(route, job, unit, line);
+    }
 }
 
 void vpvr_route_close(struct vpvr_route *route)
 {
-    if (route->server)
-        vpvr_close(&route->listener);
-    vpvr_vfio_server_free(route->server);
-    vpvr_proxy_free(route->proxy);
+    /* The first proxy goes last, since it has the other's interrupt line. */
+    for (size_t i = VPVR_MAX_UNITS; i-- > 0;) {
+        struct vpvr_unit_route *unit = &route->units[i];
+        if (unit->server)
+            vpvr_close(&unit->listener);
+        vpvr_vfio_server_free(unit->server);
+        vpvr_proxy_free(unit->proxy);
+    }
     vpvr_list_free(&route->traps);
 }
 
 uint64_t vpvr_route_watch(const struct vpvr_route *route, struct pollfd watches[VPVR_ROUTE_WATCHES])
 {
-    if (route->server)
-        return vpvr_vfio_server_watch(route->server, watches);
-    for (size_t i = VPVR_PROXY_WATCHES; i < VPVR_ROUTE_WATCHES; i++)
+    for (size_t i = 0; i < VPVR_ROUTE_WATCHES; i++)
         watches[i] = (struct pollfd){.fd = -1};
-    return vpvr_proxy_watch(route->proxy, watches);
+    uint64_t shortest = VPVR_NEVER;
+    for (size_t i = 0; i < VPVR_MAX_UNITS; i++) {
+        const struct vpvr_unit_route *unit = &route->units[i];
+        struct pollfd *own = &watches[i * VPVR_UNIT_WATCHES];
+        const uint64_t delay = unit->server  ? vpvr_vfio_server_watch(unit->server, own)
+                               : unit->proxy ? vpvr_proxy_watch(unit->proxy, own)
+                                             : VPVR_NEVER;
+        shortest = VPVR_MIN(shortest, delay);
+    }
+    return shortest;
 }
 
 bool vpvr_route_serve(struct vpvr_route *route, const struct pollfd watches[VPVR_ROUTE_WATCHES],
                       struct vpvr_error *error)
 {
-    return route->server ? vpvr_vfio_server_serve(route->server, watches, error)
-                         : vpvr_proxy_serve(route->proxy, watches, error);
+    for (size_t i = 0; i < VPVR_MAX_UNITS; i++) {
+        const struct vpvr_unit_route *unit = &route->units[i];
+        const struct pollfd *own = &watches[i * VPVR_UNIT_WATCHES];
+        if ((unit->server && !vpvr_vfio_server_serve(unit->server, own, error)) ||
+            (unit->proxy && !vpvr_proxy_serve(unit->proxy, own, error)))
+            return false;
+    }
+    return true;
 }

@@ -7,13 +7,16 @@
 #include "attach/vfio_user/server.h"
 #include "vm/qemu/command_line.h"
 
-#define VPVR_ROUTE_WATCHES VPVR_MAX(VPVR_PROXY_WATCHES, VPVR_VFIO_WATCHES)
+#define VPVR_UNIT_WATCHES VPVR_MAX(VPVR_PROXY_WATCHES, VPVR_VFIO_WATCHES)
+#define VPVR_ROUTE_WATCHES (VPVR_MAX_UNITS * VPVR_UNIT_WATCHES)
 
 /* Start from all zeros. */
 struct vpvr_route {
-    struct vpvr_proxy *proxy; /* one of these two */
-    struct vpvr_vfio_server *server;
-    int listener;                  /* the server's */
+    struct vpvr_unit_route {
+        struct vpvr_proxy *proxy; /* one of these two, if there is such a unit */
+        struct vpvr_vfio_server *server;
+        int listener; /* the server's */
+    } units[VPVR_MAX_UNITS];
     struct vpvr_string_list traps; /* for VPVR_GUEST_TRAPS */
 };
 

@@ -10,7 +10,7 @@
 
 #define LONELY_ADDRESS UINT64_C(0x100000000)
 #define MARGIN ((size_t)1 << 20)
-#define LUMA_SIZE ((size_t)TV_WIDTH * TV_NTSC_HEIGHT)
+#define LUMA_SIZE ((size_t)TV_WIDTH * TV_HEIGHT)
 #define FRAME_SIZE (LUMA_SIZE * 3 / 2)
 #define DMA_SIZE ((size_t)0x10000) /* a write to the framebuffer that is not copied */
 #define DECODER_BUFFERS 16
@@ -104,10 +104,10 @@ static void send_bad_frames(void)
                                        V4L2_PIX_FMT_HM12,
                                        good,
                                        bad_pointer(kind, LUMA_SIZE / 2),
-                                       TV_NTSC_SCREEN,
-                                       TV_NTSC_SCREEN,
+                                       TV_SCREEN,
+                                       TV_SCREEN,
                                        TV_WIDTH,
-                                       TV_NTSC_HEIGHT};
+                                       TV_HEIGHT};
         agent_expect_errno(ioctl(node, IVTV_IOC_DMA_FRAME, &frame), EFAULT,
                            "IVTV_IOC_DMA_FRAME with %s pointer to chroma", kinds[kind]);
         frame.uv_source = good;

@@ -6,7 +6,7 @@
 
 #include "check/agent/calls/calls.h"
 
-#define FIELD_LINES 263
+#define FIELD_LINES ((vpvr_tv_lines(agent_standard()) + 1) / 2)
 #define VSYNC_TRIES 20
 
 static struct fb_var_screeninfo mode_of(uint32_t width, uint32_t height, uint32_t depth)
@@ -22,9 +22,12 @@ static struct fb_var_screeninfo mode_of(uint32_t width, uint32_t height, uint32_
 static void expect_refused_modes(int node)
 {
     struct fb_var_screeninfo modes[] = {
-        mode_of(724, 480, 8),  mode_of(720, 576, 8),  mode_of(640, 480, 24), mode_of(642, 480, 8),
-        mode_of(641, 480, 16), mode_of(640, 480, 32), mode_of(640, 400, 32), mode_of(640, 480, 8),
-        mode_of(640, 480, 8),  mode_of(640, 480, 8),  mode_of(640, 480, 16), mode_of(640, 480, 8),
+        mode_of(724, 480, 8),  mode_of(720, TV_HEIGHT + 96, 8),
+        mode_of(640, 480, 24), mode_of(642, 480, 8),
+        mode_of(641, 480, 16), mode_of(640, 480, 32),
+        mode_of(640, 400, 32), mode_of(640, 480, 8),
+        mode_of(640, 480, 8),  mode_of(640, 480, 8),
+        mode_of(640, 480, 16), mode_of(640, 480, 8),
     };
     modes[5].yres_virtual = 2000;
     modes[6].xres_virtual = 1024;

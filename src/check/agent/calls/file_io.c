@@ -79,7 +79,7 @@ void check_poll_events(void)
 {
     expect_control_event(NODE_MPEG);
     expect_control_event(NODE_VBI);
-    if (agent_board() == VPVR_BOARD_PVR350)
+    if (vpvr_board_has_radio(agent_board()))
         expect_control_event(NODE_RADIO);
 
     uint8_t data[1 << 16];
@@ -117,7 +117,7 @@ static void expect_busy_capture(int other)
     agent_expect_errno(ioctl(other, VIDIOC_S_FMT, &size), EBUSY, "a new size in a capture");
     agent_expect_errno(ioctl(other, VIDIOC_S_CTRL, &rate), EBUSY, "a new bit rate in a capture");
     agent_expect_errno(ioctl(vbi, VIDIOC_S_FMT, &sliced), EBUSY, "a new VBI format in a capture");
-    if (agent_board() == VPVR_BOARD_PVR350)
+    if (vpvr_board_has_radio(agent_board()))
         agent_expect_errno(open(NODE_RADIO, O_RDONLY), EBUSY, "opening the radio in a capture");
     close(vbi);
 }
@@ -137,10 +137,10 @@ void check_share_capture(void)
     capture_read_mpeg(node, 25, &stream);
     close(node);
     agent_expect_intact(&stream);
-    if (agent_board() != VPVR_BOARD_PVR350)
+    if (!vpvr_board_has_radio(agent_board()))
         return;
 
-    v4l2_std_id standard = V4L2_STD_PAL_BG;
+    v4l2_std_id standard = agent_standard_id(agent_other_standard());
     const int tv = capture_open(NODE_MPEG);
     agent_ioctl(tv, VIDIOC_S_INPUT, &(uint32_t){COMPOSITE_INPUT});
     const int radio = agent_open(NODE_RADIO, O_RDONLY);
@@ -149,7 +149,7 @@ void check_share_capture(void)
     agent_expect_errno(ioctl(tv, VIDIOC_S_STD, &standard), EBUSY,
                        "a new standard with the radio on");
     close(radio);
-    capture_switch_standard(tv, VPVR_STANDARD_NTSC);
+    capture_switch_standard(tv, agent_standard());
     capture_expect_idle(tv, "after the radio was closed");
 }
 
@@ -173,7 +173,7 @@ void check_share_output(void)
         agent_write(node, clip.data + at, size);
         at += size;
     }
-    v4l2_std_id standard = V4L2_STD_PAL_BG;
+    v4l2_std_id standard = agent_standard_id(agent_other_standard());
     agent_expect_errno(write(other, clip.data, 1), EBUSY, "a second writer");
     agent_expect_errno(write(yuv, clip.data, 1), EBUSY, "writing YUV while MPEG plays");
     agent_expect_errno(open(NODE_YUV_OUT, O_WRONLY), EBUSY, "opening YUV output while MPEG plays");

@@ -84,7 +84,7 @@ static void expect_video_formats(enum vpvr_standard standard)
     if (agent_board() != VPVR_BOARD_PVR350)
         return;
     expect_video_format(NODE_MPEG_OUT, out, V4L2_PIX_FMT_MPEG, height);
-    expect_video_format(NODE_YUV_OUT, out, V4L2_PIX_FMT_HM12, TV_NTSC_HEIGHT);
+    expect_video_format(NODE_YUV_OUT, out, V4L2_PIX_FMT_HM12, TV_HEIGHT);
     expect_bounds(NODE_MPEG_OUT, out, height);
     expect_bounds(NODE_YUV_OUT, out, height);
     expect_adjusted(NODE_YUV_OUT, out, huge, (struct v4l2_area){TV_WIDTH, TV_PAL_HEIGHT});
@@ -169,12 +169,12 @@ static void expect_vbi_formats(enum vpvr_standard standard)
 void check_formats(void)
 {
     const int node = capture_open(NODE_MPEG);
-    expect_video_formats(VPVR_STANDARD_NTSC);
-    expect_vbi_formats(VPVR_STANDARD_NTSC);
-    capture_switch_standard(node, VPVR_STANDARD_PAL);
-    expect_video_formats(VPVR_STANDARD_PAL);
-    expect_vbi_formats(VPVR_STANDARD_PAL);
-    capture_switch_standard(node, VPVR_STANDARD_NTSC);
+    expect_video_formats(agent_standard());
+    expect_vbi_formats(agent_standard());
+    capture_switch_standard(node, agent_other_standard());
+    expect_video_formats(agent_other_standard());
+    expect_vbi_formats(agent_other_standard());
+    capture_switch_standard(node, agent_standard());
 }
 
 static void expect_window(const char *path, struct v4l2_rect asked, struct v4l2_rect wanted)
@@ -209,9 +209,9 @@ void check_output_settings(void)
     static const char *const paths[] = {NODE_MPEG_OUT, NODE_YUV_OUT};
     for (size_t i = 0; i < VPVR_COUNT(paths); i++) {
         expect_window(paths[i], (struct v4l2_rect){0}, (struct v4l2_rect){0, 0, 16, 16});
-        expect_window(paths[i], (struct v4l2_rect){700, 400, 200, 100},
-                      (struct v4l2_rect){520, 380, 200, 100});
-        expect_window(paths[i], (struct v4l2_rect){8, 8, 4000, 4000}, TV_NTSC_SCREEN);
+        expect_window(paths[i], (struct v4l2_rect){700, TV_HEIGHT - 80, 200, 100},
+                      (struct v4l2_rect){520, TV_HEIGHT - 100, 200, 100});
+        expect_window(paths[i], (struct v4l2_rect){8, 8, 4000, 4000}, TV_SCREEN);
     }
     const int node = agent_open(NODE_MPEG_OUT, O_WRONLY);
     for (uint32_t index = 6, found; index-- > 0;) {

@@ -203,7 +203,7 @@ void check_ioctl_32_bit(void)
 
 void check_ioctl_ranges(void)
 {
-    const uint32_t inputs = agent_board() == VPVR_BOARD_PVR150 ? 5 : 6;
+    const uint32_t inputs = vpvr_board_has_cx25843(agent_board()) ? 5 : 6;
     const struct query refused[] = {
         QUERY(NODE_MPEG, VIDIOC_ENUMINPUT, 1, inputs),
         QUERY(NODE_MPEG, VIDIOC_S_INPUT, 1, inputs),

@@ -40,8 +40,9 @@ void check_mpeg(void)
     agent_expect(stats.mpeg2, "the video is not MPEG-2");
     agent_expect(stats.audio_frames, "the stream has no audio");
     expect_figure("width", stats.width, 720);
-    expect_figure("height", stats.height, 480);
-    expect_figure("count of frames in 1000 s", stats.frames_per_1000_seconds, 29970);
+    expect_figure("height", stats.height, vpvr_tv_height(agent_standard()));
+    expect_figure("count of frames in 1000 s", stats.frames_per_1000_seconds,
+                  capture_frames_per_1000_seconds(agent_standard()));
     expect_figure("aspect code", stats.aspect_code, 2);
     expect_figure("GOP size", stats.gop_size, DEFAULT_GOP);
     expect_figure("GOP closure", second_gop_is_closed(&stream), true);
@@ -144,7 +145,7 @@ void check_picture_size(void)
     const int32_t second = capture_picture_number(capture_read_picture(yuv));
     close(yuv);
     close(mpeg);
-    set_size(capture_open(NODE_MPEG), 720, 480);
+    set_size(capture_open(NODE_MPEG), 720, vpvr_tv_height(agent_standard()));
 
     agent_expect(first >= 0 && second > first, "two small raw pictures show the frames %d and %d",
                  first, second);

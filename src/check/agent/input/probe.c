@@ -13,7 +13,8 @@
 #define PVR350 VPVR_BIT(VPVR_BOARD_PVR350)
 #define PVR250 VPVR_BIT(VPVR_BOARD_PVR250)
 #define PVR150 VPVR_BIT(VPVR_BOARD_PVR150)
-#define ALL_BOARDS (PVR350 | PVR250 | PVR150)
+#define PVR500 VPVR_BIT(VPVR_BOARD_PVR500)
+#define ALL_BOARDS (PVR350 | PVR250 | PVR150 | PVR500)
 
 #define TUNED (V4L2_CAP_TUNER | V4L2_CAP_AUDIO | V4L2_CAP_READWRITE)
 #define KEY_REPEATS 2
@@ -26,7 +27,7 @@ static const struct {
     {NODE_YUV, ALL_BOARDS, TUNED | V4L2_CAP_VIDEO_CAPTURE},
     {NODE_PCM, ALL_BOARDS, TUNED},
     {NODE_VBI, ALL_BOARDS, TUNED | V4L2_CAP_VBI_CAPTURE | V4L2_CAP_SLICED_VBI_CAPTURE},
-    {NODE_RADIO, PVR350, V4L2_CAP_TUNER | V4L2_CAP_RADIO},
+    {NODE_RADIO, PVR350 | PVR500, V4L2_CAP_TUNER | V4L2_CAP_RADIO},
     {NODE_MPEG_OUT, PVR350, V4L2_CAP_VIDEO_OUTPUT | V4L2_CAP_READWRITE},
     {NODE_YUV_OUT, PVR350, V4L2_CAP_VIDEO_OUTPUT | V4L2_CAP_READWRITE},
     {NODE_VBI_PLAYED, PVR350, V4L2_CAP_SLICED_VBI_CAPTURE | V4L2_CAP_READWRITE},
@@ -37,9 +38,13 @@ static const struct {
     const char *driver;
     uint32_t boards, address;
 } chips[] = {
-    {"wm8775", PVR150, 0x1b},           {"saa7115", PVR350 | PVR250, 0x21},
-    {"msp3400", PVR350 | PVR250, 0x40}, {"tuner", ALL_BOARDS, 0x43},
-    {"saa7127", PVR350, 0x44},          {"cx25840", PVR150, 0x44},
+    {"wm8775", PVR150 | PVR500, 0x1b},
+    {"saa7115", PVR350 | PVR250, 0x21},
+    {"msp3400", PVR350 | PVR250, 0x40},
+    {"tuner", ALL_BOARDS, 0x43},
+    {"saa7127", PVR350, 0x44},
+    {"cx25840", PVR150 | PVR500, 0x44},
+    {"tuner", PVR500, 0x60},
     {"tuner", ALL_BOARDS, 0x61},
 };
 
@@ -47,6 +52,7 @@ static const char *const board_names[] = {
     [VPVR_BOARD_PVR350] = "Hauppauge WinTV PVR-350",
     [VPVR_BOARD_PVR250] = "Hauppauge WinTV PVR-250",
     [VPVR_BOARD_PVR150] = "Hauppauge WinTV PVR-150",
+    [VPVR_BOARD_PVR500] = "WinTV PVR 500 (unit #1)",
 };
 
 static void expect_node(const char *path, uint32_t capabilities)
@@ -71,7 +77,9 @@ static void expect_chip(const char *driver, uint32_t address)
 
 void check_boot(void)
 {
-    agent_expect(system_has(IVTV_IN_SYSFS "/0000:*"), "ivtv did not take the card");
+    agent_expect(system_has(CARD_IN_SYSFS), "ivtv did not take the card");
+    agent_expect(vpvr_board_units(agent_board()) < 2 || system_has(IVTV_IN_SYSFS "/" SECOND_UNIT),
+                 "ivtv did not take unit #2");
 }
 
 /* It comes first, because other checks' settings would cover up a mistake in the first ones. */

@@ -57,13 +57,13 @@ void check_all_at_once(void)
     const int mpeg = capture_open(NODE_MPEG), yuv = capture_open(NODE_YUV);
     const int pcm = capture_open(NODE_PCM), vbi = capture_open(NODE_VBI);
     const int nodes[] = {mpeg, vbi, pcm, yuv};
-    capture_choose_sliced_vbi(vbi, VPVR_STANDARD_NTSC);
+    capture_choose_sliced_vbi(vbi, agent_standard());
     for (size_t i = 0; i < VPVR_COUNT(nodes); i++)
         has_data(nodes[i], 0);
 
     struct vpvr_buffer stream = {0};
     expect_pictures(yuv, 5);
-    capture_expect_sliced_vbi(vbi, VPVR_STANDARD_NTSC);
+    capture_expect_sliced_vbi(vbi, agent_standard());
     expect_tone(pcm);
     capture_read_mpeg(mpeg, 30, &stream);
     for (size_t i = VPVR_COUNT(nodes); i-- > 0;)

@@ -16,7 +16,7 @@ static const struct {
     uint32_t audio;
 } video_inputs[] = {
     {"Tuner 1", 0},   {"S-Video 1", 1},   {"Composite 1", 1},
-    {"S-Video 2", 2}, {"Composite 2", 2}, {"Composite 3", 1}, /* which a PVR-150 lacks */
+    {"S-Video 2", 2}, {"Composite 2", 2}, {"Composite 3", 1}, /* only with an SAA7115 */
 };
 
 static const char *const audio_inputs[] = {"Tuner 1", "Line In 1", "Line In 2"};
@@ -60,7 +60,7 @@ static void expect_video_input(int node, uint32_t index)
 
 void check_video_inputs(void)
 {
-    const uint32_t count = VPVR_COUNT(video_inputs) - (agent_board() == VPVR_BOARD_PVR150);
+    const uint32_t count = VPVR_COUNT(video_inputs) - (vpvr_board_has_cx25843(agent_board()));
     const int node = capture_open(NODE_MPEG);
     struct v4l2_input beyond = {.index = count};
     agent_expect(ioctl(node, VIDIOC_ENUMINPUT, &beyond) != 0 &&
@@ -113,15 +113,20 @@ static v4l2_std_id listed_standards(int node)
 
 void check_standards(void)
 {
+    static const char *const names[] = {"NTSC-M", "PAL-BG"};
+    const enum vpvr_standard own = agent_standard(), other = agent_other_standard();
     const int node = capture_open(NODE_MPEG);
-    agent_expect(listed_standards(node) & V4L2_STD_NTSC_M, "the tuner's NTSC-M is not listed");
+    agent_expect(listed_standards(node) & agent_standard_id(own), "the tuner's %s is not listed",
+                 names[own]);
     v4l2_std_id before, now;
     agent_ioctl(node, VIDIOC_G_STD, &before);
-    agent_expect(before & V4L2_STD_NTSC_M, "an NTSC board has the standard 0x%llx", before);
-    capture_switch_standard(node, VPVR_STANDARD_PAL);
-    agent_ioctl(node, VIDIOC_G_STD, &now);
-    agent_expect(now == V4L2_STD_PAL_BG, "PAL-BG was set, and 0x%llx is reported", now);
+    agent_expect(before & agent_standard_id(own), "a board for %s has the standard 0x%llx",
+                 names[own], before);
 
+    capture_switch_standard(node, other);
+    agent_ioctl(node, VIDIOC_G_STD, &now);
+    agent_expect(now == agent_standard_id(other), "%s was set, and 0x%llx is reported",
+                 names[other], now);
     struct vpvr_buffer stream = {0};
     const int mpeg = capture_open(NODE_MPEG), yuv = capture_open(NODE_YUV);
     capture_read_mpeg(mpeg, 10, &stream);
@@ -130,13 +135,14 @@ void check_standards(void)
     const struct vpvr_picture *picture = capture_read_picture(yuv);
     close(yuv);
     close(mpeg);
-    capture_switch_standard(node, VPVR_STANDARD_NTSC);
+    capture_switch_standard(node, own);
 
-    capture_expect_signal(picture, "in PAL");
+    capture_expect_signal(picture, other == VPVR_STANDARD_PAL ? "in PAL" : "in NTSC");
     const struct vpvr_mpeg_stats stats = agent_expect_intact(&stream);
-    agent_expect(picture->height == 576 && stats.height == 576 &&
-                     stats.frames_per_1000_seconds == 25000,
-                 "in PAL, YUV has %d lines, and MPEG %u lines at %.2f frames a second",
+    agent_expect(picture->height == vpvr_tv_height(other) &&
+                     stats.height == (uint32_t)picture->height &&
+                     stats.frames_per_1000_seconds == capture_frames_per_1000_seconds(other),
+                 "in %s, YUV has %d lines, and MPEG %u lines at %.2f frames a second", names[other],
                  picture->height, stats.height, stats.frames_per_1000_seconds / 1000.0);
 }
 
@@ -178,6 +184,21 @@ void check_tuner(void)
     capture_tune(pcm, frequency);
 }
 
+/* On a PVR-500 the TDA9887 answers after the radio, and claims both mono and stereo. */
+static void expect_radio_status(int node, bool station)
+{
+    if (agent_board() != VPVR_BOARD_PVR500) {
+        expect_tuner_status(node, station);
+        return;
+    }
+    struct v4l2_tuner tuner = {0};
+    agent_ioctl(node, VIDIOC_G_TUNER, &tuner);
+    agent_expect(station || !tuner.signal, "between stations, the radio reports a signal of %d",
+                 tuner.signal);
+    if (station && !tuner.signal)
+        agent_known_fault("the radio reports the TV tuner's lack of a signal, on any station");
+}
+
 void check_radio(void)
 {
     const int tv = capture_open(NODE_MPEG);
@@ -185,10 +206,10 @@ void check_radio(void)
     const int radio = capture_open(NODE_RADIO), pcm = capture_open(NODE_PCM);
     capture_tune(radio, RADIO_STATION);
     expect_reception(pcm, true);
-    expect_tuner_status(radio, true);
+    expect_radio_status(radio, true);
     capture_tune(radio, NO_RADIO_STATION);
     expect_reception(pcm, false);
-    expect_tuner_status(radio, false);
+    expect_radio_status(radio, false);
 
     close(radio);
     capture_tune(tv, tv_frequency);

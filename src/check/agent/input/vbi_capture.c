@@ -9,9 +9,6 @@
 #define FRAMES 10
 #define MOST_LINES 36
 #define SLICING_LEVEL 95
-#define CAPTION_BIT_RATE 503497.0
-#define CAPTION_RUN_IN_END 25e-6 /* seconds after the sync edge; the start bit is still to come */
-#define CAPTION_BITS 16
 #define EMBEDDED_PICTURES 20
 #define ITV0_AFTER_LENGTH 10 /* bytes of a PES header between its length and the magic word */
 
@@ -42,6 +39,13 @@ struct v4l2_vbi_format capture_choose_raw_vbi(int node)
     struct v4l2_format format = {.type = V4L2_BUF_TYPE_VBI_CAPTURE};
     agent_ioctl(node, VIDIOC_S_FMT, &format);
     return format.fmt.vbi;
+}
+
+bool capture_is_vbi_line(const struct v4l2_sliced_vbi_data *found, const struct vpvr_vbi_line *line)
+{
+    const struct service *service = &services[line->service];
+    return found->id == service->id && found->field == line->field && found->line == line->line &&
+           memcmp(found->data, line->data, service->size) == 0;
 }
 
 static void expect_data(const struct vpvr_vbi_line *line, const uint8_t *data, uint32_t frame)
@@ -101,10 +105,10 @@ void capture_expect_sliced_vbi(int node, enum vpvr_standard standard)
 static void in_both_standards(void (*check)(enum vpvr_standard standard))
 {
     const int node = capture_open(NODE_VBI);
-    check(VPVR_STANDARD_NTSC);
-    capture_switch_standard(node, VPVR_STANDARD_PAL);
-    check(VPVR_STANDARD_PAL);
-    capture_switch_standard(node, VPVR_STANDARD_NTSC);
+    check(agent_standard());
+    capture_switch_standard(node, agent_other_standard());
+    check(agent_other_standard());
+    capture_switch_standard(node, agent_standard());
     capture_choose_raw_vbi(node);
 }
 
@@ -121,50 +125,66 @@ void check_vbi_sliced(void)
     in_both_standards(check_sliced_in);
 }
 
-static bool slice_caption(const uint8_t *samples, const struct v4l2_vbi_format *format,
-                          uint8_t data[2])
+/* The services that are sliced from raw lines. Their data follows a rising edge. */
+static const struct waveform {
+    double bit_rate;
+    double search_from; /* seconds after the sync edge */
+    int32_t lead_bits;
+} waveforms[VPVR_COUNT(services)] = {
+    [VPVR_VBI_TELETEXT] = {6937500, 0, 24},  /* the clock run-in and the framing code */
+    [VPVR_VBI_CAPTION] = {503497, 25e-6, 1}, /* the start bit, after the run-in */
+};
+
+static bool slice(const uint8_t *samples, const struct v4l2_vbi_format *format,
+                  struct vpvr_vbi_line *line)
 {
-    const double step = format->sampling_rate / CAPTION_BIT_RATE;
-    const double end = format->samples_per_line - (CAPTION_BITS + 1) * step;
+    const struct waveform *waveform = &waveforms[line->service];
+    const int32_t bits = 8 * (int32_t)services[line->service].size;
+    const double step = format->sampling_rate / waveform->bit_rate;
+    const double end = format->samples_per_line - (waveform->lead_bits + bits) * step;
     int32_t edge =
-        VPVR_MAX((int32_t)(CAPTION_RUN_IN_END * format->sampling_rate - format->offset), 0);
+        VPVR_MAX((int32_t)(waveform->search_from * format->sampling_rate - format->offset), 0);
     while (edge < end && samples[edge] <= SLICING_LEVEL)
         edge++;
     if (edge >= end)
         return false;
-    data[0] = data[1] = 0;
-    for (int32_t bit = 0; bit < CAPTION_BITS; bit++)
-        data[bit / 8] |= (samples[edge + (int32_t)((bit + 1.5) * step)] > SLICING_LEVEL) << bit % 8;
+    memset(line->data, 0, sizeof line->data);
+    for (int32_t bit = 0; bit < bits; bit++) {
+        const int32_t at = edge + (int32_t)((waveform->lead_bits + bit + 0.5) * step);
+        line->data[bit / 8] |= (samples[at] > SLICING_LEVEL) << bit % 8;
+    }
     return true;
 }
 
 static struct vpvr_vbi_line slice_line(const uint8_t *frame, const struct v4l2_vbi_format *format,
                                        struct vpvr_vbi_line line)
 {
-    const uint32_t number = line.line + line.field * (vpvr_tv_lines(VPVR_STANDARD_NTSC) + 1) / 2;
+    const uint32_t number = line.line + line.field * (vpvr_tv_lines(agent_standard()) + 1) / 2;
     const uint32_t row = number - (uint32_t)format->start[line.field];
     agent_expect(row < format->count[line.field], "the raw format leaves out line %u", number);
     const size_t at = (size_t)(row + line.field * format->count[0]) * format->samples_per_line;
-    agent_expect(slice_caption(frame + at, format, line.data),
-                 "raw line %u has no caption waveform", number);
+    agent_expect(slice(frame + at, format, &line), "raw line %u has no %s waveform", number,
+                 services[line.service].name);
     return line;
 }
 
 static uint32_t expect_raw_frame(const uint8_t *samples, const struct v4l2_vbi_format *format)
 {
     struct vpvr_vbi_line lines[VPVR_CHECK_VBI_LINES];
-    vpvr_check_vbi_lines(VPVR_STANDARD_NTSC, 0, lines);
+    vpvr_check_vbi_lines(agent_standard(), 0, lines);
     struct vpvr_vbi_line found = slice_line(samples, format, lines[0]);
     const uint32_t frame = vpvr_check_vbi_frame(&found);
-    const size_t count = vpvr_check_vbi_lines(VPVR_STANDARD_NTSC, frame, lines);
+    const size_t count = vpvr_check_vbi_lines(agent_standard(), frame, lines);
     for (size_t i = 0; i < count; i++) {
+        if (!waveforms[lines[i].service].lead_bits)
+            continue;
         found = slice_line(samples, format, lines[i]);
         expect_data(&lines[i], found.data, frame);
     }
     return frame;
 }
 
-/* Only in NTSC: ivtv sizes its raw VBI buffers once, for the standard that the board starts in. */
+/* In one standard only: ivtv sizes its raw VBI buffers once, for the one that it starts in. */
 void check_vbi_raw(void)
 {
     const int node = capture_open(NODE_VBI);
@@ -247,7 +267,7 @@ static size_t read_into_vbi_pack(int node)
 
 void check_vbi_leftover(void)
 {
-    int node = start_embedding(VPVR_STANDARD_NTSC);
+    int node = start_embedding(agent_standard());
     const size_t left = read_into_vbi_pack(node);
     end_embedding(node);
 

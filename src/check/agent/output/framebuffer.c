@@ -88,9 +88,9 @@ void tv_unload_framebuffer(int node)
 {
     struct fb_var_screeninfo whole = {
         .xres = TV_WIDTH,
-        .yres = TV_NTSC_HEIGHT,
+        .yres = TV_HEIGHT,
         .xres_virtual = TV_WIDTH,
-        .yres_virtual = TV_NTSC_HEIGHT,
+        .yres_virtual = TV_HEIGHT,
         .bits_per_pixel = 8,
         .vmode = FB_VMODE_INTERLACED,
     };
@@ -102,7 +102,7 @@ void tv_unload_framebuffer(int node)
 static void load(struct screen *screen)
 {
     *screen = (struct screen){.node = tv_load_framebuffer(), .global_alpha = OPAQUE, .key = NO_KEY};
-    tv_clear(&screen->video, TV_NTSC_HEIGHT);
+    tv_clear(&screen->video, TV_HEIGHT);
 }
 
 static void unload(struct screen *screen)
@@ -203,7 +203,7 @@ static int32_t opacity(const struct screen *screen, uint8_t index)
 static void await_drawing(const struct screen *screen, const char *what)
 {
     struct vpvr_picture wanted = {0};
-    tv_clear(&wanted, TV_NTSC_HEIGHT);
+    tv_clear(&wanted, TV_HEIGHT);
     vpvr_picture_copy(&wanted, &screen->video);
     for (int32_t plane = 0; plane < 3; plane++) {
         const int32_t halved = plane > 0;
@@ -395,8 +395,8 @@ void check_fb_options(void)
     agent_allow("assuming default");
     node = load_with("osd_xres=4000 osd_yres=4000 osd_left=100 osd_upper=100");
     agent_ioctl(node, FBIOGET_VSCREENINFO, &mode);
-    agent_expect(mode.xres == TV_WIDTH && mode.yres == TV_NTSC_HEIGHT && mode.left_margin == 1 &&
-                     mode.upper_margin == 1,
+    agent_expect(mode.xres == TV_WIDTH && mode.yres == (uint32_t)TV_HEIGHT &&
+                     mode.left_margin == 1 && mode.upper_margin == 1,
                  "options beyond the screen give %ux%u at %u,%u", mode.xres, mode.yres,
                  mode.left_margin, mode.upper_margin);
     tv_unload_framebuffer(node);
@@ -421,7 +421,7 @@ void check_fb_unload(void)
         agent_known_fault("YUV output stays confined to the %ux%u of an unloaded framebuffer",
                           bounds.r.width, bounds.r.height);
     } else {
-        agent_expect(bounds.r.width == TV_WIDTH && bounds.r.height == TV_NTSC_HEIGHT,
+        agent_expect(bounds.r.width == TV_WIDTH && bounds.r.height == (uint32_t)TV_HEIGHT,
                      "the bounds of YUV output are %ux%u", bounds.r.width, bounds.r.height);
     }
     close(tv_show_video());

@@ -6,12 +6,13 @@
 #include <poll.h>
 #include <sys/epoll.h>
 
+#include "check/agent/capturing.h"
 #include "check/agent/tv.h"
 
 #define FRAMES 24
 #define LAST_FRAME (FRAMES - 1)
 #define STILL_FRAMES 6 /* for which a picture must stay, to count as held */
-#define PTS_PER_FRAME 3003
+#define PTS_PER_FRAME vpvr_frame_ticks(agent_standard())
 #define NORMAL_SPEED 1000
 #define SINGLE_STEP 1
 
@@ -114,7 +115,7 @@ static void expect_long_clip(void)
     const struct vpvr_tv_log *tv = tv_await_number(LONG_FRAMES - 1);
     tv_expect_sequence(tv, 0, LONG_FRAMES - 1);
     tv_expect_tone(tv);
-    tv_await_signal(TV_NTSC_SCREEN);
+    tv_await_signal(TV_SCREEN);
 }
 
 /* Fails unless the TV settles on one frame, in silence. Returns it, and starts the watch afresh. */
@@ -286,24 +287,22 @@ void check_play_window(void)
         tv_set_window(node, windows[i]);
         tv_await_signal(windows[i]);
     }
-    tv_set_window(node, TV_NTSC_SCREEN);
-    tv_await_signal(TV_NTSC_SCREEN);
+    tv_set_window(node, TV_SCREEN);
+    tv_await_signal(TV_SCREEN);
 }
 
-/* Fails unless it is a caption of the signal. Returns its place among them, two to a frame. */
-static int32_t caption_index(const struct v4l2_sliced_vbi_data *got)
+/* Fails unless it is a line of the signal. Returns its frame's number, or -1 if it has none. */
+static int32_t frame_of_line(const struct v4l2_sliced_vbi_data *got)
 {
-    agent_expect(got->id == V4L2_SLICED_CAPTION_525 && got->field < 2,
-                 "a line has the service 0x%x and the field %u", got->id, got->field);
-    const uint32_t frame =
-        vpvr_check_vbi_frame(&(struct vpvr_vbi_line){.data = {got->data[0], got->data[1]}});
     struct vpvr_vbi_line lines[VPVR_CHECK_VBI_LINES];
-    vpvr_check_vbi_lines(VPVR_STANDARD_NTSC, frame, lines);
-    const struct vpvr_vbi_line *wanted = &lines[got->field];
-    agent_expect(
-        frame < 2 * FRAMES && got->line == wanted->line && memcmp(got->data, wanted->data, 2) == 0,
-        "line %u has %02x %02x, which the stream has not", got->line, got->data[0], got->data[1]);
-    return (int32_t)(2 * frame + got->field);
+    memcpy(lines->data, got->data, sizeof lines->data);
+    const bool numbered = got->id != V4L2_SLICED_WSS_625;
+    const uint32_t frame = numbered ? vpvr_check_vbi_frame(lines) : 0;
+    for (size_t i = vpvr_check_vbi_lines(agent_standard(), frame, lines); i-- > 0;)
+        if (frame < 2 * FRAMES && capture_is_vbi_line(got, &lines[i]))
+            return numbered ? (int32_t)frame : -1;
+    agent_fail("line %u of field %u has the service 0x%x and %02x %02x, which the stream has not",
+               got->line, got->field, got->id, got->data[0], got->data[1]);
 }
 
 void check_play_vbi(void)
@@ -318,20 +317,23 @@ void check_play_vbi(void)
     agent_write(node, clip.data, clip.length);
 
     int32_t count = 0, latest = -1;
+    uint32_t fields = 0;
     for (int32_t frame = 0; frame < FRAMES; frame++) {
         tv_await_number(frame);
         while (read(vbi, &line, sizeof line) == sizeof line) {
-            if (!line.id)
+            const int32_t number = line.id ? frame_of_line(&line) : -1;
+            if (number < 0)
                 continue;
-            const int32_t index = caption_index(&line);
-            agent_expect(index >= latest - 1, "frame %d's caption came after frame %d's", index / 2,
-                         latest / 2);
-            count += index > latest;
-            latest = VPVR_MAX(latest, index);
+            agent_expect(number >= latest, "frame %d's VBI data came after frame %d's", number,
+                         latest);
+            count += number > latest;
+            latest = number;
+            fields |= VPVR_BIT(line.field);
         }
     }
     /* The card announces each frame's lines once, and a slow guest misses some. */
-    agent_expect(count >= FRAMES / 2, "only %d of %d captions came", count, 2 * FRAMES);
+    agent_expect(count >= FRAMES / 4, "only %d of %d frames' VBI data came", count, FRAMES);
+    agent_expect(fields == 3, "the VBI data of only one field came");
 }
 
 void check_passthrough(void)
@@ -341,7 +343,7 @@ void check_passthrough(void)
     const struct vpvr_tv_log *tv = tv_await_number(FRAMES / 2);
     tv_expect_sequence(tv, 0, FRAMES / 2);
     tv_expect_tone(tv);
-    tv_await_signal(TV_NTSC_SCREEN);
+    tv_await_signal(TV_SCREEN);
     agent_ioctl(node, IVTV_IOC_PASSTHROUGH_MODE, &(int){false});
     tv_await_black("black after passthrough");
 }

@@ -8,6 +8,8 @@
 #define CAPTION_LINE 21
 #define VPS_LINE 16
 #define WSS_LINE 23
+#define WSS_4_3 0x08 /* as the test signal has it */
+#define WSS_16_9 0x07
 #define WRITTEN_CAPTIONS 5
 #define CLIP_FRAMES 24
 #define FEW_CAPTIONS 3 /* of a moving source, since a slow guest misses some */
@@ -124,14 +126,12 @@ static void send_wss_and_vps(int node, uint8_t wss, uint8_t seed)
 static void send_pal_services(void)
 {
     const int node = agent_open(NODE_VBI_OUT, O_WRONLY);
-    agent_set_standard(node, VPVR_STANDARD_PAL);
     struct v4l2_format format = {.type = V4L2_BUF_TYPE_SLICED_VBI_OUTPUT};
     agent_ioctl(node, VIDIOC_S_FMT, &format);
     agent_expect(format.fmt.sliced.service_set == (V4L2_SLICED_WSS_625 | V4L2_SLICED_VPS),
                  "in PAL, VBI output has the services 0x%x", format.fmt.sliced.service_set);
-    send_wss_and_vps(node, 0x07, 0x31); /* 16:9 */
-    send_wss_and_vps(node, 0x08, 0xa1); /* 4:3 */
-    agent_set_standard(node, VPVR_STANDARD_NTSC);
+    send_wss_and_vps(node, WSS_4_3, 0xa1);
+    send_wss_and_vps(node, WSS_16_9, 0x31);
     close(node);
 }
 
@@ -182,10 +182,52 @@ static void pass_captions_through(void)
     close(node);
 }
 
+static void await_signals_wss(const char *source)
+{
+    for (const double start = agent_time();;) {
+        const struct vpvr_tv_encoder now = agent_tv_encoder();
+        if (now.wss_on && now.wss == WSS_4_3)
+            return;
+        agent_expect(tv_keep_waiting(start), "%s, the SAA7127 does not get the WSS", source);
+    }
+}
+
+static void send_played_wss(void)
+{
+    const int node = tv_play_intact();
+    await_signals_wss("from a played stream");
+    close(node);
+}
+
+static void pass_wss_through(void)
+{
+    send_pal_services(); /* so that the chip holds another */
+    const int node = agent_open(NODE_MPEG_OUT, O_WRONLY);
+    agent_ioctl(node, IVTV_IOC_PASSTHROUGH_MODE, &(int){true});
+    await_signals_wss("in passthrough");
+    agent_ioctl(node, IVTV_IOC_PASSTHROUGH_MODE, &(int){false});
+    close(node);
+}
+
+static void set_standard(enum vpvr_standard standard)
+{
+    const int node = agent_open(NODE_VBI_OUT, O_WRONLY);
+    agent_set_standard(node, standard);
+    close(node);
+}
+
 void check_vbi_output(void)
 {
+    set_standard(VPVR_STANDARD_NTSC);
     send_written_captions();
+    set_standard(VPVR_STANDARD_PAL);
     send_pal_services();
-    send_played_captions();
-    pass_captions_through();
+    set_standard(agent_standard());
+    if (agent_standard() == VPVR_STANDARD_PAL) {
+        send_played_wss();
+        pass_wss_through();
+    } else {
+        send_played_captions();
+        pass_captions_through();
+    }
 }

@@ -82,7 +82,7 @@ static void show_by_write(int node, const struct frame *frame, struct v4l2_rect 
 {
     tv_set_window(node, window);
     agent_write(node, frame->tiles.data, frame->tiles.length);
-    await_frame(frame, whole(frame), window, TV_NTSC_HEIGHT);
+    await_frame(frame, whole(frame), window, TV_HEIGHT);
 }
 
 static void send_frame(int node, const struct frame *frame, struct v4l2_rect part,
@@ -109,16 +109,16 @@ static void show_by_dma(int node, const struct frame *frame, struct v4l2_rect pa
 
 int tv_show_video(void)
 {
-    const struct frame frame = make_frame(TV_WIDTH, TV_NTSC_HEIGHT, 0);
+    const struct frame frame = make_frame(TV_WIDTH, TV_HEIGHT, 0);
     const int node = agent_open(NODE_YUV_OUT, O_WRONLY);
-    show_by_dma(node, &frame, TV_NTSC_SCREEN, TV_NTSC_SCREEN, TV_NTSC_HEIGHT);
+    show_by_dma(node, &frame, TV_SCREEN, TV_SCREEN, TV_HEIGHT);
     return node;
 }
 
 void tv_show_small_video(int node)
 {
     const struct frame frame = make_frame(352, 240, 1);
-    show_by_dma(node, &frame, whole(&frame), TV_NTSC_SCREEN, TV_NTSC_HEIGHT);
+    show_by_dma(node, &frame, whole(&frame), TV_SCREEN, TV_HEIGHT);
 }
 
 /* A write() of less than a frame goes through the driver's buffers, not straight to the card. */
@@ -131,12 +131,12 @@ static void write_in_pieces(int node, const struct frame *frame)
 void check_yuv_out_pieces(void)
 {
     const int node = agent_open(NODE_YUV_OUT, O_WRONLY);
-    set_format(node, TV_NTSC_SCREEN, V4L2_FIELD_INTERLACED);
+    set_format(node, TV_SCREEN, V4L2_FIELD_INTERLACED);
     for (int32_t seed = 1; seed <= 2; seed++) {
         /* A frame is shown once the card asks for the next. */
-        const struct frame frame = make_frame(TV_WIDTH, TV_NTSC_HEIGHT, seed);
+        const struct frame frame = make_frame(TV_WIDTH, TV_HEIGHT, seed);
         write_in_pieces(node, &frame);
-        await_frame(&frame, TV_NTSC_SCREEN, TV_NTSC_SCREEN, TV_NTSC_HEIGHT);
+        await_frame(&frame, TV_SCREEN, TV_SCREEN, TV_HEIGHT);
     }
     close(node);
 }
@@ -147,43 +147,42 @@ void check_yuv_out_fields(void)
                                              V4L2_FIELD_INTERLACED_BT, V4L2_FIELD_INTERLACED_TB};
     const int node = agent_open(NODE_YUV_OUT, O_WRONLY);
     for (size_t i = 0; i < VPVR_COUNT(fields); i++) {
-        set_format(node, TV_NTSC_SCREEN, fields[i]);
+        set_format(node, TV_SCREEN, fields[i]);
         struct v4l2_format format = {.type = V4L2_BUF_TYPE_VIDEO_OUTPUT};
         agent_ioctl(node, VIDIOC_G_FMT, &format);
         agent_expect(format.fmt.pix.field == fields[i], "the field order %u reads back as %u",
                      fields[i], format.fmt.pix.field);
         const struct frame frame = make_frame(TV_WIDTH, i % 2 ? TV_PAL_HEIGHT : 300, (int32_t)i);
-        show_by_dma(node, &frame, whole(&frame), (struct v4l2_rect){40, 20, 640, 440},
-                    TV_NTSC_HEIGHT);
+        show_by_dma(node, &frame, whole(&frame), (struct v4l2_rect){40, 20, 640, 440}, TV_HEIGHT);
     }
 }
 
 /* A window that reaches over an edge of the screen is cut there. */
 void check_yuv_out_clipped(void)
 {
-    static const struct v4l2_rect windows[] = {{-100, -60, 720, 480}, {120, 80, 720, 480}};
+    const struct v4l2_rect windows[] = {{-100, -60, TV_WIDTH, TV_HEIGHT},
+                                        {120, 80, TV_WIDTH, TV_HEIGHT}};
     const int node = agent_open(NODE_YUV_OUT, O_WRONLY);
     for (size_t i = 0; i < VPVR_COUNT(windows); i++) {
-        const struct frame frame = make_frame(TV_WIDTH, TV_NTSC_HEIGHT, (int32_t)i);
+        const struct frame frame = make_frame(TV_WIDTH, TV_HEIGHT, (int32_t)i);
         const struct v4l2_rect window = windows[i];
         const struct v4l2_rect shown = {VPVR_MAX(window.left, 0), VPVR_MAX(window.top, 0),
-                                        TV_WIDTH - abs(window.left),
-                                        TV_NTSC_HEIGHT - abs(window.top)};
-        send_frame(node, &frame, TV_NTSC_SCREEN, window);
+                                        TV_WIDTH - abs(window.left), TV_HEIGHT - abs(window.top)};
+        send_frame(node, &frame, TV_SCREEN, window);
         await_frame(&frame,
                     (struct v4l2_rect){shown.left - window.left, shown.top - window.top,
                                        shown.width, shown.height},
-                    shown, TV_NTSC_HEIGHT);
+                    shown, TV_HEIGHT);
     }
 }
 
 void check_yuv_out_write(void)
 {
-    const struct v4l2_rect windows[] = {TV_NTSC_SCREEN, {100, 60, 360, 240}, TV_NTSC_SCREEN};
+    const struct v4l2_rect windows[] = {TV_SCREEN, {100, 60, 360, 240}, TV_SCREEN};
     const int node = agent_open(NODE_YUV_OUT, O_WRONLY);
-    set_format(node, TV_NTSC_SCREEN, V4L2_FIELD_INTERLACED);
+    set_format(node, TV_SCREEN, V4L2_FIELD_INTERLACED);
     for (size_t i = 0; i < VPVR_COUNT(windows); i++) {
-        const struct frame frame = make_frame(TV_WIDTH, TV_NTSC_HEIGHT, (int32_t)i + 1);
+        const struct frame frame = make_frame(TV_WIDTH, TV_HEIGHT, (int32_t)i + 1);
         show_by_write(node, &frame, windows[i]);
     }
     close(node);
@@ -204,7 +203,7 @@ void check_yuv_out_dma(void)
     const int node = tv_show_video();
     for (size_t i = 0; i < VPVR_COUNT(cases); i++) {
         const struct frame frame = make_frame(cases[i].width, cases[i].height, (int32_t)i + 1);
-        show_by_dma(node, &frame, cases[i].part, cases[i].window, TV_NTSC_HEIGHT);
+        show_by_dma(node, &frame, cases[i].part, cases[i].window, TV_HEIGHT);
     }
 }
 
@@ -222,18 +221,18 @@ void check_yuv_out_scales(void)
         {V4L2_FIELD_INTERLACED, {0, 0, 720, 480}, {0, 0, 720, 480}},
     };
     const int node = agent_open(NODE_YUV_OUT, O_WRONLY);
-    const struct frame frame = make_frame(TV_WIDTH, TV_NTSC_HEIGHT, 2);
+    const struct frame frame = make_frame(TV_WIDTH, TV_HEIGHT, 2);
     for (size_t i = 0; i < VPVR_COUNT(cases); i++) {
-        set_format(node, TV_NTSC_SCREEN, cases[i].field);
-        show_by_dma(node, &frame, cases[i].part, cases[i].window, TV_NTSC_HEIGHT);
+        set_format(node, TV_SCREEN, cases[i].field);
+        show_by_dma(node, &frame, cases[i].part, cases[i].window, TV_HEIGHT);
     }
     /* The scaler reduces to a quarter at most, so the driver takes the middle of the frame. */
     const struct v4l2_rect small = {300, 200, 100, 80};
-    send_frame(node, &frame, TV_NTSC_SCREEN, small);
-    await_frame(&frame, (struct v4l2_rect){160, 80, 400, 320}, small, TV_NTSC_HEIGHT);
-    send_frame(node, &frame, TV_NTSC_SCREEN, (struct v4l2_rect){TV_WIDTH - 2, 0, 400, 300});
+    send_frame(node, &frame, TV_SCREEN, small);
+    await_frame(&frame, (struct v4l2_rect){160, (TV_HEIGHT - 320) / 2, 400, 320}, small, TV_HEIGHT);
+    send_frame(node, &frame, TV_SCREEN, (struct v4l2_rect){TV_WIDTH - 2, 0, 400, 300});
     struct vpvr_picture black = {0};
-    tv_clear(&black, TV_NTSC_HEIGHT);
+    tv_clear(&black, TV_HEIGHT);
     /* The driver fills the old window with a luma of 0. */
     tv_await_picture(&black, (struct tv_tolerance){.luma = VPVR_BLACK},
                      "black for a window that lies off the screen");
@@ -245,11 +244,11 @@ void check_yuv_out_zoom(void)
     const struct v4l2_rect part = {588, 100, 90, 200}, window = {100, 40, 388, 400};
     struct v4l2_rect wrapped = part;
     wrapped.left += FILTER_DELAY - (int32_t)(OFFSET_WRAP * part.width / window.width);
-    const struct frame frame = make_frame(TV_WIDTH, TV_NTSC_HEIGHT, 1);
+    const struct frame frame = make_frame(TV_WIDTH, TV_HEIGHT, 1);
     struct vpvr_picture right = {0}, wrong = {0};
-    tv_clear(&right, TV_NTSC_HEIGHT);
+    tv_clear(&right, TV_HEIGHT);
     tv_draw(&right, window, &frame.picture, part);
-    tv_clear(&wrong, TV_NTSC_HEIGHT);
+    tv_clear(&wrong, TV_HEIGHT);
     tv_draw(&wrong, window, &frame.picture, wrapped);
 
     send_frame(agent_open(NODE_YUV_OUT, O_WRONLY), &frame, part, window);
@@ -266,15 +265,16 @@ void check_yuv_out_zoom(void)
 
 void check_yuv_out_pal(void)
 {
-    const struct frame frame = make_frame(TV_WIDTH, TV_PAL_HEIGHT, 1);
+    const int32_t lines = vpvr_tv_height(agent_other_standard());
+    const struct frame frame = make_frame(TV_WIDTH, lines, 1);
     int node = agent_open(NODE_YUV_OUT, O_WRONLY);
-    agent_set_standard(node, VPVR_STANDARD_PAL);
-    show_by_dma(node, &frame, whole(&frame), whole(&frame), TV_PAL_HEIGHT);
+    agent_set_standard(node, agent_other_standard());
+    show_by_dma(node, &frame, whole(&frame), whole(&frame), lines);
     close(node);
 
     node = agent_open(NODE_YUV_OUT, O_WRONLY);
-    agent_set_standard(node, VPVR_STANDARD_NTSC);
-    tv_await_black("black in NTSC again");
+    agent_set_standard(node, agent_standard());
+    tv_await_black("black in the first standard again");
 }
 
 /* The firmware takes the standard from the height in DEC_SET_DECODER_SOURCE. */
@@ -304,20 +304,21 @@ void check_yuv_out_standard(void)
     agent_set_standard(node, VPVR_STANDARD_NTSC);
     agent_expect(agent_tv_encoder().standard == VPVR_STANDARD_NTSC,
                  "NTSC was set, and the SAA7127 is still in PAL");
-    tv_await_black("black in NTSC again");
+    agent_set_standard(node, agent_standard());
+    tv_await_black("black in the first standard again");
 }
 
 /* The first request finds a whole frame queued, so the handler sets YUV output up, not write(). */
 void check_yuv_out_from_irq(void)
 {
-    const struct frame frame = make_frame(TV_WIDTH, TV_NTSC_HEIGHT, 3);
+    const struct frame frame = make_frame(TV_WIDTH, TV_HEIGHT, 3);
     const int node = agent_open(NODE_YUV_OUT, O_WRONLY);
-    set_format(node, TV_NTSC_SCREEN, V4L2_FIELD_INTERLACED);
-    tv_set_window(node, TV_NTSC_SCREEN);
+    set_format(node, TV_SCREEN, V4L2_FIELD_INTERLACED);
+    tv_set_window(node, TV_SCREEN);
     agent_add_fault("held-request");
     write_in_pieces(node, &frame);
     agent_expect(agent_end_faults(), "write() did not start the decoder");
-    await_frame(&frame, TV_NTSC_SCREEN, TV_NTSC_SCREEN, TV_NTSC_HEIGHT);
+    await_frame(&frame, TV_SCREEN, TV_SCREEN, TV_HEIGHT);
     close(node);
     tv_await_black("black after close()");
 }

@@ -30,14 +30,14 @@ static void probe_with_volume(uint32_t volume)
     agent_add_fault(fault);
     system_load_ivtv("");
     recovery_expect_fired();
-    agent_expect(system_has("/sys/bus/i2c/drivers/cx25840/*-0044"),
+    agent_expect(system_has(CHIP_IN_SYSFS "44/driver"),
                  "cx25840 does not take a chip that wakes with %u in its volume register, 0x8d4",
                  volume);
 }
 
 void check_audio_chip_reset(void)
 {
-    if (agent_board() != VPVR_BOARD_PVR150) {
+    if (!vpvr_board_has_cx25843(agent_board())) {
         retune();
         return;
     }

@@ -7,7 +7,7 @@
 
 #include "check/agent/tv.h"
 
-#define PTS_PER_FRAME 3003
+#define PTS_PER_FRAME vpvr_frame_ticks(agent_standard())
 #define PTS_WRAP (UINT64_C(1) << 33)
 #define FIRST_PTS (PTS_WRAP - 45000) /* under pts-wrap */
 #define PICTURES_PAST_WRAP 24

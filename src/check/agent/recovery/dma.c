@@ -30,8 +30,8 @@ void check_bounce_capture(void)
     const int pcm = capture_open(NODE_PCM), vbi = capture_open(NODE_VBI);
     capture_await_audio(pcm, FULL_TONE, "in raw audio");
     close(pcm);
-    capture_choose_sliced_vbi(vbi, VPVR_STANDARD_NTSC);
-    capture_expect_sliced_vbi(vbi, VPVR_STANDARD_NTSC);
+    capture_choose_sliced_vbi(vbi, agent_standard());
+    capture_expect_sliced_vbi(vbi, agent_standard());
     close(vbi);
     const int idle = capture_open(NODE_VBI);
     capture_choose_raw_vbi(idle);
@@ -72,7 +72,7 @@ void check_dma_map_fails(void)
                                    memory,
                                    memory + LARGE_DRAWING / 2,
                                    whole,
-                                   TV_NTSC_SCREEN,
+                                   TV_SCREEN,
                                    TV_WIDTH,
                                    TV_PAL_HEIGHT};
     const int video = agent_open(NODE_YUV_OUT, O_WRONLY);

@@ -75,8 +75,9 @@ void check_unbind_in_use(void)
 
     glob_t card;
     agent_expect(glob(IVTV_IN_SYSFS "/0000:*", 0, NULL, &card) == 0, "ivtv has no card");
-    agent_expect(system_write(IVTV_IN_SYSFS "/unbind", basename(card.gl_pathv[0])),
-                 "cannot unbind the card: %s", strerror(errno));
+    for (size_t i = 0; i < card.gl_pathc; i++)
+        agent_expect(system_write(IVTV_IN_SYSFS "/unbind", basename(card.gl_pathv[i])),
+                     "cannot unbind the card: %s", strerror(errno));
     globfree(&card);
     usleep(LATE_WORK_MICROSECONDS);
     agent_expect(!system_has("/dev/video*"), "device nodes are left after the card was unbound");

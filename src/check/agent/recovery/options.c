@@ -17,8 +17,10 @@ static v4l2_std_id standard_of(int node)
 
 static void load_for_japan(void)
 {
-    static const uint32_t card_types[] = {
-        [VPVR_BOARD_PVR250] = 1, [VPVR_BOARD_PVR350] = 2, [VPVR_BOARD_PVR150] = 3};
+    static const uint32_t card_types[] = {[VPVR_BOARD_PVR250] = 1,
+                                          [VPVR_BOARD_PVR350] = 2,
+                                          [VPVR_BOARD_PVR150] = 3,
+                                          [VPVR_BOARD_PVR500] = 3};
     char options[128];
     snprintf(options, sizeof options, "ntsc=J cardtype=%u radio=1 tunertype=7 i2c_clock_period=1",
              card_types[agent_board()]);

@@ -5,8 +5,8 @@
 
 static bool has_digitizer(void)
 {
-    return system_has("/sys/bus/i2c/drivers/saa7115/*-0021") ||
-           system_has("/sys/bus/i2c/drivers/cx25840/*-0044");
+    return system_has(vpvr_board_has_cx25843(agent_board()) ? CHIP_IN_SYSFS "44/driver"
+                                                            : CHIP_IN_SYSFS "21/driver");
 }
 
 /* Binding the card anew would be quicker, but the driver would then give its nodes new numbers. */
@@ -35,16 +35,16 @@ static void probe_without_fault(void)
 
 void check_i2c_silent(void)
 {
-    /* The PVR-150's digitizer is not probed for, and Linux would retry its writes at length. */
-    const bool pvr150 = agent_board() == VPVR_BOARD_PVR150;
-    agent_add_fault(pvr150 ? "i2c-silent=tda9887" : "i2c-silent=saa7115");
-    agent_add_fault("i2c-silent=ir_receiver"); /* so that the driver looks for other makers' */
+    /* The CX25843 is not probed for, and Linux would retry its writes at length. */
+    const bool cx25843 = vpvr_board_has_cx25843(agent_board());
+    agent_add_fault(cx25843 ? "i2c-silent=tda9887" : "i2c-silent=saa7115");
+    if (agent_board() != VPVR_BOARD_PVR500)
+        agent_add_fault("i2c-silent=ir_receiver"); /* so that the driver looks for other makers' */
     reload_module();
     expect_some_recording();
     recovery_expect_fired();
-    agent_expect(
-        !system_has(pvr150 ? "/sys/bus/i2c/drivers/*/*-0043" : "/sys/bus/i2c/drivers/*/*-0021"),
-        "a driver took a chip that never answered");
+    agent_expect(!system_has(cx25843 ? CHIP_IN_SYSFS "43/driver" : CHIP_IN_SYSFS "21/driver"),
+                 "a driver took a chip that never answered");
     probe_without_fault();
 }
 
