@@ -6,6 +6,7 @@ support = static_library('test-support',
   'support/player.c',
   'support/random.c',
   'support/recording.c',
+  'support/scenes.c',
   dependencies: [internal, cmocka],
 )
 
@@ -25,6 +26,7 @@ foreach source : [
   'card/test_endurance.c',
   'card/test_faults.c',
   'card/test_filters.c',
+  'card/test_flips.c',
   'card/test_limits.c',
   'card/test_multiplex.c',
   'card/test_osd.c',

@@ -4,6 +4,7 @@
 #include "card/state.h"
 
 #define PENDING_FLAG VPVR_BIT(6)
+#define VPU_HOLD VPVR_BIT(0)
 
 void vpvr_registers_reset(struct vpvr_card *card)
 {
@@ -33,6 +34,42 @@ uint32_t vpvr_register_read(struct vpvr_card *card, uint32_t offset)
     return value;
 }
 
+/* Registers of which only one value is known, and so only that one is modelled. */
+static const struct known_value {
+    uint32_t offset;
+    uint32_t value;
+} known_values[] = {
+    {VPVR_REG_DMA_UNKNOWN_14, UINT32_MAX},
+    {VPVR_REG_DMA_UNKNOWN_1C, 0x20},
+    {VPVR_REG_DMA_UNKNOWN_20, 0x780a010a},
+    {VPVR_REG_IRQ_MASK_SPU, UINT32_MAX},
+    {VPVR_REG_IRQ_MASK_APU, UINT32_MAX},
+    {VPVR_REG_ENC_SDRAM_REFRESH, VPVR_SDRAM_REFRESH},
+    {VPVR_REG_ENC_SDRAM_PRECHARGE, VPVR_SDRAM_PRECHARGE},
+    {VPVR_REG_DEC_SDRAM_REFRESH, VPVR_SDRAM_REFRESH},
+    {VPVR_REG_DEC_SDRAM_PRECHARGE, VPVR_SDRAM_PRECHARGE},
+    {VPVR_REG_H_UNKNOWN_2840, VPVR_USUAL_2840},
+    {VPVR_REG_H_UNKNOWN_2848, VPVR_USUAL_2848},
+    {VPVR_REG_H_UNKNOWN_284C, VPVR_USUAL_284C},
+    {VPVR_REG_H_UNKNOWN_2850, VPVR_USUAL_284C},
+    {VPVR_REG_RESET_BLOCKS, UINT32_MAX},
+    {VPVR_REG_APU_COMMAND, 0},
+};
+
+static void note_unknown_value(struct vpvr_card *card, uint32_t offset, uint32_t value)
+{
+    for (size_t i = 0; i < VPVR_COUNT(known_values); i++) {
+        const struct known_value *known = &known_values[i];
+        if (known->offset == offset && known->value != value)
+            vpvr_log_kind(&card->log, known,
+                          VPVR_NOTE_PREFIX "a real card may act on a value other than 0x%X in %s "
+                                           "(0x%04X); this one does not",
+                          known->value, vpvr_register_at(offset)->name, offset);
+    }
+    if (offset == VPVR_REG_VPU_CONTROL && value & VPU_HOLD)
+        vpvr_note(&card->log, "bit 0 of VPU_CONTROL (0x9058) might keep a real card's VPU stopped");
+}
+
 void vpvr_register_write(struct vpvr_card *card, uint32_t offset, uint32_t value)
 {
     vpvr_trace_register(card, "write", offset, value);
@@ -53,6 +90,7 @@ void vpvr_register_write(struct vpvr_card *card, uint32_t offset, uint32_t value
         break;
     }
     card->registers[offset / 4] = value;
+    note_unknown_value(card, offset, value);
     switch (offset) {
     case VPVR_REG_IRQ_MASK:
         vpvr_irq_update(card);

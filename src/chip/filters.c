@@ -98,7 +98,8 @@ void vpvr_filter_pack(enum vpvr_bank bank, const struct vpvr_filter *filter, uin
 void vpvr_filter_unpack(enum vpvr_bank bank, const uint32_t *words, struct vpvr_filter *filter)
 {
     const struct vpvr_bank_layout *layout = &vpvr_banks[bank];
-    int8_t *taps = filter->taps[(words[layout->words - 1] >> PHASE_SHIFT) % VPVR_PHASES];
+    const uint32_t phase = (words[layout->words - 1] >> PHASE_SHIFT) % VPVR_PHASES;
+    int8_t *taps = filter->taps[phase];
     const uint32_t sign = VPVR_BIT(tap_width(bank) - 1);
     int32_t sum = 0;
     int32_t magnitude = 0;
@@ -110,7 +111,11 @@ void vpvr_filter_unpack(enum vpvr_bank bank, const uint32_t *words, struct vpvr_
         sum += value;
         magnitude += abs(value);
     }
-    if (sum != VPVR_FILTER_UNITY || magnitude > MAX_MAGNITUDE)
+    /* A bit that the packing has no use for shows that the words were made for another one. */
+    uint32_t repacked[VPVR_MAX_FILTER_WORDS];
+    vpvr_filter_pack(bank, filter, phase, repacked);
+    if (sum != VPVR_FILTER_UNITY || magnitude > MAX_MAGNITUDE ||
+        memcmp(repacked, words, layout->words * sizeof *words) != 0)
         memset(taps, 0, VPVR_H_TAPS);
 }
 

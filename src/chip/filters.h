@@ -55,7 +55,7 @@ void vpvr_filter_design(enum vpvr_bank bank, uint32_t number, struct vpvr_filter
 void vpvr_filter_pack(enum vpvr_bank bank, const struct vpvr_filter *filter, uint32_t phase,
                       uint32_t *words);
 
-/* Sets the phase that the words name; to zeros if its taps are invalid. */
+/* Sets the phase that the words name; to zeros if its taps are invalid or a spare bit is set. */
 void vpvr_filter_unpack(enum vpvr_bank bank, const uint32_t *words, struct vpvr_filter *filter);
 
 /* Whether every phase has been loaded with valid taps. */

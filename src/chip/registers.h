@@ -58,6 +58,14 @@ enum {
 #define VPVR_DMA_COUNT_MASK 0x3ffffu
 #define VPVR_DMA_LAST VPVR_BIT(31)
 
+#define VPVR_SDRAM_PRECHARGE 0x1au
+#define VPVR_SDRAM_REFRESH 0x80000640u
+
+/* Values that real cards hold in the scaler. Their meaning is unknown. */
+#define VPVR_USUAL_2840 0x00080514u
+#define VPVR_USUAL_2848 0x00100514u
+#define VPVR_USUAL_284C 0x00200020u /* and in 0x2850 */
+
 #define VPVR_SPU_STOP VPVR_BIT(0)
 #define VPVR_VPU_STOP VPVR_BIT(3)
 #define VPVR_VPU_STOP_CX23416 VPVR_BIT(2)

@@ -5,8 +5,6 @@
 
 /* Values that drivers write to real cards. Their meaning is unknown. */
 #define COMPANION_BIAS 0x514u
-#define USUAL_2840 0x00080514u
-#define USUAL_2848 0x00100514u
 #define USUAL_WHEN_SCALED 0xff0u
 
 bool vpvr_rectangle_within(const struct vpvr_rectangle *rectangle, int32_t width, int32_t height)
@@ -43,9 +41,9 @@ static void set_horizontal(const struct vpvr_scaler_port *port, const struct vpv
     SET(port, H_SIZES_Y, widths);
     SET(port, H_SIZES_UV, widths);
     SET(port, H_STEP_Y, master / 4);
-    SET(port, H_UNKNOWN_2840, USUAL_2840);
+    SET(port, H_UNKNOWN_2840, VPVR_USUAL_2840);
     SET(port, H_STEP_UV, (master << (divider - uv_divider)) / 4);
-    SET(port, H_UNKNOWN_2848, USUAL_2848);
+    SET(port, H_UNKNOWN_2848, VPVR_USUAL_2848);
     SET(port, H_MASTER, master);
     SET(port, H_UNKNOWN_285C, master / 2);
     SET(port, H_UNKNOWN_2864, master / 2);

@@ -18,7 +18,12 @@ static const char introduction[] =
     "by trial; **Linux**'s driver, which has run on real cards and wins where the two differ; or\n"
     "**our choice**, where both are silent. None of it has been compared with a physical card.\n\n"
     "A parameter out of range is logged, and leaves the earlier setting in force. An undefined\n"
-    "command returns -1. A register that is not listed stores and reads back.\n";
+    "command returns -1. A register that is not listed has no known meaning, and only reads "
+    "back.\n\n"
+    "Each parameter and each explained bit has the effect that its row gives, unless the row says\n"
+    "that it is unused, or that it gives a [note](card.md#notes) because only a real card would "
+    "act\n"
+    "on it.\n";
 
 static void print_text(const char *text)
 {

@@ -5,8 +5,6 @@
 
 #define SEARCHED_MEMORY (8u << 20)
 #define SIGNATURE_ALIGNMENT 256
-#define SDRAM_PRECHARGE 0x1a
-#define SDRAM_REFRESH 0x80000640u
 
 static void stop(struct vpvr_driver *driver)
 {
@@ -19,11 +17,11 @@ static void stop(struct vpvr_driver *driver)
     VPVR_SET_REG(driver, SPU_CONTROL, VPVR_SPU_STOP);
     vpvr_driver_sleep(driver, 10 * VPVR_MS);
 
-    VPVR_SET_REG(driver, ENC_SDRAM_PRECHARGE, SDRAM_PRECHARGE);
-    VPVR_SET_REG(driver, ENC_SDRAM_REFRESH, SDRAM_REFRESH);
+    VPVR_SET_REG(driver, ENC_SDRAM_PRECHARGE, VPVR_SDRAM_PRECHARGE);
+    VPVR_SET_REG(driver, ENC_SDRAM_REFRESH, VPVR_SDRAM_REFRESH);
     if (vpvr_driver_has_decoder(driver)) {
-        VPVR_SET_REG(driver, DEC_SDRAM_PRECHARGE, SDRAM_PRECHARGE);
-        VPVR_SET_REG(driver, DEC_SDRAM_REFRESH, SDRAM_REFRESH);
+        VPVR_SET_REG(driver, DEC_SDRAM_PRECHARGE, VPVR_SDRAM_PRECHARGE);
+        VPVR_SET_REG(driver, DEC_SDRAM_REFRESH, VPVR_SDRAM_REFRESH);
     }
     vpvr_driver_sleep(driver, 600 * VPVR_MS);
 }

@@ -289,6 +289,46 @@ static void settings_with_no_effect_here_give_a_note(void **state)
     assert_logged(bench, "note: SAA7127");
 }
 
+/* The log shows a note once, so forget it, to see the next setting give the same one. */
+static void assert_noted(struct bench *bench, const char *text)
+{
+    assert_logged(bench, text);
+    bench->card->log.count = 0;
+}
+
+static void each_setting_of_tone_and_vbi_output_gives_a_note(void **state)
+{
+    struct bench *bench = *state;
+    for (uint8_t reg = 0x02; reg <= 0x04; reg++) { /* bass, treble, loudness */
+        DSP(reg, 0);
+        assert_string_equal(bench->log, "");
+        DSP(reg, 0x2000);
+        assert_noted(bench, "note: MSP34xx");
+    }
+    static const uint8_t switches[] = {0x27, 0x54}; /* WSS and VPS */
+    for (size_t i = 0; i < VPVR_COUNT(switches); i++) {
+        SEND(SAA7127, switches[i], 0x80);
+        assert_noted(bench, "note: SAA7127");
+        SEND(SAA7127, switches[i], 0);
+    }
+    SEND(SAA7127, 0x6f, 0xd1);
+    SEND(SAA7127, 0x67, 0x80, 0x80, 0x80, 0x80); /* fillers */
+    assert_string_equal(bench->log, "");
+    SEND(SAA7127, 0x69, 0x15, 0x2f);
+    assert_noted(bench, "note: SAA7127");
+}
+
+static void cx25843_notes_bass_and_treble(void **state)
+{
+    struct bench *bench = *state;
+    for (uint16_t reg = 0x8d9; reg <= 0x8db; reg += 2) {
+        CX(reg, 24); /* flat */
+        assert_string_equal(bench->log, "");
+        CX(reg, 25);
+        assert_noted(bench, "note: CX25843: a real chip would apply bass and treble");
+    }
+}
+
 static void misaligned_fields_move_the_osd_too(void **state)
 {
     struct bench *bench = *state;
@@ -328,6 +368,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_derived_scaler_value_is_checked),
         bench_test(settings_with_no_effect_here_give_a_note),
+        bench_test(each_setting_of_tone_and_vbi_output_gives_a_note),
+        pvr150_test(cx25843_notes_bass_and_treble),
         bench_test(misaligned_fields_move_the_osd_too),
         cmocka_unit_test(tuner_keeps_its_band_over_the_auxiliary_byte),
         bench_test(msp_loses_its_volume_at_a_reset),

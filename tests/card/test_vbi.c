@@ -6,7 +6,9 @@
 #include "format/vbi/itv0.h"
 
 #define SLICED_CODES 0xababecec
+#define SLICED_STOPS 0xb6f1f1f1
 #define RAW_CODES 0x25256262
+#define RAW_STOPS 0x387f7f7f
 #define SECOND_FIELD 0x80000000
 
 /* In natural order, from a place where they lie swapped. */
@@ -39,7 +41,7 @@ static void only_enabled_lines_are_sliced(void **state)
     (void)state;
     struct bench *bench = bench_new(VPVR_BOARD_PVR350, VPVR_STANDARD_PAL);
     const uint32_t offset =
-        CALL(bench, ENC_SET_VBI_CONFIG, 0xbd02, 1, 0, SLICED_CODES, 0, 38, 64)[2];
+        CALL(bench, ENC_SET_VBI_CONFIG, 0xbd02, 1, 0, SLICED_CODES, SLICED_STOPS, 38, 64)[2];
     assert_int_equal(bench->result[0], 1);
     assert_int_equal(peek(bench, first_frame(bench, offset)), 0);
 
@@ -59,7 +61,8 @@ static void only_enabled_lines_are_sliced(void **state)
 static void raw_lines_stop_where_their_field_is_full(void **state)
 {
     struct bench *bench = *state;
-    const uint32_t offset = CALL(bench, ENC_SET_VBI_CONFIG, 0xbd03, 1, 4, RAW_CODES, 0, 4, 1456)[2];
+    const uint32_t offset =
+        CALL(bench, ENC_SET_VBI_CONFIG, 0xbd03, 1, 4, RAW_CODES, RAW_STOPS, 4, 1456)[2];
     CALL(bench, ENC_SET_VBI_LINE, 0xffff, 1);
     const uint32_t frame = first_frame(bench, offset);
     ASSERT_BYTES(bench, frame, 1442, "\x3c\xff\0\0\x25\x3c");
@@ -81,10 +84,11 @@ static void bad_settings_leave_the_last_in_force(void **state)
     CALL(bench, ENC_START_CAPTURE, 3, 0);
     wait_ms(bench, 200);
     assert_logged(bench, "until ENC_SET_VBI_CONFIG");
-    const uint32_t offset = CALL(bench, ENC_SET_VBI_CONFIG, 0xbd03, 1, 4, RAW_CODES, 0, 2, 1456)[2];
+    const uint32_t offset =
+        CALL(bench, ENC_SET_VBI_CONFIG, 0xbd03, 1, 4, RAW_CODES, RAW_STOPS, 2, 1456)[2];
     CALL(bench, ENC_SET_VBI_LINE, SECOND_FIELD | 20, 1);
     for (size_t i = 0; i < VPVR_COUNT(cases); i++) {
-        CALL(bench, ENC_SET_VBI_CONFIG, 0xbd03, cases[i].frames, 4, cases[i].codes, 0,
+        CALL(bench, ENC_SET_VBI_CONFIG, 0xbd03, cases[i].frames, 4, cases[i].codes, RAW_STOPS,
              cases[i].lines, cases[i].size);
         assert_logged(bench, cases[i].complaint);
     }
@@ -99,7 +103,7 @@ static void dropped_and_paused_frames_have_no_vbi(void **state)
 {
     struct bench *bench = *state;
     const uint32_t offset =
-        CALL(bench, ENC_SET_VBI_CONFIG, 0xbd02, 1, 0, SLICED_CODES, 0, 24, 64)[2];
+        CALL(bench, ENC_SET_VBI_CONFIG, 0xbd02, 1, 0, SLICED_CODES, SLICED_STOPS, 24, 64)[2];
     CALL(bench, ENC_SET_FRAME_DROP_RATE, 2);
     const uint32_t pts = peek(bench, first_frame(bench, offset) - 4);
     CALL(bench, ENC_SCHED_DMA_TO_HOST, 0);

@@ -122,8 +122,13 @@ void vpvr_decoder_pass_frame(struct vpvr_card *card, const struct vpvr_signal_fr
     struct vpvr_decoder *decoder = card->decoder;
     if (!decoder || decoder->source != VPVR_SOURCE_ENCODER || decoder->state != VPVR_PLAYING)
         return;
-    if (!decoder->presenter.frames)
+    if (!decoder->presenter.frames) {
         check_passthrough_audio(card, audio);
+        if (decoder->yuv_width != (uint32_t)frame->picture.width ||
+            decoder->yuv_height != (uint32_t)frame->picture.height)
+            vpvr_note(&card->log, "a real card would pass the picture through at the size in "
+                                  "DEC_SET_DECODER_SOURCE; this one keeps the input's");
+    }
     vpvr_presenter_store_passthrough(card, frame);
     vpvr_audio_add_pairs(&decoder->audio, frame->sound, frame->sound_count);
 }

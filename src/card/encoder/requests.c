@@ -148,9 +148,14 @@ void vpvr_request_dma_ended(struct vpvr_card *card, const struct vpvr_dma_result
 
 void vpvr_enc_sched_dma_to_host(struct vpvr_card *card, struct vpvr_call *call)
 {
+    const struct vpvr_requests *requests = &card->encoder->requests;
+    /* The chip document knows only type 0, so that passes for any stream. */
+    if (call->parameter[2] && requests->count && call->parameter[2] != requests->block.stream)
+        vpvr_note(&card->log, "a real card would act on the type in ENC_SCHED_DMA_TO_HOST; this "
+                              "one goes by the buffer that it announced, which has another");
     if (call->parameter[0])
         vpvr_dma_schedule(card, VPVR_TO_HOST, call->parameter[0]);
-    else if (card->encoder->requests.count)
+    else if (requests->count)
         complete_block(card);
 }
 

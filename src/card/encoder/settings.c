@@ -3,6 +3,7 @@
 
 #define MAX_MUX_RATE 80000000
 #define MAX_AUDIO_DELAY 1000
+#define JOINT_STEREO_BOUND 0xc00u
 #define MISC_VIM_PROTECTION 3
 #define MISC_DVD_PTS 4
 
@@ -59,6 +60,8 @@ void vpvr_enc_set_bit_rate(struct vpvr_card *card, struct vpvr_call *call)
     settings->video.bit_rate = rate;
     settings->video.peak_rate = (uint32_t)VPVR_MAX(peak, rate);
     settings->mux_rate = call->parameter[3] * VPVR_RATE_UNIT;
+    if (call->parameter[4])
+        vpvr_note(&card->log, "a real card might pad a variable bit rate; this one does not");
 }
 
 void vpvr_enc_set_gop_properties(struct vpvr_card *card, struct vpvr_call *call)
@@ -98,6 +101,9 @@ void vpvr_enc_set_audio_properties(struct vpvr_card *card, struct vpvr_call *cal
     if (vpvr_audio_format_adjust(&format))
         vpvr_log(&card->log, "Layer II does not allow this mode at %u kb/s; coding mono at %u kb/s",
                  asked / 1000, format.bit_rate / 1000);
+    if (format.mode == VPVR_AUDIO_JOINT && call->parameter[0] & JOINT_STEREO_BOUND)
+        vpvr_note(&card->log, "a real card would keep to this bound for joint stereo; this one "
+                              "picks its own for each frame");
     card->encoder->settings.audio = format;
 }
 
@@ -161,8 +167,12 @@ void vpvr_enc_set_pid(struct vpvr_card *card, struct vpvr_call *call)
 
 void vpvr_enc_set_output_port(struct vpvr_card *card, struct vpvr_call *call)
 {
-    if (vpvr_parameter_within(card, call, 0, 0, 2))
-        card->encoder->settings.to_port = call->parameter[0] != 0;
+    if (!vpvr_parameter_within(card, call, 0, 0, 2))
+        return;
+    card->encoder->settings.to_port = call->parameter[0] != 0;
+    if (call->parameter[1])
+        vpvr_note(&card->log, "a second parameter of ENC_SET_OUTPUT_PORT other than 0 would break "
+                              "a real card's output");
 }
 
 static bool mimics_start_code(const struct vpvr_placeholder *placeholder)

@@ -8,6 +8,12 @@
 #define MAX_FRAME_LINES (2 * FIELD_LINES)
 #define MAX_LINE_SIZE 2048
 #define MAX_FRAMES_PER_INTERRUPT 8
+/* In the mode: where to insert, and the stream ID. With Linux's choice, the driver inserts. */
+#define INSERTION_BITS 0xff0eu
+#define USUAL_INSERTION 0xbd02u
+/* The bits in which a line's stop code differs from its start code. */
+#define CX25840_STOP_BITS 0x10
+#define SAA7115_STOP_BITS 0x1d
 
 /* The parameters of ENC_SET_VBI_CONFIG. */
 enum {
@@ -124,6 +130,23 @@ static bool config_is_valid(struct vpvr_card *card, const struct vpvr_call *call
     return true;
 }
 
+static void note_unmodelled(struct vpvr_card *card, const struct vpvr_call *call, bool raw)
+{
+    const uint32_t *parameter = call->parameter;
+    if ((parameter[MODE] & INSERTION_BITS) != USUAL_INSERTION)
+        vpvr_note(&card->log, "a real card might insert VBI data into MPEG with this mode and "
+                              "stream ID; this one inserts none");
+    if (raw && parameter[FRAMES_PER_INTERRUPT] > 1)
+        vpvr_note(&card->log, "a real card might gather several VBI frames for an interrupt; this "
+                              "one sends each alone");
+    const struct vpvr_vbi_layout layout = vpvr_vbi_layout(card->board, VPVR_STANDARD_PAL, raw);
+    const uint8_t start_to_stop = layout.cx25840 ? CX25840_STOP_BITS : SAA7115_STOP_BITS;
+    for (uint32_t field = 0; field < 2; field++)
+        if (!has_byte(parameter[STOP_CODES], layout.start_code[field] ^ start_to_stop))
+            vpvr_note(&card->log, "a real card would look for these VBI stop codes, which the "
+                                  "digitizer does not send; this one needs none");
+}
+
 void vpvr_enc_set_vbi_config(struct vpvr_card *card, struct vpvr_call *call)
 {
     struct vpvr_vbi_capture *vbi = &card->encoder->vbi;
@@ -131,6 +154,7 @@ void vpvr_enc_set_vbi_config(struct vpvr_card *card, struct vpvr_call *call)
     if (config_is_valid(card, call, raw)) {
         vbi->raw = raw;
         vbi->field_size = call->parameter[LINES] / 2 * call->parameter[LINE_SIZE];
+        note_unmodelled(card, call, raw);
     }
     /* Return these even after a refusal, since a driver computes addresses from them. */
     call->result[0] = 1;
