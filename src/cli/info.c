@@ -9,35 +9,7 @@
 #include "base/error.h"
 #include "cli/commands.h"
 #include "cli/common/options.h"
-
-#define PAGES_IN_A_ROW 16
-
-/* A member that is absent reads as NULL, 0 or "". */
-static json_object *member(json_object *object, const char *key)
-{
-    return json_object_object_get(object, key);
-}
-
-static uint64_t count(json_object *object, const char *key)
-{
-    return json_object_get_uint64(member(object, key));
-}
-
-static const char *text(json_object *object, const char *key)
-{
-    const char *value = json_object_get_string(member(object, key));
-    return value ? value : "";
-}
-
-static bool is(json_object *object, const char *key, const char *value)
-{
-    return strcmp(text(object, key), value) == 0;
-}
-
-static const char *plural(uint64_t number)
-{
-    return number == 1 ? "" : "s";
-}
+#include "cli/info.h"
 
 /* A member's value as it is printed: "MPEG-2" for "mpeg2". */
 static const char *display_name(json_object *object, const char *key)
@@ -123,33 +95,6 @@ static void print_stream(json_object *stream)
     putchar('\n');
 }
 
-static void print_service(json_object *vbi, const char *name, const char *key, json_object *list)
-{
-    if (!count(vbi, key))
-        return;
-    printf("    %s: %s line%s", name, text(vbi, key), plural(count(vbi, key)));
-    const size_t length = list ? json_object_array_length(list) : 0;
-    if (list)
-        fputs(length ? ", with data in" : ", with no text", stdout);
-    for (size_t i = 0; i < length; i++)
-        printf("%s%s", length > PAGES_IN_A_ROW && i % PAGES_IN_A_ROW == 0 ? "\n        " : " ",
-               json_object_get_string(json_object_array_get_idx(list, i)));
-    putchar('\n');
-}
-
-static void print_vbi(json_object *vbi)
-{
-    if (!vbi) {
-        puts("VBI: none");
-        return;
-    }
-    printf("VBI: %s frame%s\n", text(vbi, "frames"), plural(count(vbi, "frames")));
-    print_service(vbi, "Captions", "caption_lines", member(vbi, "caption_channels"));
-    print_service(vbi, "Teletext", "teletext_lines", member(vbi, "teletext_pages"));
-    print_service(vbi, "WSS", "wss_lines", NULL);
-    print_service(vbi, "VPS", "vps_lines", NULL);
-}
-
 static void print_each(json_object *array, void (*print)(json_object *element))
 {
     for (size_t i = 0; i < json_object_array_length(array); i++)
@@ -174,7 +119,7 @@ static void print_recording(json_object *info)
         printf(", joined from %s parts", text(info, "parts"));
     putchar('\n');
     print_each(member(info, "streams"), print_stream);
-    print_vbi(member(info, "vbi"));
+    cli_print_vbi(member(info, "vbi"));
 
     const uint64_t places = count(info, "damage_count");
     const size_t listed = json_object_array_length(member(info, "damage"));
@@ -211,6 +156,9 @@ static void print_info(json_object *info)
         print_recording(info);
     } else if (is(info, "kind", "hm12")) {
         print_hm12(info);
+    } else if (is(info, "kind", "t42") || is(info, "kind", "scc")) {
+        cli_print_vbi_file(info);
+        print_each(member(info, "damage"), print_damage);
     } else if (member(info, "images")) {
         printf("%s: %s bytes\n",
                is(info, "kind", "firmware") ? "Firmware" : "File with firmware in it",

@@ -7,6 +7,7 @@ program_sources += files(
   'hm12_decode.c',
   'hm12_encode.c',
   'info.c',
+  'info_vbi.c',
   'play.c',
   'play_stream.c',
   'record.c',

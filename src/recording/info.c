@@ -9,6 +9,7 @@
 #include "format/mpeg/demux.h"
 #include "format/mpeg/probe.h"
 #include "recording/scan.h"
+#include "recording/scan_vbi.h"
 
 #define WINDOW VPVR_MAX(VPVR_PROBE_SIZE, VPVR_HM12_GUESS_BYTES)
 #define MAX_IMAGES 100
@@ -210,6 +211,10 @@ static bool describe_hm12(enum vpvr_hm12_guess by_content, uint64_t length, json
 
 static bool describe(struct vpvr_input_stream *stream, json_object *to, struct vpvr_error *error)
 {
+    if (!vpvr_input_stream_fill(stream, VPVR_VBI_FILE_WINDOW, error))
+        return false;
+    if (vpvr_is_vbi_file(stream))
+        return vpvr_describe_vbi_file(stream, to, error);
     struct probe probe = {0};
     if (!search(&probe, stream, error))
         return false;

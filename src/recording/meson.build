@@ -6,5 +6,7 @@ library_sources += files(
   'reader.c',
   'scan.c',
   'scan_audio.c',
+  'scan_vbi.c',
   'scan_video.c',
+  'vbi_file.c',
 )

@@ -2,7 +2,6 @@
 #include "recording/scan.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/bytes.h"
@@ -11,8 +10,8 @@
 #include "format/vbi/itv0.h"
 #include "recording/reader.h"
 #include "recording/scan_audio.h"
+#include "recording/scan_vbi.h"
 #include "recording/scan_video.h"
-#include "vbi/scan.h"
 
 #define MAX_LISTED_DAMAGE 100
 /* A slot for each stream id, then one for each sub-id of private stream 1. */
@@ -154,28 +153,6 @@ static void finish_tracks(struct scan *scan, uint32_t first, uint32_t end, json_
     }
 }
 
-static void describe_vbi(const struct vpvr_vbi_scan *scan, json_object *to)
-{
-    vpvr_json_count(to, "frames", scan->frames);
-    vpvr_json_count(to, "caption_lines", scan->lines[VPVR_VBI_CAPTION]);
-    vpvr_json_count(to, "teletext_lines", scan->lines[VPVR_VBI_TELETEXT]);
-    vpvr_json_count(to, "wss_lines", scan->lines[VPVR_VBI_WSS]);
-    vpvr_json_count(to, "vps_lines", scan->lines[VPVR_VBI_VPS]);
-
-    json_object *channels = vpvr_json_array(to, "caption_channels");
-    for (size_t i = 0; i < VPVR_SCAN_CHANNELS; i++)
-        if (scan->channels & VPVR_BIT(i))
-            vpvr_json_text(channels, NULL, vpvr_scan_channel_names[i]);
-
-    json_object *pages = vpvr_json_array(to, "teletext_pages");
-    for (uint32_t page = 0; page < VPVR_SCAN_PAGES; page++) {
-        char number[4];
-        snprintf(number, sizeof number, "%03X", page);
-        if (scan->pages[page])
-            vpvr_json_text(pages, NULL, number);
-    }
-}
-
 /* Gives the length of a recording that has no video. */
 static uint64_t longest_audio(const struct scan *scan)
 {
@@ -204,7 +181,7 @@ static void finish(struct scan *scan, const struct vpvr_recording *recording, js
     if (scan->mpeg1 && counted > time)
         vpvr_json_ratio(to, "seconds", counted, VPVR_PTS_RATE);
     if (scan->vbi.frames)
-        describe_vbi(&scan->vbi, vpvr_json_object(to, "vbi"));
+        vpvr_describe_vbi(&scan->vbi, vpvr_json_object(to, "vbi"));
     vpvr_json_count(to, "damage_count", scan->damage_count);
 }
 

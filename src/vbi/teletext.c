@@ -48,6 +48,12 @@ static int read_address(const uint8_t pair[2])
     return low < 0 || high < 0 ? -1 : high << 4 | low;
 }
 
+bool vpvr_teletext_has_intact_address(const uint8_t *packet)
+{
+    const int address = read_address(packet);
+    return address >= 0 && vbi_ham8(address) == packet[0] && vbi_ham8(address >> 4) == packet[1];
+}
+
 bool vpvr_teletext_read_header(const uint8_t *packet, struct vpvr_teletext_header *header)
 {
     const int magazine = read_address(packet);

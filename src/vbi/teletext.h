@@ -19,6 +19,9 @@ struct vpvr_teletext_header {
     bool is_serial;      /* C11: a header of any magazine ends this page */
 };
 
+/* Whether both address bytes are code words, with no bit to correct. */
+bool vpvr_teletext_has_intact_address(const uint8_t *packet);
+
 /* False unless the packet is an undamaged page header, other than a filler (page xFF). */
 bool vpvr_teletext_read_header(const uint8_t *packet, struct vpvr_teletext_header *header);
 

@@ -2,8 +2,6 @@
 #include "format/vbi/scc.h"
 
 #include <ctype.h>
-#include <errno.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
 
@@ -167,32 +165,49 @@ static bool parse(struct parser *parser, char *text)
     return has_header || vpvr_fail(parser->error, "%s is empty", parser->path);
 }
 
-static char *read_text(const char *path, struct vpvr_error *error)
+/* The size of a character: 1, or 2 or 4 for UTF-16 and UTF-32, whose ASCII has zeros in it. */
+static size_t unit_size(const uint8_t *data, size_t size)
 {
-    struct vpvr_buffer bytes = {0};
-    FILE *file = fopen(path, "rbe");
-    for (size_t got = READ_SIZE; file && got == READ_SIZE && bytes.length <= MAX_FILE_SIZE;) {
-        got = fread(vpvr_buffer_extend(&bytes, READ_SIZE), 1, READ_SIZE, file);
-        bytes.length -= READ_SIZE - got;
-    }
-    char *text = NULL;
-    if (!file || ferror(file))
-        vpvr_error_set(error, "cannot read %s: %s", path, strerror(errno));
-    else if (bytes.length > MAX_FILE_SIZE)
-        vpvr_error_set(error, "%s is over %u MiB, too long for SCC", path, MAX_FILE_SIZE >> 20);
-    else if (!(text = vpvr_text_decode(bytes.data, bytes.length)))
-        vpvr_error_set(error, "%s is not text, so it is not an SCC file", path);
-    if (file)
-        fclose(file);
-    vpvr_buffer_free(&bytes);
-    return text;
+    size_t zeros = 0;
+    for (size_t i = 4; i < 8 && i < size; i++)
+        zeros += !data[i];
+    return zeros > 2 ? 4 : zeros ? 2 : 1;
 }
 
-bool vpvr_scc_read(struct vpvr_scc *scc, const char *path, struct vpvr_error *error)
+/* How many bytes at the end are the start of a byte pair or a time code, with no line end. */
+static size_t cut_length(const uint8_t *data, size_t size)
 {
-    struct parser parser = {.path = path, .error = error};
-    char *text = read_text(path, error);
-    const bool parsed = text && parse(&parser, text);
+    const size_t unit = unit_size(data, size), spare = size % unit;
+    size_t length = 0;
+    uint8_t before = 0;
+    for (size_t end = size - spare; end; end -= unit, length++) {
+        before = data[end - unit] | data[end - 1];
+        if (!isxdigit(before) && before != ':' && before != ';')
+            break;
+    }
+    const bool is_cut = before == '\n' || before == '\r'
+                            ? length < strlen("00:00:00:00")
+                            : (before == ' ' || before == '\t') && length < strlen("8080");
+    return spare + (is_cut ? length * unit : 0);
+}
+
+bool vpvr_scc_read_stream(struct vpvr_scc *scc, struct vpvr_input_stream *stream, size_t *cut,
+                          struct vpvr_error *error)
+{
+    for (size_t size = READ_SIZE; !stream->at_end && stream->size <= MAX_FILE_SIZE; size *= 2)
+        if (!vpvr_input_stream_fill(stream, VPVR_MIN(size, MAX_FILE_SIZE + 1), error))
+            return false;
+    if (stream->size > MAX_FILE_SIZE)
+        return vpvr_fail(error, "%s is over %u MiB, too long for SCC", stream->name,
+                         MAX_FILE_SIZE >> 20);
+    if (cut)
+        *cut = cut_length(stream->data, stream->size);
+    char *text = vpvr_text_decode(stream->data, stream->size - (cut ? *cut : 0));
+    vpvr_input_stream_skip(stream, stream->size);
+    if (!text)
+        return vpvr_fail(error, "%s is not text, so it is not an SCC file", stream->name);
+    struct parser parser = {.path = stream->name, .error = error};
+    const bool parsed = parse(&parser, text);
     free(text);
     if (!parsed) {
         vpvr_buffer_free(&parser.pairs);
@@ -201,6 +216,16 @@ bool vpvr_scc_read(struct vpvr_scc *scc, const char *path, struct vpvr_error *er
     scc->pairs = (void *)parser.pairs.data;
     scc->count = parser.pairs.length / sizeof *scc->pairs;
     return true;
+}
+
+bool vpvr_scc_read(struct vpvr_scc *scc, const char *path, struct vpvr_error *error)
+{
+    struct vpvr_input_stream stream;
+    if (!vpvr_input_stream_open(&stream, path, error))
+        return false;
+    const bool done = vpvr_scc_read_stream(scc, &stream, NULL, error);
+    vpvr_input_stream_close(&stream);
+    return done;
 }
 
 void vpvr_scc_free(struct vpvr_scc *scc)

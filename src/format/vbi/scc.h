@@ -5,6 +5,8 @@
 
 #include <vpvr/common.h>
 
+#include "base/input_stream.h"
+
 #define VPVR_CAPTION_IDLE 0x80 /* zero, with its parity bit */
 #define VPVR_SCC_SIGNATURE "Scenarist_SCC"
 #define VPVR_SCC_MS_PER_COUNT 33 /* what FFmpeg takes a time code's last number to count */
@@ -22,6 +24,9 @@ struct vpvr_scc {
 
 /* Gives each pair odd parity and a frame (docs/input-output.md). A failure changes nothing. */
 bool vpvr_scc_read(struct vpvr_scc *scc, const char *path, struct vpvr_error *error);
+/* With `cut`, a last word that is cut short is left out, and its bytes are counted there. */
+bool vpvr_scc_read_stream(struct vpvr_scc *scc, struct vpvr_input_stream *stream, size_t *cut,
+                          struct vpvr_error *error);
 void vpvr_scc_free(struct vpvr_scc *scc);
 
 /*
