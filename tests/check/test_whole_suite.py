@@ -42,7 +42,7 @@ def test_linux_6_1():
 
 @pytest.mark.parametrize("board, names, known", [
     ("pvr500", "probe,radio,dual-probe,dual-record,dual-fault,dual-irq", ["radio"]),
-    ("pvr350", "first-use,radio,vbi-raw,play-vbi,vbi-output", [])])
+    ("pvr350", "first-use,radio,stream-types,vbi-raw,play-vbi,vbi-output", [])])
 def test_other_boards_in_pal(board, names, known):
     tap = check("--board", board, "--standard", "pal", "--only", names, status=0)
     assert f"# {board}-pal on Linux" in tap and "# SKIP" not in tap

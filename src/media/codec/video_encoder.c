@@ -17,6 +17,9 @@
 /* Longer than the card's longest GOP, so that FFmpeg adds no I picture of its own. */
 #define NO_GOP_LIMIT 600
 #define NO_SCENE_CUTS 1000000000
+/* MPEG-1's levels end at 255. With a finer one, a block that goes from black to white is clipped.
+ */
+#define MPEG1_FINEST_QUANTISER 4
 
 struct vpvr_video_encoder {
     AVCodecContext *codec;
@@ -106,8 +109,8 @@ static void set_rate(AVCodecContext *codec, const struct vpvr_video_format *form
     codec->rc_initial_buffer_occupancy =
         vpvr_clamp((int32_t)vbv_fullness, codec->rc_buffer_size / 4, codec->rc_buffer_size / 4 * 3);
     /* Allow quantiser 1, or easy pictures would stay far below the bit rate. */
-    codec->qmin = 1;
-    av_opt_set_int(codec->priv_data, "lmin", FF_QP2LAMBDA * 3 / 4, 0);
+    codec->qmin = format->mpeg1 ? MPEG1_FINEST_QUANTISER : 1;
+    av_opt_set_int(codec->priv_data, "lmin", codec->qmin * FF_QP2LAMBDA * 3 / 4, 0);
 }
 
 static void set_time_code(AVCodecContext *codec, enum vpvr_standard standard, uint64_t number)
