@@ -116,7 +116,7 @@ struct vpvr_card *fresh_card(struct supply *supply)
     struct vpvr_card **card = &cards[settings.board][settings.standard];
     if (!*card)
         *card = vpvr_card_new(&settings, NULL);
-    (*card)->log.count = 0; /* or it would soon have said all that it may */
+    vpvr_log_restart(&(*card)->log);
     vpvr_card_clear_faults(*card);
     vpvr_card_reset(*card);
     return *card;

@@ -38,6 +38,7 @@ foreach source : [
   'card/test_vbi.c',
   'card/test_video_coding.c',
   'check/test_baseline.c',
+  'check/test_guest_files.c',
   'check/test_reports.c',
   'format/test_hm12.c',
   'media/test_input.c',

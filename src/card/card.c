@@ -40,6 +40,7 @@ struct vpvr_card *vpvr_card_new(const struct vpvr_card_settings *given, struct v
     card->standard = settings.standard;
     card->log.write = settings.log;
     card->log.opaque = settings.log_opaque;
+    card->log.now = &card->clock.now;
     card->memory = card->own_memory = vpvr_alloc(VPVR_MEMORY_SIZE);
     power_on(card);
     return card;
@@ -51,6 +52,7 @@ void vpvr_card_free(struct vpvr_card *card)
         return;
     card->host = (struct vpvr_host){0};
     halt_firmware(card);
+    vpvr_log_restart(&card->log);
     vpvr_parts.free(card);
     free(card->own_memory);
     free(card);
@@ -66,6 +68,7 @@ void vpvr_card_use_memory(struct vpvr_card *card, uint8_t *memory)
     if (card->busy)
         return;
     halt_firmware(card);
+    vpvr_log_restart(&card->log);
     card->memory = memory;
     power_on(card);
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* The log of a driver's mistakes. It drops repeated lines, and has a limit. */
+/* The log of a driver's mistakes. It drops repeated lines, and limits the rate of the others. */
 #ifndef VPVR_CARD_LOG_H
 #define VPVR_CARD_LOG_H
 
@@ -7,7 +7,7 @@
 
 #include "base/util.h"
 
-#define VPVR_LOG_LIMIT 256 /* lines in a card's life */
+#define VPVR_LOG_LIMIT 256 /* lines until the next restart */
 
 struct vpvr_log {
     void (*write)(void *opaque, const char *text);
@@ -17,7 +17,13 @@ struct vpvr_log {
         uint64_t text_hash;
     } seen[VPVR_LOG_LIMIT];
     uint32_t count;
+    uint64_t left_out;   /* new lines that were over a limit */
+    uint64_t limited_at; /* the card time of the first of them */
+    const uint64_t *now; /* optional: card time, by which a limit ends */
 };
+
+/* Says how many lines were left out, if any, and forgets which ones it has seen. */
+void vpvr_log_restart(struct vpvr_log *log);
 
 /* Lines with the same `kind` are one mistake with other numbers, and only the first few show. */
 VPVR_PRINTF(3, 4)

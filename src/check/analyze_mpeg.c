@@ -15,6 +15,7 @@
 #include "media/input/test_signal.h"
 
 #define PERFECT_PSNR 99
+#define SUBSAMPLES 4 /* each way, of a scaled pixel */
 /* A Video CD's audio packs end in zeros. */
 #define HARMLESS_JUNK 32
 /* The codec fades in over its first samples. */
@@ -40,20 +41,39 @@ static enum vpvr_standard standard_of(const struct analyzer *analyzer)
                                                             : VPVR_STANDARD_NTSC;
 }
 
+/* The mean of the signal's luma under one pixel of a picture of that size. */
+static int32_t luma_under(const struct vpvr_picture *signal, int32_t x, int32_t y,
+                          const struct vpvr_picture *size)
+{
+    int32_t sum = 0;
+    for (int32_t down = 1; down < 2 * SUBSAMPLES; down += 2) {
+        const uint8_t *row = vpvr_picture_row(signal, 0,
+                                              (2 * SUBSAMPLES * y + down) * signal->height /
+                                                  (2 * SUBSAMPLES * size->height));
+        for (int32_t across = 1; across < 2 * SUBSAMPLES; across += 2)
+            sum +=
+                row[(2 * SUBSAMPLES * x + across) * signal->width / (2 * SUBSAMPLES * size->width)];
+    }
+    return sum / (SUBSAMPLES * SUBSAMPLES);
+}
+
 static uint32_t psnr_against_signal(struct analyzer *analyzer, const struct vpvr_picture *picture,
                                     int32_t number)
 {
     int16_t audio[2];
     struct vpvr_signal_frame frame = {.standard = standard_of(analyzer), .sound = audio};
-    if (picture->width != VPVR_TV_WIDTH || picture->height != vpvr_tv_height(frame.standard))
-        return PERFECT_PSNR;
     vpvr_test_signal_make(&analyzer->signal, (uint64_t)VPVR_MAX(number, 0), &frame);
+    const bool scaled =
+        picture->width != frame.picture.width || picture->height != frame.picture.height;
     uint64_t squares = 1;
     for (int32_t row = 0; row < picture->height; row++) {
         const uint8_t *got = vpvr_picture_row(picture, 0, row);
-        const uint8_t *sent = vpvr_picture_row(&frame.picture, 0, row);
-        for (int32_t x = 0; x < picture->width; x++)
-            squares += (uint32_t)((got[x] - sent[x]) * (got[x] - sent[x]));
+        const uint8_t *sent = scaled ? NULL : vpvr_picture_row(&frame.picture, 0, row);
+        for (int32_t x = 0; x < picture->width; x++) {
+            const int32_t error =
+                got[x] - (sent ? sent[x] : luma_under(&frame.picture, x, row, picture));
+            squares += (uint32_t)(error * error);
+        }
     }
     return (uint32_t)(10 * log10(255.0 * 255 * picture->width * picture->height / (double)squares));
 }

@@ -12,6 +12,7 @@
 #define RADIO VPVR_NEEDS_RADIO
 #define REMOTE VPVR_NEEDS_REMOTE
 #define DUAL VPVR_NEEDS_DUAL
+#define NEW_BOOT VPVR_NEEDS_NEW_BOOT
 
 const struct vpvr_check vpvr_checks[] = {
 #define CHECK(name, function, needs, about) {name, about, needs},
@@ -25,6 +26,14 @@ const struct vpvr_check *vpvr_find_check(const char *name)
         if (strcmp(check->name, name) == 0)
             return check;
     return NULL;
+}
+
+bool vpvr_checks_share_boot(const struct vpvr_check *first, const struct vpvr_check *last)
+{
+    for (const struct vpvr_check *check = last; check > first; check--)
+        if (check->needs & NEW_BOOT)
+            return false;
+    return !((first->needs ^ last->needs) & VPVR_NEEDS_OF_BOOT);
 }
 
 const char *vpvr_check_lacks(const struct vpvr_check *check, enum vpvr_board board)

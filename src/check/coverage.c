@@ -8,6 +8,7 @@
 #include "base/error.h"
 #include "base/files.h"
 #include "base/output_file.h"
+#include "check/guest_files.h"
 
 #define BOOT_PREFIX "vpvr-boot-"
 #define NOTES ".gcno"
@@ -52,18 +53,16 @@ bool vpvr_coverage_save(const char *directory, uint32_t boot, const char *shared
     const char *notes = message->text, *name = basename(notes);
     if (!directory || !vpvr_ends_with(name, NOTES))
         return vpvr_fail(error, "the agent sent counts that nobody asked for");
-    char *source = vpvr_format("%s/" VPVR_CHECK_FILE, shared, message->file);
     char *place = vpvr_format("%s/" BOOT_PREFIX "%u", directory, boot);
     char *link = vpvr_format("%s/%s", place, name);
     char *target = vpvr_format("%.*s.gcda", (int)(strlen(link) - strlen(NOTES)), link);
     struct vpvr_buffer counts = {0};
-    const bool saved = vpvr_read_file(source, &counts, error) &&
+    const bool saved = vpvr_guest_file_read(shared, message->file, &counts, error) &&
                        vpvr_make_directory(place, error) &&
                        vpvr_write_file(target, counts.data, counts.length, error) &&
                        (symlink(notes, link) == 0 || errno == EEXIST ||
                         vpvr_fail(error, "cannot make %s: %s", link, strerror(errno)));
     vpvr_buffer_free(&counts);
-    free(source);
     free(place);
     free(link);
     free(target);

@@ -7,10 +7,10 @@
 #include <vpvr/slot.h>
 
 #include "base/error.h"
-#include "base/files.h"
-#include "base/output_file.h"
 #include "base/picture.h"
+#include "card/state.h"
 #include "check/analyze_mpeg.h"
+#include "check/guest_files.h"
 #include "media/input/input.h"
 #include "media/input/test_signal.h"
 
@@ -70,6 +70,8 @@ static uint32_t clear_faults(struct vpvr_fixture *fixture)
 void vpvr_fixture_reset(struct vpvr_fixture *fixture)
 {
     clear_faults(fixture);
+    for (size_t i = 0; i < VPVR_MAX_UNITS && fixture->units[i].card; i++)
+        vpvr_log_restart(&fixture->units[i].card->log);
     vpvr_card_set_tv(fixture->units[0].card, NULL);
 }
 
@@ -96,21 +98,19 @@ static void watch_tv(struct vpvr_fixture *fixture, bool afresh)
     vpvr_card_set_tv(fixture->units[0].card, &tv);
 }
 
-static bool screenshot(struct vpvr_card *card, const char *path, struct vpvr_check_answer *answer)
+static bool screenshot(struct vpvr_card *card, struct vpvr_buffer *planes,
+                       struct vpvr_check_answer *answer)
 {
     const struct vpvr_tv_frame *frame = vpvr_card_snapshot(card);
     if (!frame)
         return vpvr_fail(&answer->error, "this board has no TV output");
     const struct vpvr_picture *picture = &frame->picture;
-    struct vpvr_buffer planes = {0};
     for (int32_t p = 0; p < 3; p++)
         for (int32_t row = 0; row < picture->height; row++)
-            vpvr_buffer_append(&planes, vpvr_picture_row(picture, p, row),
+            vpvr_buffer_append(planes, vpvr_picture_row(picture, p, row),
                                vpvr_plane_width(picture, p));
     answer->number = (uint32_t)picture->height;
-    const bool written = vpvr_write_file(path, planes.data, planes.length, &answer->error);
-    vpvr_buffer_free(&planes);
-    return written;
+    return true;
 }
 
 static bool record(const struct vpvr_fixture *fixture, struct vpvr_driver *driver, uint32_t frames,
@@ -133,7 +133,7 @@ static bool record(const struct vpvr_fixture *fixture, struct vpvr_driver *drive
 }
 
 /* On a second card, so that the stream owes nothing to the driver under test. */
-static bool make_stream(const char *path, enum vpvr_standard standard, uint32_t frames,
+static bool make_stream(struct vpvr_buffer *stream, enum vpvr_standard standard, uint32_t frames,
                         struct vpvr_error *error)
 {
     struct vpvr_fixture second = {0};
@@ -141,28 +141,16 @@ static bool make_stream(const char *path, enum vpvr_standard standard, uint32_t 
                                                            .standard = standard});
     struct vpvr_slot *slot = vpvr_slot_new(second.units[0].card);
     struct vpvr_driver *driver = vpvr_driver_open(vpvr_slot_bus(slot), NULL, error);
-    struct vpvr_buffer stream = {0};
-    bool made =
-        driver && record(&second, driver, VPVR_MIN(frames, MAX_STREAM_FRAMES), &stream, error);
-    vpvr_buffer_fill(&stream, 0, vpvr_round_up(stream.length, DECODER_BUFFER) - stream.length);
-    made = made && vpvr_write_file(path, stream.data, stream.length, error);
-    vpvr_buffer_free(&stream);
+    const bool made =
+        driver && record(&second, driver, VPVR_MIN(frames, MAX_STREAM_FRAMES), stream, error);
+    vpvr_buffer_fill(stream, 0, vpvr_round_up(stream->length, DECODER_BUFFER) - stream->length);
     vpvr_driver_close(driver);
     vpvr_slot_free(slot);
     vpvr_fixture_close(&second);
     return made;
 }
 
-static bool analyze(const char *path, struct vpvr_check_answer *answer)
-{
-    struct vpvr_buffer capture = {0};
-    const bool read = vpvr_read_file(path, &capture, &answer->error);
-    answer->mpeg = vpvr_analyze_mpeg(capture.data, capture.length);
-    vpvr_buffer_free(&capture);
-    return read;
-}
-
-static bool serve(struct vpvr_fixture *fixture, const char *path,
+static bool serve(struct vpvr_fixture *fixture, const char *directory, struct vpvr_buffer *file,
                   const struct vpvr_check_message *message, struct vpvr_check_answer *answer)
 {
     struct vpvr_card *card = fixture->units[0].card;
@@ -178,11 +166,16 @@ static bool serve(struct vpvr_fixture *fixture, const char *path,
         return vpvr_card_press_key(card, message->number) ||
                vpvr_fail(&answer->error, "the receiver did not take the key");
     case VPVR_CHECK_ANALYZE_MPEG:
-        return analyze(path, answer);
+        if (!vpvr_guest_file_read(directory, message->file, file, &answer->error))
+            return false;
+        answer->mpeg = vpvr_analyze_mpeg(file->data, file->length);
+        return true;
     case VPVR_CHECK_MAKE_STREAM:
-        return make_stream(path, fixture->standard, message->number, &answer->error);
+        return make_stream(file, fixture->standard, message->number, &answer->error) &&
+               vpvr_guest_file_write(directory, message->file, file, &answer->error);
     case VPVR_CHECK_SCREENSHOT:
-        return screenshot(card, path, answer);
+        return screenshot(card, file, answer) &&
+               vpvr_guest_file_write(directory, message->file, file, &answer->error);
     case VPVR_CHECK_WATCH_TV:
         watch_tv(fixture, message->number);
         answer->tv = fixture->tv;
@@ -198,8 +191,7 @@ static bool serve(struct vpvr_fixture *fixture, const char *path,
 void vpvr_fixture_serve(struct vpvr_fixture *fixture, const char *directory,
                         const struct vpvr_check_message *message, struct vpvr_check_answer *answer)
 {
-    /* The guest names no path: each file has a number in our directory. */
-    char *path = vpvr_format("%s/" VPVR_CHECK_FILE, directory, message->file);
-    answer->failed = !serve(fixture, path, message, answer);
-    free(path);
+    struct vpvr_buffer file = {0};
+    answer->failed = !serve(fixture, directory, &file, message, answer);
+    vpvr_buffer_free(&file);
 }

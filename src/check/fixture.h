@@ -26,7 +26,7 @@ void vpvr_fixture_close(struct vpvr_fixture *fixture);
 void vpvr_fixture_serve(struct vpvr_fixture *fixture, const char *directory,
                         const struct vpvr_check_message *message, struct vpvr_check_answer *answer);
 
-/* Undoes what a check has asked for. */
+/* Undoes what a check has asked for, and starts the card's log afresh. */
 void vpvr_fixture_reset(struct vpvr_fixture *fixture);
 
 #endif

@@ -68,7 +68,7 @@ static const char *const harmless[] = {
     "*DL replenish lagged*",
     "*hogged CPU*",
     "*clocksource*",
-    "*failed to sync to decoder*",
+    "*failed to sync to decoder*", /* the check standard-sync judges it */
     "*taints kernel*",
     "*tainting kernel*",
     "*module BTF*",

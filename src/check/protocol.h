@@ -63,7 +63,7 @@ struct vpvr_mpeg_stats {
     uint32_t gop_size, b_frames; /* the longest runs */
     uint32_t video_rate;         /* measured, in bits a second */
     uint32_t peak_rate;          /* as the header has it */
-    uint32_t luma_psnr;          /* the worst full-size picture's, against the test signal, in dB */
+    uint32_t luma_psnr;          /* the worst picture's, against the test signal, in dB */
     uint32_t sample_rate, audio_rate, audio_mode;
     uint32_t audio_frames;
     uint32_t tone_hz, audio_peak;

@@ -1,447 +1,196 @@
 /* SPDX-License-Identifier: MIT */
+/*
+ * Cuts the checks into batches, runs those side by side, and passes the outcomes on in order.
+ * The cuts do not depend on the number of jobs, so neither do the verdicts.
+ */
 #include "check/suite.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <linux/pci_regs.h>
-#include <signal.h>
+#include <pthread.h>
 #include <stdlib.h>
-#include <sys/epoll.h>
-#include <sys/socket.h>
+#include <string.h>
+#include <sys/eventfd.h>
 #include <sys/stat.h>
-#include <sys/timerfd.h>
 #include <unistd.h>
 
-#include "base/clock.h"
 #include "base/error.h"
 #include "base/files.h"
 #include "base/output_file.h"
-#include "base/string_list.h"
-#include "card/log.h"
-#include "check/coverage.h"
-#include "check/fixture.h"
-#include "check/kernel_reports.h"
-
-#define AGENT "agent"
-/* For the agent to report a hung check itself, before we take the whole kernel for hung. */
-#define GRACE_SECONDS 10
-#define MAX_NOTES 0x4000
-#define MAX_LOG 0x400000
-/* A boot that takes longer shows a debug kernel or a busy host, and stretches every timeout. */
-#define USUAL_BOOT_SECONDS 8
-#define MAX_SLOWNESS 8
-#define LONG_TIMEOUT_FACTOR 6
-#define TRAIL_LENGTH 16
-
-/* Every DMA is copied, and a use of freed memory or a leak shows even without KASAN. */
-#define STRICT_OPTIONS "swiotlb=force slub_debug=FZPU,kmalloc-* init_on_free=1"
-/* 2 MiB of bounce buffers, of which the streams that are left take all but 0.55. */
-#define FEW_MAPPINGS_OPTIONS                                            \
-    "swiotlb=1024,force ivtv.enc_mpg_buffers=0 ivtv.enc_yuv_buffers=0 " \
-    "ivtv.enc_vbi_buffers=0 ivtv.dec_mpg_buffers=0"
+#include "check/session.h"
 
 extern const uint8_t vpvr_check_agent[];
 extern const uint32_t vpvr_check_agent_size;
 
-/* One boot. */
-struct session {
-    const struct vpvr_suite *suite;
-    const char *directory;
-    struct vpvr_fixture fixture;
-    uint32_t boot_number;
-    size_t next; /* the check that runs, or is to run */
-    bool probed; /* ivtv began to probe, as it shows by enabling bus mastering */
-    bool booted;
-    bool running;
-    bool hung;
-    bool cancelled;
-    uint64_t began; /* the wall time of the boot, and then of the check */
-    uint32_t slowness;
-    uint32_t explained_taints;
-    bool lockdep_off;
-
-    int agent[2]; /* our end and its end */
-    int stop[2];  /* a pipe, for the job's `cancel` */
-    int timer;
-    int events;
-    struct vpvr_buffer inbox;
-
-    /* Of the current check, and of the boot if it is the first. */
-    struct vpvr_buffer notes;
-    struct vpvr_buffer log;     /* from the agent */
-    struct vpvr_buffer console; /* stands in for `log` if the agent does not live to send it */
-    struct vpvr_string_list allowed;
+/* A check's outcome, kept until all before it have been passed on. */
+struct slot {
+    bool finished;
+    struct vpvr_check_outcome outcome;
+    struct vpvr_string_list texts;
     struct vpvr_reports reports;
-    struct vpvr_buffer trail; /* the last calls */
-    char *known_report;       /* see VPVR_CHECK_KNOWN_REPORT */
-    bool met_known_report;
-    struct vpvr_check_answer answer;
+    /* Either ends the run at this check, in the place of an outcome. */
+    char *hopeless;
+    char *trouble;
 };
 
-static void add_line(struct vpvr_buffer *lines, size_t limit, const char *text)
-{
-    if (lines->length < limit)
-        vpvr_buffer_printf(lines, "%s\n", text);
-}
+struct run {
+    const struct vpvr_suite *suite;
+    char *directory;
+    int abandon;
+    pthread_mutex_t lock; /* for the rest, and for the suite's callback */
+    struct slot *slots;
+    size_t started, passed_on;
+};
 
-static void on_card_log(void *opaque, const char *text)
-{
-    struct session *session = opaque;
-    if (vpvr_after(text, VPVR_NOTE_PREFIX))
-        return;
-    for (size_t i = 0; i < session->allowed.count; i++)
-        if (strstr(text, session->allowed.items[i]))
-            return;
-    vpvr_reports_add_card(&session->reports, text, !session->booted);
-}
+struct job {
+    struct vpvr_batch batch; /* first */
+    struct run *run;
+};
 
-static void on_console(void *opaque, const char *text, size_t length)
+static void pass_on(struct run *run)
 {
-    struct vpvr_buffer *console = &((struct session *)opaque)->console;
-    if (console->length < MAX_LOG)
-        vpvr_buffer_append(console, text, length);
-}
-
-static void set_timer(const struct session *session, uint32_t seconds)
-{
-    timerfd_settime(session->timer, 0, &(struct itimerspec){.it_value.tv_sec = seconds}, NULL);
-}
-
-static void parse_log(struct session *session, struct vpvr_buffer *log, uint32_t taints)
-{
-    struct vpvr_reports *reports = &session->reports, known = {0};
-    if (session->known_report) {
-        vpvr_reports_add_kernel(&known, vpvr_buffer_text(log), &session->allowed, false);
-        if (known.count && !session->met_known_report)
-            vpvr_buffer_printf(&session->notes, "%s\n", known.items[0].signature);
-        session->met_known_report |= known.count;
-        vpvr_reports_free(&known);
-        return;
-    }
-    vpvr_reports_add_kernel(reports, vpvr_buffer_text(log), &session->allowed, !session->booted);
-    log->length = 0;
-    for (size_t i = 0; i < reports->count; i++)
-        session->explained_taints |= reports->items[i].taints;
-    vpvr_reports_add_taints(reports, taints & ~session->explained_taints, !session->booted);
-    session->explained_taints |= taints;
-}
-
-/* Passes on the current check's outcome. False if the kernel is not fit for the next one. */
-static bool finish_check(struct session *session, enum vpvr_check_result result, const char *why,
-                         bool crashed)
-{
-    const struct vpvr_suite *suite = session->suite;
-    if (session->met_known_report) {
-        result = VPVR_CHECK_KNOWN;
-        why = session->known_report;
-        crashed = false;
-    }
-    const struct vpvr_check_outcome outcome = {
-        .check = suite->checks[session->next++],
-        .result = result,
-        .why = why,
-        .notes = vpvr_buffer_text(&session->notes),
-        .trail = vpvr_buffer_text(&session->trail),
-        .reports = &session->reports,
-        .crashed = crashed,
-        .lockdep_off = session->lockdep_off,
-        .seconds = session->running ? (double)(vpvr_wall_time() - session->began) / VPVR_SECOND : 0,
-    };
-    suite->finished(suite->opaque, &outcome);
-
-    /* A check that fails has not put back what it changed. */
-    bool fit = result != VPVR_CHECK_FAILED;
-    for (size_t i = 0; i < session->reports.count; i++) {
-        const struct vpvr_report *report = &session->reports.items[i];
-        fit &= !report->corrupts || report->at_boot; /* a new boot would only repeat it */
-        session->lockdep_off |= report->stops_lockdep;
-    }
-    session->running = false;
-    session->notes.length = session->trail.length = 0;
-    session->met_known_report = false;
-    vpvr_list_free(&session->allowed);
-    vpvr_reports_free(&session->reports);
-    return fit;
-}
-
-static void skip_the_rest(struct session *session, const char *why)
-{
-    while (session->next < session->suite->count)
-        finish_check(session, VPVR_CHECK_SKIPPED, why, false);
-}
-
-static uint32_t begin_check(struct session *session)
-{
-    const struct vpvr_suite *suite = session->suite;
-    session->running = session->next < suite->count;
-    uint32_t timeout =
-        suite->timeout ? suite->timeout : VPVR_USUAL_CHECK_TIMEOUT * session->slowness;
-    if (session->running && suite->checks[session->next]->needs & VPVR_NEEDS_LONG)
-        timeout *= LONG_TIMEOUT_FACTOR;
-    session->began = vpvr_wall_time();
-    set_timer(session, timeout + GRACE_SECONDS * session->slowness);
-    return timeout;
-}
-
-static bool end_check(struct session *session, enum vpvr_check_result result, const char *why)
-{
-    vpvr_fixture_reset(&session->fixture);
-    if (!session->running)
-        return false;
-    const bool is_boot = strcmp(session->suite->checks[session->next]->name, VPVR_BOOT_CHECK) == 0;
-    const bool fit = finish_check(session, result, why, false);
-    if (is_boot && result == VPVR_CHECK_FAILED)
-        skip_the_rest(session, why);
-    return fit;
-}
-
-static void add_to_trail(struct vpvr_buffer *trail, const char *call)
-{
-    vpvr_buffer_printf(trail, "  %s\n", call);
-    const uint8_t *start = trail->data + trail->length;
-    for (uint32_t lines = 0; start && lines <= TRAIL_LENGTH; lines++)
-        start = memrchr(trail->data, '\n', (size_t)(start - trail->data));
-    if (start)
-        vpvr_buffer_consume(trail, (size_t)(start + 1 - trail->data));
-}
-
-static void add_finding(struct vpvr_reports *reports, const char *text)
-{
-    const int length = (int)strcspn(text, "\n");
-    vpvr_reports_add(reports, (struct vpvr_report){.signature = vpvr_format("%.*s", length, text),
-                                                   .text = vpvr_format("%s\n", text + length),
-                                                   .tolerated = true});
-}
-
-static void take_message(struct session *session, const struct vpvr_check_message *message)
-{
-    struct vpvr_check_answer *answer = &session->answer;
-    memset(answer, 0, VPVR_CHECK_ANSWER_SIZE(0));
-    switch (message->kind) {
-    case VPVR_CHECK_NOTE:
-        add_line(&session->notes, MAX_NOTES, message->text);
-        return;
-    case VPVR_CHECK_TRAIL:
-        add_to_trail(&session->trail, message->text);
-        return;
-    case VPVR_CHECK_REPORT:
-        add_finding(&session->reports, message->text);
-        return;
-    case VPVR_CHECK_LOG:
-        add_line(&session->log, MAX_LOG, message->text);
-        return;
-    case VPVR_CHECK_TAINTS:
-        parse_log(session, &session->log, message->number);
-        session->console.length = 0;
-        return;
-    case VPVR_CHECK_BOOTED:
-        session->booted = true;
-        answer->number = session->slowness = (uint32_t)VPVR_MIN(
-            1 + (vpvr_wall_time() - session->began) / (USUAL_BOOT_SECONDS * VPVR_SECOND),
-            MAX_SLOWNESS);
-        break;
-    case VPVR_CHECK_BEGIN:
-        answer->number = begin_check(session);
-        break;
-    case VPVR_CHECK_END:
-        answer->number =
-            end_check(session, VPVR_MIN(message->number, VPVR_CHECK_SKIPPED), message->text);
-        break;
-    case VPVR_CHECK_ALLOW:
-        vpvr_list_add(&session->allowed, "%s", message->text);
-        break;
-    case VPVR_CHECK_KNOWN_REPORT:
-        free(session->known_report);
-        session->known_report = vpvr_format("%s", message->text);
-        break;
-    case VPVR_CHECK_SAVE_COVERAGE:
-        answer->failed = !vpvr_coverage_save(session->suite->coverage, session->boot_number,
-                                             session->directory, message, &answer->error);
-        break;
-    default:
-        vpvr_fixture_serve(&session->fixture, session->directory, message, answer);
-    }
-    send(session->agent[0], answer, VPVR_CHECK_ANSWER_SIZE(answer->tv.frames), MSG_NOSIGNAL);
-}
-
-/* The second signal ends the run at once. */
-static void stop_guest(const struct session *session)
-{
-    const uint8_t signals[] = {SIGKILL, SIGKILL};
-    vpvr_write_all(session->stop[1], signals, sizeof signals);
-}
-
-static void on_event(void *opaque)
-{
-    struct session *session = opaque;
-    uint64_t expiries;
-    struct epoll_event event;
-    while (epoll_wait(session->events, &event, 1, 0) == 1) {
-        if (event.data.fd == session->agent[0]) {
-            vpvr_read_some(session->agent[0], &session->inbox);
-            continue;
-        }
-        session->hung |= read(session->timer, &expiries, sizeof expiries) > 0;
-        session->cancelled |= event.data.fd != session->timer;
-        epoll_ctl(session->events, EPOLL_CTL_DEL, event.data.fd, NULL);
-        stop_guest(session);
-    }
-    for (struct vpvr_check_message message; session->inbox.length >= sizeof message;) {
-        memcpy(&message, session->inbox.data, sizeof message);
-        vpvr_buffer_consume(&session->inbox, sizeof message);
-        message.text[sizeof message.text - 1] = '\0';
-        take_message(session, &message);
+    const struct vpvr_suite *suite = run->suite;
+    while (run->slots[run->passed_on].finished && !run->slots[run->passed_on].hopeless)
+        suite->finished(suite->opaque, &run->slots[run->passed_on++].outcome);
+    const struct slot *waiting = &run->slots[run->passed_on];
+    if (waiting->hopeless || waiting->trouble) {
+        run->started = suite->count;
+        eventfd_write(run->abandon, 1);
     }
 }
 
-static bool watch(const struct session *session, int descriptor)
+static const char *keep(struct slot *slot, const char *text)
 {
-    struct epoll_event event = {.events = EPOLLIN, .data.fd = descriptor};
-    return epoll_ctl(session->events, EPOLL_CTL_ADD, descriptor, &event) == 0;
+    vpvr_list_add(&slot->texts, "%s", text);
+    return slot->texts.items[slot->texts.count - 1];
 }
 
-static bool connect_session(struct session *session, struct vpvr_error *error)
+static void on_finished(struct vpvr_batch *batch, size_t index,
+                        const struct vpvr_check_outcome *outcome)
 {
-    session->timer = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK);
-    session->events = epoll_create1(EPOLL_CLOEXEC);
-    return (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, session->agent) == 0 &&
-            pipe2(session->stop, O_CLOEXEC) == 0 && watch(session, session->agent[0]) &&
-            watch(session, session->timer) && watch(session, session->suite->cancel)) ||
-           vpvr_fail(error, "cannot connect to the guest: %s", strerror(errno));
-}
-
-static void run_guest(struct session *session, struct vpvr_vm_outcome *outcome)
-{
-    const struct vpvr_suite *suite = session->suite;
-    struct vpvr_string_list command = {0};
-    vpvr_list_add(&command, "./" AGENT);
-    vpvr_list_add(&command, "%u", suite->board);
-    vpvr_list_add(&command, "%u", suite->standard);
-    vpvr_list_add(&command, "%u", suite->seed);
-    vpvr_list_add(&command, "%d", suite->coverage != NULL);
-    uint32_t needs = suite->checks[session->next]->needs;
-    for (size_t i = session->next;
-         i < suite->count && !((suite->checks[i]->needs ^ needs) & VPVR_NEEDS_OF_BOOT); i++) {
-        vpvr_list_add(&command, "%s", suite->checks[i]->name);
-        needs |= suite->checks[i]->needs;
+    struct run *run = ((struct job *)batch)->run;
+    pthread_mutex_lock(&run->lock);
+    struct slot *slot = &run->slots[index];
+    slot->outcome = *outcome;
+    slot->outcome.why = keep(slot, outcome->why);
+    slot->outcome.notes = keep(slot, outcome->notes);
+    slot->outcome.trail = keep(slot, outcome->trail);
+    slot->outcome.reports = &slot->reports;
+    for (size_t i = 0; i < outcome->reports->count; i++) {
+        struct vpvr_report copy = outcome->reports->items[i];
+        copy.signature = vpvr_format("%s", copy.signature);
+        copy.text = vpvr_format("%s", copy.text);
+        vpvr_reports_add(&slot->reports, copy);
     }
-    struct vpvr_vm_machine machine = *suite->machine;
-    char *options = vpvr_format("%s%s %s", needs & VPVR_NEEDS_STRICT ? STRICT_OPTIONS : "",
-                                needs & VPVR_NEEDS_FEW_MAPPINGS ? FEW_MAPPINGS_OPTIONS : "",
-                                machine.append ? machine.append : "");
-    machine.append = options;
-    machine.cpus = VPVR_MAX(machine.cpus, needs & VPVR_NEEDS_SMP ? 2 : 1);
-    struct vpvr_vm_job job = {
-        .machine = &machine,
-        .fbcon = needs & VPVR_NEEDS_FBCON,
-        .quiet_console = true,
-        .command = command.items,
-        .directory = session->directory,
-        .stdio = {session->agent[1], session->agent[1], STDERR_FILENO},
-        .cancel = session->stop[0],
-        .kernel_log = on_console,
-        .on_event = on_event,
-        .event_source = &session->events,
-        .opaque = session,
-    };
-    for (size_t i = 0; i < VPVR_MAX_UNITS && session->fixture.units[i].card; i++) {
-        struct vpvr_card *card = session->fixture.units[i].card;
-        job.units[i] = (struct vpvr_vm_unit){card, vpvr_card_memory_share(card)};
-    }
-    session->began = vpvr_wall_time();
-    vpvr_vm_run(&job, outcome);
-    on_event(session);
-    session->probed = vpvr_card_config_read(job.units[0].card, PCI_COMMAND, 2) & PCI_COMMAND_MASTER;
-    vpvr_fixture_close(&session->fixture);
-    for (size_t i = 0; i < VPVR_MAX_UNITS; i++)
-        vpvr_card_memory_free(job.units[i].memory);
-    vpvr_list_free(&command);
-    free(options);
-}
-
-/* Blames the check that was running, or the next one, for the end of its guest. */
-static bool conclude(struct session *session, size_t first, struct vpvr_vm_outcome *outcome,
-                     struct vpvr_error *error)
-{
-    const bool crashed = outcome->end == VPVR_VM_CRASHED;
-    if (session->cancelled)
-        return vpvr_fail(error, "interrupted");
-    if (session->next == session->suite->count ||
-        (session->next > first && !session->running && !crashed))
-        return true;
-    /* A kernel that dies before it gets to the driver cannot be tested. */
-    const bool in_driver =
-        session->booted || session->probed || (crashed && strstr(outcome->crash_report, "ivtv"));
-    const bool hung = session->hung || outcome->end == VPVR_VM_BOOT_HUNG;
-    if (!in_driver || !(crashed || hung))
-        return outcome->end == VPVR_VM_EXITED
-                   ? vpvr_fail(error, "the agent in the guest ended with status %d",
-                               outcome->status)
-                   : vpvr_fail(error, "%s", outcome->error.text);
-
-    parse_log(session, &session->console, 0);
-    const size_t reports = session->reports.count;
-    finish_check(session, VPVR_CHECK_FAILED,
-                 crashed ? outcome->error.text : "the guest's kernel hung", crashed && reports);
-    if (!session->booted)
-        skip_the_rest(session, crashed ? "the driver crashes the kernel as it loads"
-                                       : "the driver hangs as it loads");
-    return true;
-}
-
-static bool boot(const struct vpvr_suite *suite, const char *directory, size_t *next,
-                 struct vpvr_error *error)
-{
-    struct session *session = vpvr_alloc(sizeof *session);
-    *session =
-        (struct session){suite,         directory,         .boot_number = (uint32_t)*next + 1,
-                         .next = *next, .agent = {-1, -1}, .stop = {-1, -1}};
-    const struct vpvr_card_settings settings = {sizeof settings, suite->board, suite->standard,
-                                                on_card_log, session};
-    bool ok = connect_session(session, error);
-    if (ok) {
-        vpvr_fixture_open(&session->fixture, settings);
-        struct vpvr_vm_outcome outcome;
-        run_guest(session, &outcome);
-        ok = conclude(session, *next, &outcome, error);
-    }
-    *next = session->next;
-    int *const descriptors[] = {&session->agent[0], &session->agent[1], &session->stop[0],
-                                &session->stop[1],  &session->timer,    &session->events};
-    for (size_t i = 0; i < VPVR_COUNT(descriptors); i++)
-        vpvr_close(descriptors[i]);
-    vpvr_buffer_free(&session->inbox);
-    vpvr_buffer_free(&session->notes);
-    vpvr_buffer_free(&session->log);
-    vpvr_buffer_free(&session->trail);
-    free(session->known_report);
-    vpvr_reports_free(&session->reports);
-    vpvr_buffer_free(&session->console);
-    vpvr_list_free(&session->allowed);
-    free(session);
-    return ok;
+    slot->finished = true;
+    slot[1].hopeless = batch->hopeless;
+    pass_on(run);
+    pthread_mutex_unlock(&run->lock);
 }
 
 static bool install_agent(const char *directory, struct vpvr_error *error)
 {
-    char *path = vpvr_format("%s/" AGENT, directory);
-    const bool written = vpvr_write_file(path, vpvr_check_agent, vpvr_check_agent_size, error);
+    char *path = vpvr_format("%s/" VPVR_CHECK_AGENT, directory);
+    const bool written = vpvr_make_directory(directory, error) &&
+                         vpvr_write_file(path, vpvr_check_agent, vpvr_check_agent_size, error);
     chmod(path, 0700);
     free(path);
     return written;
 }
 
+/* Each boot has a new directory, so that nothing which a guest leaves there is ever trusted. */
+static bool boot(struct job *job, struct vpvr_error *error)
+{
+    char *directory = vpvr_format("%s/%zu", job->run->directory, job->batch.next);
+    job->batch.directory = directory;
+    const bool tested = install_agent(directory, error) && vpvr_session_run(&job->batch, error);
+    vpvr_remove_tree(directory);
+    free(directory);
+    return tested;
+}
+
+static bool take_batch(struct job *job)
+{
+    struct run *run = job->run;
+    const struct vpvr_suite *suite = run->suite;
+    const size_t first = run->started;
+    while (run->started < suite->count &&
+           vpvr_checks_share_boot(suite->checks[first], suite->checks[run->started]))
+        run->started++;
+    job->batch = (struct vpvr_batch){suite, first, run->started, .abandon = run->abandon,
+                                     .finished = on_finished};
+    return first < run->started;
+}
+
+static void *work(void *opaque)
+{
+    struct run *run = opaque;
+    struct job job = {.run = run};
+    pthread_mutex_lock(&run->lock);
+    while (take_batch(&job)) {
+        pthread_mutex_unlock(&run->lock);
+        struct vpvr_error error;
+        bool tested = true;
+        while (tested && !job.batch.hopeless && job.batch.next < job.batch.end)
+            tested = boot(&job, &error);
+
+        pthread_mutex_lock(&run->lock);
+        if (!tested && job.batch.next < job.batch.end)
+            run->slots[job.batch.next].trouble = vpvr_format("%s", error.text);
+        pass_on(run);
+    }
+    pthread_mutex_unlock(&run->lock);
+    return NULL;
+}
+
+static void run_jobs(struct run *run)
+{
+    pthread_t threads[VPVR_MAX_CHECK_JOBS];
+    uint32_t count = 0;
+    while (count + 1 < run->suite->jobs && pthread_create(&threads[count], NULL, work, run) == 0)
+        count++;
+    work(run);
+    while (count > 0)
+        pthread_join(threads[--count], NULL);
+}
+
+static bool conclude(struct run *run, struct vpvr_error *error)
+{
+    const struct vpvr_suite *suite = run->suite;
+    const struct slot *last = &run->slots[run->passed_on];
+    for (size_t i = run->passed_on; last->hopeless && i < suite->count; i++) {
+        const struct vpvr_check_outcome skipped = {suite->checks[i], VPVR_CHECK_SKIPPED,
+                                                   last->hopeless, "",
+                                                   .reports = &(struct vpvr_reports){0}};
+        suite->finished(suite->opaque, &skipped);
+    }
+    return last->hopeless || !last->trouble || vpvr_fail(error, "%s", last->trouble);
+}
+
 bool vpvr_suite_run(const struct vpvr_suite *suite, struct vpvr_error *error)
 {
     const char *parent = getenv("TMPDIR");
-    char *directory = vpvr_format("%s/vpvr-check-XXXXXX", parent && *parent ? parent : "/tmp");
-    const bool made = mkdtemp(directory) != NULL;
-    bool ok = made ? install_agent(directory, error)
-                   : vpvr_fail(error, "cannot make %s: %s", directory, strerror(errno));
-    for (size_t next = 0; ok && next < suite->count;)
-        ok = boot(suite, directory, &next, error);
-    if (made)
-        vpvr_remove_tree(directory);
-    free(directory);
+    struct run run = {
+        .suite = suite,
+        .directory = vpvr_format("%s/vpvr-check-XXXXXX", parent && *parent ? parent : "/tmp"),
+        .abandon = eventfd(0, EFD_CLOEXEC),
+        .lock = PTHREAD_MUTEX_INITIALIZER,
+        .slots = vpvr_alloc((suite->count + 1) * sizeof *run.slots),
+    };
+    bool ok = (run.abandon >= 0 && mkdtemp(run.directory)) ||
+              vpvr_fail(error, "cannot make %s: %s", run.directory, strerror(errno));
+    if (ok) {
+        run_jobs(&run);
+        ok = conclude(&run, error);
+        vpvr_remove_tree(run.directory);
+    }
+    for (size_t i = 0; i <= suite->count; i++) {
+        vpvr_list_free(&run.slots[i].texts);
+        vpvr_reports_free(&run.slots[i].reports);
+        free(run.slots[i].hopeless);
+        free(run.slots[i].trouble);
+    }
+    vpvr_close(&run.abandon);
+    free(run.slots);
+    free(run.directory);
     return ok;
 }

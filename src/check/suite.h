@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Runs checks against a kernel's driver, in as few boots as their failures allow. */
+/* Runs checks against a kernel's driver, in several guests at once. */
 #ifndef VPVR_CHECK_SUITE_H
 #define VPVR_CHECK_SUITE_H
 
@@ -7,6 +7,7 @@
 #include "vm/vm.h"
 
 #define VPVR_USUAL_CHECK_TIMEOUT 90 /* seconds */
+#define VPVR_MAX_CHECK_JOBS 64
 
 struct vpvr_suite {
     enum vpvr_board board;
@@ -16,11 +17,12 @@ struct vpvr_suite {
     uint32_t timeout; /* for each check, in seconds; 0 for the usual, stretched on a slow guest */
 
     uint32_t seed;
+    uint32_t jobs;        /* guests at once */
     const char *coverage; /* optional: the directory for gcov's counts */
 
     const struct vpvr_check *const *checks; /* in the catalogue's order */
     size_t count;
-    /* Hears of each check once, in that order. */
+    /* Hears of each check once, in that order, on any thread but on one at a time. */
     void (*finished)(void *opaque, const struct vpvr_check_outcome *outcome);
     void *opaque;
 };

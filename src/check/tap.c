@@ -30,8 +30,10 @@ void vpvr_tap_comment(FILE *out, const char *prefix, const char *text)
 
 void vpvr_tap_begin(FILE *out, size_t count, const char *board, const char *release)
 {
-    fprintf(out, "TAP version 13\n1..%zu\n# %s on Linux %s\n", count, board, release);
-    fflush(out);
+    fprintf(out, "TAP version 13\n1..%zu\n", count);
+    char *title = vpvr_format("%s on Linux %s", board, release);
+    vpvr_tap_comment(out, "# ", title);
+    free(title);
 }
 
 void vpvr_tap_result(FILE *out, size_t number, const struct vpvr_result *result)

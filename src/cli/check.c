@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 #include <ctype.h>
+#include <sched.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -20,7 +21,7 @@
 
 struct check_command {
     struct {
-        const char *board, *standard, *only, *junit, *baseline, *list, *timeout, *seed;
+        const char *board, *standard, *only, *junit, *baseline, *list, *timeout, *seed, *jobs;
     } given;
     char board_name[16]; /* with the standard, unless that is NTSC */
     struct cli_guest guest;
@@ -29,6 +30,13 @@ struct check_command {
     struct vpvr_baseline baseline;
     struct cli_progress progress;
 };
+
+static uint32_t usual_jobs(void)
+{
+    cpu_set_t allowed;
+    const int count = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
+    return (uint32_t)VPVR_MIN(count, VPVR_MAX_CHECK_JOBS);
+}
 
 static void parse(struct check_command *job, int argc, char **argv)
 {
@@ -41,6 +49,7 @@ static void parse(struct check_command *job, int argc, char **argv)
         {"junit", "FILE", "also write the results as JUnit XML", &job->given.junit, 0},
         {"timeout", "SECONDS", "after which a check has hung (default: 90, more if slow)",
          &job->given.timeout, 0},
+        {"jobs", "N", "guests at once (default: one for each processor)", &job->given.jobs, 0},
         {"seed", "N", "of the check stress (default: 1)", &job->given.seed, 0},
         {"coverage", "DIRECTORY", "save the line counts of a driver built with gcov",
          &job->suite.coverage, 0},
@@ -70,6 +79,9 @@ static void parse(struct check_command *job, int argc, char **argv)
     if (job->given.timeout)
         job->suite.timeout = cli_number("--timeout", job->given.timeout, 1, MAX_TIMEOUT);
     job->suite.seed = job->given.seed ? cli_number("--seed", job->given.seed, 0, UINT32_MAX) : 1;
+    job->suite.jobs = job->given.jobs
+                          ? cli_number("--jobs", job->given.jobs, 1, VPVR_MAX_CHECK_JOBS)
+                          : usual_jobs();
     if (job->suite.coverage && !*job->suite.coverage)
         cli_wrong_usage("--coverage needs a directory");
     if (job->given.junit && strcmp(job->given.junit, "-") == 0)

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -39,15 +40,25 @@ static bool is_same_file(int one, int other)
            a.st_ino == b.st_ino;
 }
 
+/* umask() can only tell by changing it, which another thread would feel. */
+static uint32_t current_umask(void)
+{
+    struct vpvr_buffer status = {0};
+    vpvr_read_file("/proc/self/status", &status, NULL);
+    const char *line = strstr(vpvr_buffer_text(&status), "\nUmask:");
+    const uint32_t mask =
+        line ? (uint32_t)strtoul(strchr(line, ':') + 1, NULL, 8) : S_IWGRP | S_IWOTH;
+    vpvr_buffer_free(&status);
+    return mask;
+}
+
 static void add_settings(struct vpvr_buffer *archive, const struct vpvr_vm_job *job,
                          const char *directory)
 {
-    const mode_t mask = umask(0);
-    umask(mask);
     const bool merged = is_same_file(job->stdio[STDOUT_FILENO], job->stdio[STDERR_FILENO]);
     char *settings[VPVR_SETTINGS + 1] = {
         [VPVR_SETTING_DIRECTORY] = vpvr_format("%s", directory),
-        [VPVR_SETTING_UMASK] = vpvr_format("%u", mask),
+        [VPVR_SETTING_UMASK] = vpvr_format("%u", current_umask()),
         [VPVR_SETTING_MERGED] = vpvr_format("%d", merged),
     };
     vpvr_cpio_list(archive, VPVR_GUEST_SETTINGS, settings);

@@ -94,14 +94,40 @@ static void endless_blits_are_refused(void **state)
     }
 }
 
+static void make_mistakes(struct bench *bench, uint32_t first, uint32_t count)
+{
+    for (uint32_t i = first; i < first + count; i++)
+        CALL(bench, ENC_SET_ASPECT_RATIO, 100 + i);
+}
+
+static void the_log_starts_afresh(void **state)
+{
+    struct bench *bench = *state;
+    make_mistakes(bench, 0, 20);
+    assert_logged(bench, "107");
+    wait_ms(bench, 59000);
+    make_mistakes(bench, 20, 1);
+    assert_string_equal(bench->log, "");
+    wait_ms(bench, 1000);
+    make_mistakes(bench, 21, 10);
+    assert_non_null(strstr(bench->log, "121"));
+    assert_logged(bench, "note: 13 more lines were left out");
+    vpvr_card_reset(bench->card);
+    assert_logged(bench, "note: 2 more lines were left out");
+    /* A line is said again after a reset. */
+    for (uint32_t i = 0; i < 2; i++) {
+        vpvr_card_read(bench->card, VPVR_REGISTERS + 1, &(uint8_t){0}, 1);
+        assert_logged(bench, "aligned");
+        vpvr_card_reset(bench->card);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        bench_test(tiny_pictures),
-        bench_test(a_picture_without_end),
-        bench_test(a_pts_for_each_byte_of_audio),
-        bench_test(vbi_without_pictures),
-        bench_test(captures_that_nobody_fetches),
+        bench_test(the_log_starts_afresh),     bench_test(tiny_pictures),
+        bench_test(a_picture_without_end),     bench_test(a_pts_for_each_byte_of_audio),
+        bench_test(vbi_without_pictures),      bench_test(captures_that_nobody_fetches),
         bench_test(endless_blits_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -29,6 +29,12 @@ def test_driver_passes():
     assert {case.get("name") for case in suite} == set(chosen.split(","))
 
 
+def test_jobs_change_neither_verdicts_nor_order():
+    runs = [vpvr("check", *KERNEL_AND_QEMU, "--only", "mpeg,vbi-leftover,play-vsync,lost-irq", "--jobs", jobs,
+                 timeout=900).stdout for jobs in (1, 3)]
+    assert runs[0] == runs[1] and runs[0].count(b"ok ") == 4
+
+
 def test_failure_says_why_and_the_rest_go_on():
     # Without buffers the driver makes no YUV node.
     tap = vpvr("check", *KERNEL_AND_QEMU, "--only", "probe,mpeg", "--junit", "out.xml", "--append",

@@ -59,8 +59,8 @@ VPVR_PRINTF(1, 2) void agent_note(const char *format, ...);
 /* Lines of the kernel or the card that hold this text are expected in this check. */
 void agent_allow(const char *text);
 
-/* Whether the kernel has logged a line with this text since the check began. */
-bool agent_kernel_said(const char *text);
+/* How many lines with this text the kernel has logged since the check began. */
+uint32_t agent_kernel_said(const char *text);
 
 /* Runs a shell command, such as modprobe, and fails with its output unless it succeeds. */
 VPVR_PRINTF(1, 2) void agent_run(const char *format, ...);

@@ -45,12 +45,12 @@ static bool next_line(int log, struct line *line)
     }
 }
 
-bool agent_kernel_said(const char *text)
+uint32_t agent_kernel_said(const char *text)
 {
-    bool said = false;
+    uint32_t said = 0;
     const int log = open_log();
-    for (struct line line; !said && next_line(log, &line);)
-        said = strstr(line.text, text) != NULL;
+    for (struct line line; next_line(log, &line);)
+        said += strstr(line.text, text) != NULL;
     close(log);
     return said;
 }

@@ -7,6 +7,7 @@
 
 #define FEWEST_PICTURES 3
 #define WORST_PSNR 30
+#define WORST_SCALED_PSNR 24 /* each field is scaled apart, which moves edges by part of a line */
 #define TONE_TOLERANCE 30
 
 int agent_open(const char *path, int flags)
@@ -107,8 +108,8 @@ struct vpvr_mpeg_stats agent_expect_intact_from(uint32_t unit, const struct vpvr
                  stats.first_number, first);
     agent_expect(!stats.breaks, "%u of %u pictures are out of sequence", stats.breaks,
                  stats.pictures);
-    agent_expect(stats.luma_psnr >= WORST_PSNR, "a picture is damaged: %u dB against the signal",
-                 stats.luma_psnr);
+    agent_expect(stats.luma_psnr >= (stats.width < VPVR_TV_WIDTH ? WORST_SCALED_PSNR : WORST_PSNR),
+                 "a picture is damaged: %u dB against the signal", stats.luma_psnr);
     /* Audio lies behind its pictures in the stream, so a short capture may have none. */
     agent_expect(!stats.audio_frames ||
                      stats.tone_hz + TONE_TOLERANCE - tone_hz <= 2 * TONE_TOLERANCE,

@@ -6,7 +6,8 @@
 #include "check/agent/capturing.h"
 #include "chip/standard.h"
 
-#define FRAMES 10
+#define FRAMES 16
+#define TRIES 3 /* a busy host may cost a frame, but not in each try */
 #define MOST_LINES 36
 #define SLICING_LEVEL 95
 #define EMBEDDED_PICTURES 20
@@ -57,16 +58,17 @@ static void expect_data(const struct vpvr_vbi_line *line, const uint8_t *data, u
                      frame, i, service->name, line->line, line->field, data[i], line->data[i]);
 }
 
-/* A busy host may cost a frame here and there, but not most. */
-static void expect_sequence(const uint32_t numbers[FRAMES])
+/* Returns whether no frame is missing. In the last try, it fails the check if one is. */
+static bool is_unbroken(const uint32_t numbers[FRAMES], uint32_t tries)
 {
-    uint32_t gaps = 0;
+    bool unbroken = true;
     for (size_t i = 1; i < FRAMES; i++) {
-        agent_expect(numbers[i] > numbers[i - 1], "VBI frame %u comes after frame %u", numbers[i],
-                     numbers[i - 1]);
-        gaps += numbers[i] != numbers[i - 1] + 1;
+        unbroken &= numbers[i] == numbers[i - 1] + 1;
+        agent_expect(numbers[i] > numbers[i - 1] && (unbroken || tries < TRIES),
+                     "VBI frame %u comes after frame %u, in try %u", numbers[i], numbers[i - 1],
+                     tries);
     }
-    agent_expect(gaps < FRAMES / 2, "%d VBI frames have %u gaps", FRAMES, gaps);
+    return unbroken;
 }
 
 static uint32_t expect_sliced_frame(int node, enum vpvr_standard standard)
@@ -94,12 +96,18 @@ static uint32_t expect_sliced_frame(int node, enum vpvr_standard standard)
     return frame;
 }
 
-void capture_expect_sliced_vbi(int node, enum vpvr_standard standard)
+static bool has_sliced_frames(int node, enum vpvr_standard standard, uint32_t tries)
 {
     uint32_t numbers[FRAMES];
     for (size_t i = 0; i < FRAMES; i++)
         numbers[i] = expect_sliced_frame(node, standard);
-    expect_sequence(numbers);
+    return is_unbroken(numbers, tries);
+}
+
+void capture_expect_sliced_vbi(int node, enum vpvr_standard standard)
+{
+    for (uint32_t tries = 1; !has_sliced_frames(node, standard, tries); tries++)
+        continue;
 }
 
 static void in_both_standards(void (*check)(enum vpvr_standard standard))
@@ -112,12 +120,15 @@ static void in_both_standards(void (*check)(enum vpvr_standard standard))
     capture_choose_raw_vbi(node);
 }
 
+/* Each try is a new capture, so that a gap which always comes at its start is found too. */
 static void check_sliced_in(enum vpvr_standard standard)
 {
-    const int node = capture_open(NODE_VBI);
-    capture_choose_sliced_vbi(node, standard);
-    capture_expect_sliced_vbi(node, standard);
-    close(node);
+    for (uint32_t tries = 1, unbroken = false; !unbroken; tries++) {
+        const int node = capture_open(NODE_VBI);
+        capture_choose_sliced_vbi(node, standard);
+        unbroken = has_sliced_frames(node, standard, tries);
+        close(node);
+    }
 }
 
 void check_vbi_sliced(void)
@@ -187,15 +198,19 @@ static uint32_t expect_raw_frame(const uint8_t *samples, const struct v4l2_vbi_f
 /* In one standard only: ivtv sizes its raw VBI buffers once, for the one that it starts in. */
 void check_vbi_raw(void)
 {
-    const int node = capture_open(NODE_VBI);
-    const struct v4l2_vbi_format format = capture_choose_raw_vbi(node);
-    const size_t size = (size_t)(format.count[0] + format.count[1]) * format.samples_per_line;
-    struct vpvr_buffer samples = {0};
-    agent_read(node, FRAMES * size, &samples);
-    uint32_t numbers[FRAMES];
-    for (size_t i = 0; i < FRAMES; i++)
-        numbers[i] = expect_raw_frame(samples.data + i * size, &format);
-    expect_sequence(numbers);
+    for (uint32_t tries = 1, unbroken = false; !unbroken; tries++) {
+        const int node = capture_open(NODE_VBI);
+        const struct v4l2_vbi_format format = capture_choose_raw_vbi(node);
+        const size_t size = (size_t)(format.count[0] + format.count[1]) * format.samples_per_line;
+        struct vpvr_buffer samples = {0};
+        agent_read(node, FRAMES * size, &samples);
+        close(node);
+        uint32_t numbers[FRAMES];
+        for (size_t i = 0; i < FRAMES; i++)
+            numbers[i] = expect_raw_frame(samples.data + i * size, &format);
+        unbroken = is_unbroken(numbers, tries);
+        vpvr_buffer_free(&samples);
+    }
 }
 
 static int start_embedding(enum vpvr_standard standard)

@@ -20,6 +20,7 @@
 #define CARD_HOLDS 0x58000    /* with a margin */
 #define DRIVER_HOLDS 0x140000 /* likewise; a multiple of its buffers' size */
 #define FILLER_SIZE 2048
+#define SYNC_TRIES 30
 
 /*
  * A clip that a writer cannot hand over without waiting. Private packets near its end fill the
@@ -274,6 +275,18 @@ void check_play_vsync(void)
                      "a vsync event has the field %u", field);
         ++*(field == V4L2_FIELD_TOP ? &top : &bottom);
         agent_expect(tv_keep_waiting(since), "%u top and %u bottom fields came", top, bottom);
+    }
+}
+
+/* A busy host makes the driver miss the moment now and then, so other checks ignore its warning. */
+void check_standard_sync(void)
+{
+    static const char warning[] = "failed to sync to decoder";
+    const int node = agent_open(NODE_MPEG_OUT, O_WRONLY);
+    for (uint32_t changes = 0; agent_kernel_said(warning) == changes; changes += 2) {
+        agent_expect(changes < SYNC_TRIES, "each of %u changes of standard %s", changes, warning);
+        agent_set_standard(node, agent_other_standard());
+        agent_set_standard(node, agent_standard());
     }
 }
 
