@@ -69,6 +69,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     const char *path = as_file((struct supply){data, size});
     read_large_files((struct supply){data, size});
     read_t42(path);
+    read_vbi_file(path);
     read_kernel_files(data, size);
     free(vpvr_kernel_image_release(path, NULL));
     return 0;

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "card/state.h"
+#include "recording/vbi_file.h"
 
 #define BOARDS 5
 #define STANDARDS 2
@@ -120,4 +121,29 @@ struct vpvr_card *fresh_card(struct supply *supply)
     vpvr_card_clear_faults(*card);
     vpvr_card_reset(*card);
     return *card;
+}
+
+static void check_warning(void *opaque, uint64_t offset, const char *text)
+{
+    const struct vpvr_input_stream *stream = opaque;
+    EXPECT(offset < (uint64_t)stream->length && *text);
+}
+
+void read_vbi_file(const char *path)
+{
+    struct vpvr_input_stream stream;
+    struct vpvr_vbi_file file;
+    EXPECT(vpvr_input_stream_open(&stream, path, NULL) &&
+           vpvr_input_stream_fill(&stream, VPVR_VBI_FILE_WINDOW, NULL));
+    if (vpvr_is_vbi_file(&stream) &&
+        vpvr_vbi_file_open(&file, &stream, check_warning, &stream, NULL)) {
+        const struct vpvr_recorded_vbi *frame;
+        for (uint64_t earliest = 0; vpvr_vbi_file_next(&file, &frame, NULL) && frame;
+             earliest = frame->time + 1)
+            EXPECT(frame->time >= earliest && frame->time < file.end &&
+                   frame->count <= VPVR_ITV0_LINES);
+        EXPECT(stream.offset == (uint64_t)stream.length);
+        vpvr_vbi_file_close(&file);
+    }
+    vpvr_input_stream_close(&stream);
 }

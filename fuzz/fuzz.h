@@ -30,6 +30,9 @@ struct supply take_bytes(struct supply *supply, size_t size);
 /* The path of a file with these bytes, until the next call. */
 const char *as_file(struct supply contents);
 
+/* If the file passes for T42 or SCC, reads it as `vpvr vbi` does. */
+void read_vbi_file(const char *path);
+
 /* Reads every byte, so that the sanitizer sees it. */
 void touch(const void *data, size_t length);
 void touch_text(const char *text);

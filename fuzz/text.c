@@ -68,6 +68,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     const char *path = as_file((struct supply){data, size});
     read_scc(path);
+    read_vbi_file(path);
     read_script(path);
     read_keys(path);
     read_baseline(path);

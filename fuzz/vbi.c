@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: MIT */
-/* What VBI lines carry: captions, teletext, WSS and VPS. */
+/* What VBI lines carry: captions, XDS, teletext, WSS and VPS, and the files made of them. */
+#include <libzvbi.h>
 #include <vpvr/subtitles.h>
 
 #include "format/vbi/digitizer.h"
 #include "format/vbi/itv0.h"
-#include "format/vbi/scc_writer.h"
 #include "fuzz.h"
-#include "vbi/teletext.h"
-#include "vbi/wss_vps.h"
+#include "recording/scan_vbi.h"
+#include "vbi/writer.h"
 
 #define CHANNELS 4
 #define FRAME_TICKS 3003
@@ -16,9 +16,7 @@
 
 struct readers {
     struct vpvr_subtitles *captions, *page;
-    struct vpvr_teletext *teletext;
-    struct vpvr_scc_writer writer;
-    struct vpvr_buffer scc;
+    struct vpvr_vbi_writer writers[2];
 };
 
 static void check_cue(void *opaque, const struct vpvr_cue *cue)
@@ -26,13 +24,6 @@ static void check_cue(void *opaque, const struct vpvr_cue *cue)
     (void)opaque;
     EXPECT(cue->start <= cue->end && *cue->text);
     touch_text(cue->text);
-}
-
-static void check_page(void *opaque, const struct vpvr_teletext_page *page)
-{
-    (void)opaque;
-    touch_text(page->title);
-    touch_text(page->text);
 }
 
 /* Adds Hamming codes and parity, without which the decoders would drop most random lines. */
@@ -58,6 +49,11 @@ static struct vpvr_vbi_line take_line(struct supply *supply)
         protect(&line, 0);
     if (line.service == VPVR_VBI_TELETEXT && form < 0xf0)
         protect(&line, form & 8 ? HEADER_BYTES : ADDRESS_BYTES + (form >> 4 & 1));
+    /* Chance alone would hardly give these their designation code and two good triplets. */
+    for (size_t i = 0; line.service == VPVR_VBI_TELETEXT && (form & 0x78) == 0x70 && i < 2; i++) {
+        uint8_t *triplet = line.data + ADDRESS_BYTES + 1 + 3 * i;
+        vbi_ham24p(triplet, take(supply, 2) << 4);
+    }
     return line;
 }
 
@@ -65,13 +61,25 @@ static void feed(struct readers *readers, uint64_t time, const struct vpvr_vbi_l
 {
     vpvr_subtitles_feed(readers->captions, time, line, 1);
     vpvr_subtitles_feed(readers->page, time, line, 1);
-    vpvr_teletext_feed(readers->teletext, time, line, 1);
-    if (line->service == VPVR_VBI_CAPTION)
-        vpvr_scc_writer_feed(&readers->writer, time, line->data, &readers->scc);
-    if (line->service == VPVR_VBI_WSS)
-        vpvr_wss_read(&(struct vpvr_wss){0}, line->data);
-    if (line->service == VPVR_VBI_VPS)
-        vpvr_vps_read(&(struct vpvr_vps){0}, line->data);
+    for (size_t i = 0; i < VPVR_COUNT(readers->writers); i++)
+        vpvr_vbi_writer_feed(&readers->writers[i], time, line, 1);
+}
+
+static void finish_writer(struct vpvr_vbi_writer *writer, uint64_t time)
+{
+    vpvr_vbi_writer_finish(writer, time);
+    vpvr_vbi_writer_tell_page(writer, &writer->out);
+    vpvr_vbi_writer_tell_region(writer, &writer->out);
+    EXPECT(strlen(vpvr_buffer_text(&writer->out)) == writer->out.length ||
+           writer->format == VPVR_VBI_T42);
+    vpvr_vbi_writer_free(writer);
+}
+
+static void describe(const struct vpvr_vbi_scan *scan)
+{
+    json_object *description = vpvr_json_new();
+    vpvr_describe_vbi(scan, description);
+    json_object_put(description);
 }
 
 static void read_containers(const uint8_t *data, size_t size, uint32_t choice)
@@ -88,11 +96,18 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     const uint32_t choice = take(&supply, 1);
     read_containers(supply.data, supply.size, choice);
 
+    const uint32_t options = take(&supply, 1);
     struct readers readers = {
         .captions = vpvr_subtitles_for_captions(1 + choice % CHANNELS, check_cue, NULL, NULL),
         .page = vpvr_subtitles_for_teletext(VPVR_TELETEXT_FIRST_PAGE, check_cue, NULL, NULL),
-        .teletext = vpvr_teletext_new(VPVR_TELETEXT_ALL_PAGES, check_page, NULL, NULL),
+        .writers = {{.format = choice % 2 ? VPVR_VBI_SRT : VPVR_VBI_VTT,
+                     .has_styles = options & 1,
+                     .is_live = options & 2,
+                     .region = options % VPVR_REGIONS},
+                    {.format = VPVR_VBI_SCC + options / 4 % 4}},
     };
+    for (size_t i = 0; i < VPVR_COUNT(readers.writers); i++)
+        EXPECT(vpvr_vbi_writer_start(&readers.writers[i], NULL));
     uint64_t time = 0;
     for (; supply.size; time += FRAME_TICKS * (choice / CHANNELS)) {
         const struct vpvr_vbi_line line = take_line(&supply);
@@ -100,11 +115,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     }
     vpvr_subtitles_finish(readers.captions, time);
     vpvr_subtitles_finish(readers.page, time);
-    vpvr_teletext_flush(readers.teletext);
-    vpvr_scc_writer_flush(&readers.writer, &readers.scc);
     vpvr_subtitles_free(readers.captions);
     vpvr_subtitles_free(readers.page);
-    vpvr_teletext_free(readers.teletext);
-    vpvr_buffer_free(&readers.scc);
+    describe(&readers.writers[0].scan);
+    for (size_t i = 0; i < VPVR_COUNT(readers.writers); i++)
+        finish_writer(&readers.writers[i], time);
     return 0;
 }

@@ -2,6 +2,7 @@
 /* vpvr info: the text for VBI data. */
 #include <stdio.h>
 
+#include "base/util.h"
 #include "cli/info.h"
 
 #define PAGES_IN_A_ROW 16
@@ -20,12 +21,45 @@ static void print_service(json_object *vbi, const char *name, const char *key, j
     putchar('\n');
 }
 
+static void print_subtitle_page(json_object *page)
+{
+    printf("    Subtitles: page %s", text(page, "page"));
+    if (member(page, "language"))
+        printf(", %s", text(page, "language"));
+    json_object *others = member(page, "other_languages");
+    const size_t length = json_object_array_length(others);
+    for (size_t i = 0; i < length; i++)
+        printf("%s%s", i ? " or " : " (in other regions ",
+               json_object_get_string(json_object_array_get_idx(others, i)));
+    puts(length ? ")" : "");
+}
+
+static void print_programme(json_object *vbi)
+{
+    static const char *const lines[][2] = {
+        {"title", "Title"},
+        {"network", "Network"},
+        {"call_letters", "Call letters"},
+        {"network_code", "Network code"},
+        {"date", "Date"},
+        {"local_date", "Local date"},
+        {"label", "Announced start"},
+    };
+    for (size_t i = 0; i < VPVR_COUNT(lines); i++)
+        if (member(vbi, lines[i][0]))
+            printf("    %s: %s\n", lines[i][1], text(vbi, lines[i][0]));
+}
+
 static void print_services(json_object *vbi)
 {
     print_service(vbi, "Captions", "caption_lines", member(vbi, "caption_channels"));
     print_service(vbi, "Teletext", "teletext_lines", member(vbi, "teletext_pages"));
     print_service(vbi, "WSS", "wss_lines", NULL);
     print_service(vbi, "VPS", "vps_lines", NULL);
+    json_object *pages = member(vbi, "subtitle_pages");
+    for (size_t i = 0; i < json_object_array_length(pages); i++)
+        print_subtitle_page(json_object_array_get_idx(pages, i));
+    print_programme(vbi);
 }
 
 void cli_print_vbi(json_object *vbi)

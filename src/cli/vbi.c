@@ -3,7 +3,6 @@
 #include <inttypes.h>
 #include <strings.h>
 #include <sys/stat.h>
-#include <vpvr/recording.h>
 
 #include "base/error.h"
 #include "base/output_file.h"
@@ -11,6 +10,8 @@
 #include "cli/commands.h"
 #include "cli/common/interrupt.h"
 #include "cli/common/options.h"
+#include "recording/reader.h"
+#include "recording/vbi_file.h"
 #include "vbi/writer.h"
 
 #define MAX_WARNINGS 20
@@ -19,12 +20,17 @@
 #define WRITE_INTERVAL VPVR_PTS_RATE
 /* Until the data asked for turns up, output is held back, so that a failure writes nothing. */
 #define MAX_HELD_BACK (8u << 20)
+/* An SCC file ends with its last pair, so a caption that it never erases is given this long. */
+#define LAST_CAPTION (UINT64_C(4) * VPVR_PTS_RATE)
 
 struct extraction {
     const char *input_name;
     const char *output_path;
     struct vpvr_vbi_writer writer;
-    struct vpvr_recording *recording;
+    bool has_region;
+    struct vpvr_input_stream stream;
+    struct vpvr_recording *recording; /* NULL if the input is `file` */
+    struct vpvr_vbi_file file;
     struct vpvr_output_file *output; /* opened at the first VBI frame */
     uint64_t written_until;
     uint64_t warnings;
@@ -50,8 +56,9 @@ static enum vpvr_vbi_format format_for_name(const char *path)
                     path);
 }
 
-static void check_selection(const struct vpvr_vbi_writer *writer)
+static void check_selection(const struct extraction *run)
 {
+    const struct vpvr_vbi_writer *writer = &run->writer;
     const enum vpvr_vbi_format format = writer->format;
     const bool decodes =
         format == VPVR_VBI_SRT || format == VPVR_VBI_VTT || format == VPVR_VBI_TEXT;
@@ -61,6 +68,10 @@ static void check_selection(const struct vpvr_vbi_writer *writer)
         cli_wrong_usage("--channel goes only with the formats srt, vtt, scc and text");
     if (writer->page && !decodes)
         cli_wrong_usage("--page goes only with the formats srt, vtt and text");
+    if (run->has_region && (!decodes || writer->channel))
+        cli_wrong_usage("--region goes only with teletext, in the formats srt, vtt and text");
+    if (writer->has_styles && format != VPVR_VBI_SRT && format != VPVR_VBI_VTT)
+        cli_wrong_usage("--styles goes only with the formats srt and vtt");
 }
 
 /* Returns the input's path, or NULL if the output would overwrite it. */
@@ -68,19 +79,25 @@ static const char *read_options(struct extraction *run, int argc, char **argv,
                                 struct vpvr_error *error)
 {
     const char *output = "-", *format = NULL, *channel = NULL, *page = NULL;
+    const char *region = NULL, *styles = NULL;
     const struct cli_option options[] = {
         {"output", "FILE", "where to write (default: standard output)", &output, 'o'},
         {"format", "NAME", VPVR_VBI_FORMAT_NAMES " (default: by the extension, or srt)", &format,
          0},
         {"channel", "NAME", "the caption channel, CC1 to CC4 (default: CC1)", &channel, 0},
-        {"page", "NUMBER", "the teletext page (default: 888 for subtitles, all for text)", &page,
-         0},
+        {"page", "NUMBER",
+         "the teletext page (default: the one flagged as subtitles; all for text)", &page, 0},
+        {"region", "NAME", VPVR_REGION_NAMES " (default: west)", &region, 0},
+        {"styles", NULL, "keep colour, italics and underlining, and in WebVTT the position",
+         &styles, 0},
         {0},
     };
     const struct cli_syntax syntax = {
         .command = "vbi",
         .usage = "FILE [OPTION...]",
-        .about = "Takes the captions, teletext, WSS and VPS out of a recording.",
+        .about =
+            "Takes the captions, teletext, WSS and VPS out of a recording, or a T42 or SCC file.\n"
+            "--region chooses the alphabet for teletext pages that do not name theirs.",
         .example = "vpvr vbi recording.mpg -o recording.srt",
         .options = options,
         .min_operands = 1,
@@ -96,11 +113,15 @@ static const char *read_options(struct extraction *run, int argc, char **argv,
     if (page)
         run->writer.page =
             cli_number("--page", page, VPVR_TELETEXT_FIRST_PAGE, VPVR_TELETEXT_LAST_PAGE);
+    if (region)
+        run->writer.region = cli_choice("--region", region, VPVR_REGION_NAMES);
+    run->has_region = region;
+    run->writer.has_styles = styles;
     if (!vpvr_check_distinct(input, output, error))
         return NULL;
     if (!format)
         run->writer.format = format_for_name(output);
-    check_selection(&run->writer);
+    check_selection(run);
     return input;
 }
 
@@ -149,7 +170,8 @@ static bool take_frames(struct extraction *run, struct vpvr_error *error)
 {
     while (!cli_interrupted()) {
         const struct vpvr_recorded_vbi *frame;
-        if (!vpvr_recording_next_vbi(run->recording, &frame, error))
+        if (run->recording ? !vpvr_recording_next_vbi(run->recording, &frame, error)
+                           : !vpvr_vbi_file_next(&run->file, &frame, error))
             return false;
         if (!frame)
             break;
@@ -159,12 +181,47 @@ static bool take_frames(struct extraction *run, struct vpvr_error *error)
     return !cli_interrupted() || vpvr_fail(error, "interrupted");
 }
 
+static uint64_t end_time(const struct extraction *run)
+{
+    if (run->recording)
+        return vpvr_recording_time(run->recording);
+    return run->file.end + (run->file.is_scc ? LAST_CAPTION : 0);
+}
+
+static void tell_choices(const struct extraction *run)
+{
+    struct vpvr_buffer page = {0}, region = {0};
+    vpvr_vbi_writer_tell_page(&run->writer, &page);
+    vpvr_vbi_writer_tell_region(&run->writer, &region);
+    if (page.length)
+        cli_say("%s", vpvr_buffer_text(&page));
+    if (region.length && !run->has_region)
+        cli_say("%s", vpvr_buffer_text(&region));
+    if (!run->recording && run->writer.cue_count && !run->file.is_scc)
+        cli_say("a T42 file has no times; these are as if it were sent on every teletext line");
+    vpvr_buffer_free(&page);
+    vpvr_buffer_free(&region);
+}
+
+static bool open_input(struct extraction *run, const char *path, struct vpvr_error *error)
+{
+    struct vpvr_input_stream *stream = &run->stream;
+    if (!vpvr_input_stream_open(stream, path, error) ||
+        !vpvr_input_stream_fill(stream, VPVR_VBI_FILE_WINDOW, error))
+        return false;
+    run->writer.is_live = stream->length < 0;
+    if (vpvr_is_vbi_file(stream))
+        return vpvr_vbi_file_open(&run->file, stream, warn, run, error);
+    run->recording = vpvr_recording_adopt(stream, warn, run);
+    return true;
+}
+
 static bool extract(struct extraction *run, struct vpvr_error *error)
 {
     if (!vpvr_vbi_writer_start(&run->writer, error))
         return false;
     const bool complete = take_frames(run, error);
-    vpvr_vbi_writer_finish(&run->writer, vpvr_recording_time(run->recording));
+    vpvr_vbi_writer_finish(&run->writer, end_time(run));
     if (run->warnings > MAX_WARNINGS)
         cli_say("warning: %s is damaged in %" PRIu64 " more places", run->input_name,
                 run->warnings - MAX_WARNINGS);
@@ -175,6 +232,7 @@ static bool extract(struct extraction *run, struct vpvr_error *error)
         vpvr_output_file_discard(run->output);
         return false;
     }
+    tell_choices(run);
     if (write_out(run, error) && complete)
         return vpvr_output_file_commit(run->output, error);
     vpvr_output_file_salvage(run->output, error);
@@ -189,9 +247,10 @@ int cli_vbi(int argc, char **argv)
     if (!input)
         return cli_report(&error);
 
-    run.recording = vpvr_recording_open(input, warn, &run, &error);
-    const bool done = run.recording && extract(&run, &error);
+    const bool done = open_input(&run, input, &error) && extract(&run, &error);
     vpvr_recording_close(run.recording);
+    vpvr_vbi_file_close(&run.file);
+    vpvr_input_stream_close(&run.stream);
     vpvr_vbi_writer_free(&run.writer);
     return done ? CLI_DONE : cli_report(&error);
 }

@@ -8,13 +8,13 @@
 #include "chip/standard.h"
 #include "format/text.h"
 #include "format/vbi/t42.h"
-#include "vbi/teletext.h"
 
 #define SCC_START 4096u
 #define CAPTION_LINE 21
 #define FIRST_TELETEXT_LINE 7
-#define LAST_TELETEXT_LINE 22
+#define FIELD_LINES 16
 #define VPS_LINE 16
+#define FRAME_PACKETS (2 * FIELD_LINES - 1)
 
 static bool is_named(const struct vpvr_input_stream *stream, const char *extension)
 {
@@ -98,24 +98,47 @@ static void next_pair(struct vpvr_vbi_file *file)
     file->end = file->current.time + ticks;
 }
 
+/*
+ * Notes which page the next packet belongs to. False if it starts a page that the frame has had
+ * already, whose cue would then last no time: the rest of the frame must come a little later.
+ */
+static bool fits_frame(struct vpvr_vbi_file *file, uint32_t pages[FRAME_PACKETS])
+{
+    const int address = vpvr_teletext_address(file->stream->data);
+    if (address < 0)
+        return true;
+    uint32_t *page = &file->pages[address % VPVR_TELETEXT_MAGAZINES];
+    if (address / VPVR_TELETEXT_MAGAZINES == VPVR_TELETEXT_HEADER) {
+        struct vpvr_teletext_header header;
+        *page = vpvr_teletext_read_header(file->stream->data, &header) ? header.number : 0;
+        for (size_t i = 0; *page && i < file->frame.count; i++)
+            if (pages[i] == *page)
+                return false;
+    }
+    pages[file->frame.count] = *page;
+    return true;
+}
+
 static void next_packets(struct vpvr_vbi_file *file)
 {
     struct vpvr_input_stream *stream = file->stream;
+    const uint64_t ticks = vpvr_frame_ticks(VPVR_STANDARD_PAL);
+    const uint64_t first = stream->offset / VPVR_T42_PACKET;
     file->current.offset = stream->offset;
-    for (uint8_t field = 0; field < 2; field++) {
-        for (uint8_t number = FIRST_TELETEXT_LINE; number <= LAST_TELETEXT_LINE; number++) {
-            if (stream->size < VPVR_T42_PACKET || (!field && number == VPS_LINE))
-                continue;
-            struct vpvr_vbi_line *line = &file->frame.lines[file->frame.count++];
-            *line = (struct vpvr_vbi_line){
-                .service = VPVR_VBI_TELETEXT, .field = field, .line = number};
-            memcpy(line->data, stream->data, VPVR_T42_PACKET);
-            vpvr_input_stream_skip(stream, VPVR_T42_PACKET);
-        }
+    file->current.time = first * ticks / FRAME_PACKETS;
+    uint32_t pages[FRAME_PACKETS] = {0};
+    for (uint32_t i = first % FRAME_PACKETS;
+         i < FRAME_PACKETS && stream->size >= VPVR_T42_PACKET && fits_frame(file, pages); i++) {
+        const uint32_t place = i + (FIRST_TELETEXT_LINE + i >= VPS_LINE);
+        struct vpvr_vbi_line *line = &file->frame.lines[file->frame.count++];
+        *line = (struct vpvr_vbi_line){.service = VPVR_VBI_TELETEXT,
+                                       .field = place / FIELD_LINES,
+                                       .line = FIRST_TELETEXT_LINE + place % FIELD_LINES};
+        memcpy(line->data, stream->data, VPVR_T42_PACKET);
+        vpvr_input_stream_skip(stream, VPVR_T42_PACKET);
     }
     if (file->frame.count) {
-        file->current.time = file->end;
-        file->end += vpvr_frame_ticks(VPVR_STANDARD_PAL);
+        file->end = (first / FRAME_PACKETS + 1) * ticks;
     } else if (stream->size) {
         file->warn(file->opaque, stream->offset, "the last packet is cut short");
         vpvr_input_stream_skip(stream, stream->size);

@@ -8,6 +8,7 @@
 #include "base/input_stream.h"
 #include "format/vbi/itv0.h"
 #include "format/vbi/scc.h"
+#include "vbi/teletext.h"
 
 #define VPVR_VBI_FILE_WINDOW 65536u /* enough bytes to tell */
 
@@ -20,6 +21,7 @@ struct vpvr_vbi_file {
     void *opaque;
     struct vpvr_scc scc;
     size_t pairs_read;
+    uint32_t pages[VPVR_TELETEXT_MAGAZINES]; /* the one that each is sending */
     struct vpvr_vbi_frame frame;
     struct vpvr_recorded_vbi current;
 };

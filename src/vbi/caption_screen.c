@@ -5,16 +5,15 @@
 
 #include "base/util.h"
 #include "format/text.h"
-#include "vbi/subtitles.h"
 
 uint16_t vpvr_caption_unicode(uint16_t code)
 {
-    /* CEA-608 gives only shapes. Where libzvbi and FFmpeg read one differently, follow FFmpeg. */
+    /* CEA-608 gives only shapes. libzvbi draws the em dash as part of a box; the rest are FFmpeg's.
+     */
     static const struct {
         uint16_t code, unicode;
     } choices[] = {
-        {0x27, 0x2019}, {0x7f, 0x2588}, {0x1226, 0xb4}, {0x1229, 0x2018},
-        {0x122a, 0x2d}, {0x122d, 0xb7}, {0x1337, 0xa6},
+        {0x27, 0x2019}, {0x7f, 0x2588}, {0x122a, 0x2014}, {0x122d, 0xb7}, {0x1337, 0xa6},
     };
     for (size_t i = 0; i < VPVR_COUNT(choices); i++)
         if (choices[i].code == code)
@@ -36,7 +35,7 @@ void vpvr_caption_screen_text(const struct vpvr_caption_screen *screen,
     char *at = text;
     for (int row = 0; row < VPVR_CAPTION_ROWS; row++) {
         for (int column = 0; column < VPVR_CAPTION_COLUMNS; column++)
-            at = vpvr_put_utf8(at, VPVR_MAX(screen->cells[row][column], ' '));
+            at = vpvr_put_utf8(at, VPVR_MAX(screen->cells[row][column].unicode, ' '));
         *at++ = '\n';
     }
     at[-1] = '\0';

@@ -3,7 +3,7 @@
 #ifndef VPVR_VBI_CAPTION_SCREEN_H
 #define VPVR_VBI_CAPTION_SCREEN_H
 
-#include <vpvr/common.h>
+#include "vbi/subtitles.h"
 
 #define VPVR_CAPTION_ROWS 15
 #define VPVR_CAPTION_COLUMNS 32
@@ -11,7 +11,7 @@
 
 /* All zeros is a blank one. */
 struct vpvr_caption_screen {
-    uint16_t cells[VPVR_CAPTION_ROWS][VPVR_CAPTION_COLUMNS]; /* Unicode */
+    struct vpvr_text_cell cells[VPVR_CAPTION_ROWS][VPVR_CAPTION_COLUMNS];
 };
 
 /* For a basic character, or both bytes of a special or extended one in the first channel. */

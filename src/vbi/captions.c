@@ -24,6 +24,9 @@
 #define ADDRESS_LOWER_ROW 0x20
 #define ADDRESS_INDENTS 0x10
 #define ADDRESS_INDENT 0x0e /* half the column */
+#define LAST_BACKGROUND 0x2f
+#define UNDERLINE 0x01
+#define ITALICS 7 /* in place of a colour */
 
 enum style {
     POP_ON,
@@ -46,6 +49,7 @@ struct captions {
     enum style style;
     int depth; /* of the roll-up window, which ends at `row` */
     int row, column;
+    struct vpvr_text_style pen; /* lasts to the end of the row */
     struct vpvr_caption_screen shown, hidden;
 
     bool has_cue; /* false from an erase until something is shown */
@@ -59,8 +63,12 @@ static void next_cue(struct captions *cc, uint64_t time)
 {
     char text[VPVR_CAPTION_TEXT_SIZE];
     vpvr_caption_screen_text(&cc->shown, text);
+    const struct vpvr_styled_cue cue = {{cc->cue_start, time, text},
+                                        (const void *)cc->shown.cells,
+                                        VPVR_CAPTION_ROWS,
+                                        VPVR_CAPTION_COLUMNS};
     if (*text && time > cc->cue_start)
-        cc->handler(cc->opaque, &(struct vpvr_cue){cc->cue_start, time, text});
+        cc->handler(cc->opaque, &cue.cue);
     cc->cue_start = time;
     cc->has_cue = true;
     cc->has_burst = false;
@@ -73,7 +81,7 @@ static void start_burst(struct captions *cc)
 }
 
 /* Returns the cursor's row for a change. In paint-on style each burst starts a new cue. */
-static uint16_t *edit_row(struct captions *cc)
+static struct vpvr_text_cell *edit_row(struct captions *cc)
 {
     if (cc->style == POP_ON)
         return cc->hidden.cells[cc->row];
@@ -86,13 +94,19 @@ static uint16_t *edit_row(struct captions *cc)
 static void put(struct captions *cc, uint16_t code)
 {
     if (cc->column < VPVR_CAPTION_COLUMNS)
-        edit_row(cc)[cc->column++] = vpvr_caption_unicode(code);
+        edit_row(cc)[cc->column++] = (struct vpvr_text_cell){vpvr_caption_unicode(code), cc->pen};
 }
 
 static void backspace(struct captions *cc)
 {
     if (cc->column > 0)
-        edit_row(cc)[--cc->column] = 0;
+        edit_row(cc)[--cc->column] = (struct vpvr_text_cell){0};
+}
+
+static void start_row(struct captions *cc)
+{
+    cc->column = 0;
+    cc->pen = VPVR_PLAIN_STYLE;
 }
 
 static void erase_display(struct captions *cc)
@@ -114,7 +128,7 @@ static void start_roll_up(struct captions *cc, int depth)
         erase_display(cc);
         cc->hidden = cc->shown;
         cc->row = LAST_ROW;
-        cc->column = 0;
+        start_row(cc);
         start_burst(cc);
     }
     set_style(cc, ROLL_UP);
@@ -127,7 +141,7 @@ static void carriage_return(struct captions *cc)
         return;
     next_cue(cc, cc->now);
     vpvr_caption_screen_keep(&cc->shown, cc->depth - 1, cc->row, cc->row - 1);
-    cc->column = 0;
+    start_row(cc);
 }
 
 /* Like FFmpeg, forgets the old caption, so that it cannot show through a later one. */
@@ -136,7 +150,7 @@ static void end_caption(struct captions *cc)
     next_cue(cc, cc->now);
     cc->shown = cc->hidden;
     cc->hidden = (struct vpvr_caption_screen){0};
-    cc->column = 0;
+    start_row(cc);
     set_style(cc, POP_ON);
 }
 
@@ -184,7 +198,24 @@ static void run_command(struct captions *cc, uint8_t command)
         carriage_return(cc);
     else if (command == VPVR_CC_DELETE_TO_END)
         memset(edit_row(cc) + cc->column, 0,
-               (VPVR_CAPTION_COLUMNS - cc->column) * sizeof(uint16_t));
+               (VPVR_CAPTION_COLUMNS - cc->column) * sizeof(struct vpvr_text_cell));
+}
+
+static uint8_t colour_in(uint8_t second)
+{
+    static const uint8_t colours[] = {VPVR_TEXT_WHITE,   VPVR_TEXT_GREEN, VPVR_TEXT_BLUE,
+                                      VPVR_TEXT_CYAN,    VPVR_TEXT_RED,   VPVR_TEXT_YELLOW,
+                                      VPVR_TEXT_MAGENTA, VPVR_TEXT_BLACK};
+    return colours[vpvr_bits(second, 1, 3)];
+}
+
+/* A colour ends italics, but italics keep the colour. */
+static void set_pen(struct captions *cc, uint8_t second)
+{
+    cc->pen.underlined = second & UNDERLINE;
+    cc->pen.italic = vpvr_bits(second, 1, 3) == ITALICS;
+    if (!cc->pen.italic)
+        cc->pen.colour = colour_in(second);
 }
 
 static void go_to_address(struct captions *cc, uint8_t first, uint8_t second)
@@ -200,16 +231,24 @@ static void go_to_address(struct captions *cc, uint8_t first, uint8_t second)
             vpvr_caption_screen_keep(&cc->shown, cc->depth, cc->row, row);
     }
     cc->row = row;
-    cc->column = second & ADDRESS_INDENTS ? (second & ADDRESS_INDENT) * 2 : 0;
+    start_row(cc);
+    set_pen(cc, second & ADDRESS_INDENTS ? second & UNDERLINE : second);
+    if (second & ADDRESS_INDENTS)
+        cc->column = (second & ADDRESS_INDENT) * 2;
 }
 
 static void run_editing_code(struct captions *cc, uint8_t first, uint8_t second)
 {
     if (second >= FIRST_ADDRESS) {
         go_to_address(cc, first, second);
+    } else if (vpvr_cc_is_special_character(first, second)) {
+        put(cc, first << 8 | second);
     } else if (first == VPVR_CC_MID_ROW_OR_SPECIAL) {
         /* A mid-row code changes colour or slant, and shows as a space. */
-        put(cc, vpvr_cc_is_special_character(first, second) ? first << 8 | second : ' ');
+        put(cc, ' ');
+        set_pen(cc, second);
+    } else if (first == VPVR_CC_FIRST_CODE && second <= LAST_BACKGROUND) {
+        cc->pen.background = colour_in(second);
     } else if (vpvr_cc_is_extended_character(first, second)) {
         /* It replaces the basic character that was sent before it for older decoders. */
         backspace(cc);
@@ -307,5 +346,6 @@ struct vpvr_subtitles *vpvr_subtitles_for_captions(uint32_t channel, vpvr_cue_ha
     cc->field = (channel - 1) / 2;
     cc->channel_bit = (channel - 1) % 2 ? VPVR_CC_SECOND_CHANNEL : 0;
     cc->row = LAST_ROW;
+    start_row(cc);
     return &cc->subtitles;
 }

@@ -1,7 +1,10 @@
 # SPDX-License-Identifier: MIT
 library_sources += files(
+  'alphabet.c',
   'caption_screen.c',
   'captions.c',
+  'cue_format.c',
+  'programme.c',
   'scan.c',
   'subtitles.c',
   'teletext.c',
@@ -10,6 +13,7 @@ library_sources += files(
   'waveform.c',
   'writer.c',
   'writer_json.c',
+  'writer_pages.c',
   'writer_text.c',
   'wss_vps.c',
 )

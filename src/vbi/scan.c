@@ -4,7 +4,6 @@
 #include <libzvbi.h>
 
 #include "format/vbi/cea608.h"
-#include "vbi/teletext.h"
 
 #define FIRST_TEXT_CHANNEL 4
 #define XDS_CHANNEL 8
@@ -37,6 +36,8 @@ static void take_caption(struct vpvr_vbi_scan *scan, const struct vpvr_vbi_line 
     const int first = vbi_unpar8(line->data[0]), second = vbi_unpar8(line->data[1]);
     if (first < 0 || second < 0 || (!first && second < VPVR_CC_FIRST_CHARACTER))
         return;
+    if (line->field)
+        vpvr_programme_take_xds(&scan->programme, first, second);
     if (first && first < VPVR_CC_FIRST_CODE) {
         if (line->field) {
             field->selected = false;
@@ -49,25 +50,77 @@ static void take_caption(struct vpvr_vbi_scan *scan, const struct vpvr_vbi_line 
     }
 }
 
+static void take_teletext(struct vpvr_vbi_scan *scan, const uint8_t *packet)
+{
+    const int address = vpvr_teletext_address(packet), number = address / VPVR_TELETEXT_MAGAZINES;
+    if (address < 0)
+        return;
+    struct vpvr_scanned_magazine *magazine = &scan->magazines[address % VPVR_TELETEXT_MAGAZINES];
+    const uint8_t *data = packet + VPVR_TELETEXT_ADDRESS_SIZE;
+    struct vpvr_teletext_header header;
+    if (number == VPVR_TELETEXT_HEADER) {
+        magazine->page = vpvr_teletext_read_header(packet, &header) ? header.hex_number : 0;
+        if (!magazine->page)
+            return;
+        scan->pages[magazine->page] = true;
+        scan->subtitle_pages[magazine->page] |= header.is_subtitle;
+        /* A header that only clears the screen often has no option, so the rows confirm it. */
+        magazine->option = header.option;
+        if (!scan->options[magazine->page])
+            scan->options[magazine->page] = header.option;
+    } else if (number == VPVR_TELETEXT_PAGE_SETTINGS) {
+        vpvr_designation_take(&scan->designations[magazine->page], data);
+    } else if (number == VPVR_TELETEXT_MAGAZINE_SETTINGS) {
+        vpvr_designation_take(&magazine->designation, data);
+    } else if (address == VPVR_TELETEXT_SERVICE_DATA * VPVR_TELETEXT_MAGAZINES) {
+        vpvr_programme_take_830(&scan->programme, packet);
+    } else if (number <= VPVR_TELETEXT_ROWS) {
+        scan->options[magazine->page] = magazine->option;
+    }
+}
+
 void vpvr_vbi_scan_feed(struct vpvr_vbi_scan *scan, const struct vpvr_vbi_line *lines, size_t count)
 {
     scan->frames++;
     for (const struct vpvr_vbi_line *line = lines; line < lines + count; line++) {
-        struct vpvr_teletext_header header;
         scan->lines[line->service]++;
-        if (line->service == VPVR_VBI_CAPTION) {
+        if (line->service == VPVR_VBI_CAPTION)
             take_caption(scan, line);
-        } else if (line->service == VPVR_VBI_TELETEXT &&
-                   vpvr_teletext_read_header(line->data, &header)) {
-            scan->pages[header.hex_number] = true;
-            scan->subtitle_pages[header.hex_number] |= header.is_subtitle;
-        }
+        else if (line->service == VPVR_VBI_TELETEXT)
+            take_teletext(scan, line->data);
     }
 }
 
 bool vpvr_vbi_scan_has_page(const struct vpvr_vbi_scan *scan, uint32_t page)
 {
     return scan->pages[vbi_dec2bcd(page)];
+}
+
+const char *vpvr_vbi_scan_language(const struct vpvr_vbi_scan *scan, uint32_t page, uint32_t region)
+{
+    struct vpvr_designation named = scan->designations[page];
+    if (!named.rank)
+        named = scan->magazines[(page >> 8) % VPVR_TELETEXT_MAGAZINES].designation;
+    if (region)
+        return named.rank ? NULL : vpvr_other_language(scan->options[page], region);
+    return vpvr_alphabet_language(vpvr_alphabet_code(scan->options[page], named, 0));
+}
+
+void vpvr_vbi_scan_list_subtitles(const struct vpvr_vbi_scan *scan, uint32_t except,
+                                  struct vpvr_buffer *out)
+{
+    uint32_t count = 0;
+    for (uint32_t page = VPVR_TELETEXT_FIRST_PAGE; page <= VPVR_TELETEXT_LAST_PAGE; page++) {
+        if (page == except || !scan->subtitle_pages[vbi_dec2bcd(page)] ||
+            ++count > MAX_LISTED_PAGES)
+            continue;
+        const char *language = vpvr_vbi_scan_language(scan, vbi_dec2bcd(page), 0);
+        vpvr_buffer_printf(out, "%s%u", count == 1 ? "" : ", ", page);
+        if (language)
+            vpvr_buffer_printf(out, " (%s)", language);
+    }
+    if (count > MAX_LISTED_PAGES)
+        vpvr_buffer_printf(out, " and %u more", count - MAX_LISTED_PAGES);
 }
 
 static void list_channels(uint32_t channels, struct vpvr_buffer *out)

@@ -5,7 +5,8 @@
 
 #include <vpvr/common.h>
 
-#include "base/buffer.h"
+#include "vbi/programme.h"
+#include "vbi/teletext.h"
 
 #define VPVR_SCAN_CHANNELS 9    /* CC1 to CC4, T1 to T4, XDS */
 #define VPVR_SCAN_CAPTIONS 0xfu /* the bits of CC1 to CC4 */
@@ -20,6 +21,16 @@ struct vpvr_vbi_scan {
     uint32_t channels;                /* a bit for each that has carried characters */
     /* By hexadecimal number: page 888 is [0x888]. Only an undamaged header counts. */
     bool pages[VPVR_SCAN_PAGES], subtitle_pages[VPVR_SCAN_PAGES];
+    struct vpvr_programme_scan programme;
+
+    /* What tells the alphabets of the subtitle pages. */
+    uint8_t options[VPVR_SCAN_PAGES];
+    struct vpvr_designation designations[VPVR_SCAN_PAGES];
+    struct vpvr_scanned_magazine {
+        uint32_t page; /* being sent, or 0 */
+        uint8_t option;
+        struct vpvr_designation designation;
+    } magazines[VPVR_TELETEXT_MAGAZINES];
 
     struct vpvr_caption_field {
         bool selected; /* a control code has chosen `channel`, and no XDS packet came since */
@@ -34,6 +45,17 @@ void vpvr_vbi_scan_feed(struct vpvr_vbi_scan *scan, const struct vpvr_vbi_line *
 
 /* `page` is decimal, 100 to 899. */
 bool vpvr_vbi_scan_has_page(const struct vpvr_vbi_scan *scan, uint32_t page);
+
+/*
+ * A subtitle page's language, by its hexadecimal number. Region 0 gives what a page is read as, and
+ * the others what else it may be. NULL if there is none.
+ */
+const char *vpvr_vbi_scan_language(const struct vpvr_vbi_scan *scan, uint32_t page,
+                                   uint32_t region);
+
+/* Appends a list such as "150 (German), 777 (Italian)", without the decimal page `except`. */
+void vpvr_vbi_scan_list_subtitles(const struct vpvr_vbi_scan *scan, uint32_t except,
+                                  struct vpvr_buffer *out);
 
 /* Appends a list such as "captions (CC1, CC3), WSS". */
 void vpvr_vbi_scan_describe(const struct vpvr_vbi_scan *scan, struct vpvr_buffer *out);

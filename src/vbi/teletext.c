@@ -6,11 +6,7 @@
 
 #include "base/error.h"
 #include "chip/standard.h"
-#include "vbi/teletext_render.h"
 
-#define MAGAZINES 8
-#define PAGES (VPVR_TELETEXT_LAST_PAGE - VPVR_TELETEXT_FIRST_PAGE + 1)
-#define ADDRESS_SIZE 2
 #define HEADER_NIBBLES 8
 #define FILLER_PAGE 0xff /* its header only ends the page before it */
 /* A longer gap ends all pages, since the headers that would have ended them may be lost. */
@@ -19,6 +15,7 @@
 /* A page as last received. A header without the erase flag (C4) adds rows to it. */
 struct cached_page {
     uint32_t subcode;
+    bool was_flagged;
     struct vpvr_teletext_content content;
 };
 
@@ -28,45 +25,46 @@ struct magazine {
     struct vpvr_teletext_page page;
     uint8_t title[VPVR_TELETEXT_TITLE];
     struct vpvr_teletext_content content;
-    uint8_t settings[VPVR_TELETEXT_COLUMNS]; /* packet M/29/0, for pages without an X/28/0 */
+    struct vpvr_designation designation; /* for pages without their own */
 };
 
 struct vpvr_teletext {
-    uint32_t wanted;
+    uint32_t wanted, region;
     vpvr_teletext_handler *handler;
     void *opaque;
     struct vpvr_teletext_renderer *renderer;
     uint64_t time;
-    struct magazine magazines[MAGAZINES];
-    struct cached_page cached[PAGES];
+    struct magazine magazines[VPVR_TELETEXT_MAGAZINES];
+    struct cached_page cached[VPVR_TELETEXT_PAGES];
 };
 
-/* Two Hamming 8/4 bytes as one, or -1. libzvbi's vbi_unham16p() shifts -1, which is undefined. */
-static int read_address(const uint8_t pair[2])
+/* libzvbi's vbi_unham16p() shifts -1, which is undefined. Zeros stand for a line without data. */
+int vpvr_teletext_address(const uint8_t *packet)
 {
-    const int low = vbi_unham8(pair[0]), high = vbi_unham8(pair[1]);
-    return low < 0 || high < 0 ? -1 : high << 4 | low;
+    const int low = vbi_unham8(packet[0]), high = vbi_unham8(packet[1]);
+    return low < 0 || high < 0 || !(packet[0] | packet[1]) ? -1 : high << 4 | low;
 }
 
 bool vpvr_teletext_has_intact_address(const uint8_t *packet)
 {
-    const int address = read_address(packet);
+    const int address = vpvr_teletext_address(packet);
     return address >= 0 && vbi_ham8(address) == packet[0] && vbi_ham8(address >> 4) == packet[1];
 }
 
 bool vpvr_teletext_read_header(const uint8_t *packet, struct vpvr_teletext_header *header)
 {
-    const int magazine = read_address(packet);
-    if (magazine < 0 || magazine >= MAGAZINES)
+    const int magazine = vpvr_teletext_address(packet);
+    if (magazine < 0 || magazine >= VPVR_TELETEXT_MAGAZINES)
         return false;
     uint8_t nibble[HEADER_NIBBLES];
     for (size_t i = 0; i < HEADER_NIBBLES; i++) {
-        const int value = vbi_unham8(packet[ADDRESS_SIZE + i]);
+        const int value = vbi_unham8(packet[VPVR_TELETEXT_ADDRESS_SIZE + i]);
         if (value < 0)
             return false;
         nibble[i] = (uint8_t)value;
     }
-    const uint32_t hundreds = magazine ? magazine : MAGAZINES, tens = nibble[1], units = nibble[0];
+    const uint32_t hundreds = magazine ? magazine : VPVR_TELETEXT_MAGAZINES, tens = nibble[1],
+                   units = nibble[0];
     *header = (struct vpvr_teletext_header){
         .hex_number = hundreds << 8 | tens << 4 | units,
         .number = tens <= 9 && units <= 9 ? hundreds * 100 + tens * 10 + units : 0,
@@ -74,7 +72,7 @@ bool vpvr_teletext_read_header(const uint8_t *packet, struct vpvr_teletext_heade
         .erases = nibble[3] & 8,
         .is_subtitle = nibble[5] & 8,
         .is_serial = nibble[7] & 1,
-        .language = nibble[7] & 0xe,
+        .option = vbi_rev8(nibble[7] >> 1) >> 5,
     };
     return (header->hex_number & 0xff) != FILLER_PAGE;
 }
@@ -100,6 +98,21 @@ void vpvr_teletext_free(struct vpvr_teletext *teletext)
     free(teletext);
 }
 
+void vpvr_teletext_set_region(struct vpvr_teletext *teletext, uint32_t region)
+{
+    teletext->region = region;
+}
+
+static bool depends_on_region(const struct vpvr_teletext_content *content, uint8_t option)
+{
+    bool has_others = false, has_word = !vpvr_alphabet_language(content->alphabet);
+    for (uint32_t region = 0; region < VPVR_REGIONS; region++)
+        has_others |= vpvr_other_language(option, region) != NULL;
+    for (size_t row = 0; row < VPVR_TELETEXT_ROWS && has_others && !has_word; row++)
+        has_word = vpvr_has_national_word(content->rows[row], VPVR_TELETEXT_COLUMNS);
+    return has_others && has_word;
+}
+
 static void end_page(struct vpvr_teletext *teletext, struct magazine *magazine)
 {
     if (!magazine->receiving)
@@ -107,8 +120,10 @@ static void end_page(struct vpvr_teletext *teletext, struct magazine *magazine)
     magazine->receiving = false;
     struct vpvr_teletext_page page = magazine->page;
     struct vpvr_teletext_content *content = &magazine->content;
-    if (!content->settings[0])
-        memcpy(content->settings, magazine->settings, sizeof content->settings);
+    const struct vpvr_designation named =
+        content->designation.rank ? content->designation : magazine->designation;
+    content->alphabet = vpvr_alphabet_code(page.header.option, named, teletext->region);
+    content->second_alphabet = named.second;
 
     struct cached_page *cached = &teletext->cached[page.header.number - VPVR_TELETEXT_FIRST_PAGE];
     cached->subcode = page.header.subcode;
@@ -120,34 +135,46 @@ static void end_page(struct vpvr_teletext *teletext, struct magazine *magazine)
         return;
     page.title = text.title;
     page.text = text.rows;
+    page.screen = &text.screen;
+    page.depends_on_region = !named.rank && depends_on_region(content, page.header.option);
     teletext->handler(teletext->opaque, &page);
 }
 
 void vpvr_teletext_flush(struct vpvr_teletext *teletext)
 {
-    for (size_t i = 1; i <= MAGAZINES; i++)
-        end_page(teletext, &teletext->magazines[i % MAGAZINES]);
+    for (size_t i = 1; i <= VPVR_TELETEXT_MAGAZINES; i++)
+        end_page(teletext, &teletext->magazines[i % VPVR_TELETEXT_MAGAZINES]);
+}
+
+static bool is_wanted(struct vpvr_teletext *teletext, const struct vpvr_teletext_header *header)
+{
+    if (teletext->wanted != VPVR_TELETEXT_SUBTITLE_PAGES)
+        return teletext->wanted == VPVR_TELETEXT_ALL_PAGES || header->number == teletext->wanted;
+    struct cached_page *cached = &teletext->cached[header->number - VPVR_TELETEXT_FIRST_PAGE];
+    if (header->is_subtitle)
+        cached->was_flagged = true;
+    return cached->was_flagged || header->number == VPVR_TELETEXT_USUAL_SUBTITLES;
 }
 
 static void take_header(struct vpvr_teletext *teletext, struct magazine *magazine,
                         const uint8_t *packet)
 {
-    for (struct magazine *each = teletext->magazines; each < teletext->magazines + MAGAZINES;
-         each++)
+    for (struct magazine *each = teletext->magazines;
+         each < teletext->magazines + VPVR_TELETEXT_MAGAZINES; each++)
         if (each == magazine || each->page.header.is_serial)
             end_page(teletext, each);
 
     struct vpvr_teletext_header header;
     if (!vpvr_teletext_read_header(packet, &header) || !header.number ||
-        (teletext->wanted != VPVR_TELETEXT_ALL_PAGES && header.number != teletext->wanted))
+        !is_wanted(teletext, &header))
         return;
     const struct cached_page *cached = &teletext->cached[header.number - VPVR_TELETEXT_FIRST_PAGE];
     if (header.erases || header.subcode != cached->subcode)
         memset(&magazine->content, 0, sizeof magazine->content);
     else
         magazine->content = cached->content;
-    magazine->content.language = header.language;
-    memcpy(magazine->title, packet + ADDRESS_SIZE + HEADER_NIBBLES, sizeof magazine->title);
+    memcpy(magazine->title, packet + VPVR_TELETEXT_ADDRESS_SIZE + HEADER_NIBBLES,
+           sizeof magazine->title);
     magazine->page = (struct vpvr_teletext_page){
         .header = header, .begun = teletext->time, .completed = teletext->time};
     magazine->receiving = true;
@@ -165,9 +192,8 @@ static void take_page_part(struct vpvr_teletext *teletext, struct magazine *maga
                 content->rows[number - 1][i] = data[i];
     } else if (number == VPVR_TELETEXT_ENHANCEMENT && designation >= 0) {
         memcpy(content->enhancements[designation], data, VPVR_TELETEXT_COLUMNS);
-    } else if (number == VPVR_TELETEXT_PAGE_SETTINGS && designation == 0) {
-        memcpy(content->settings, data, VPVR_TELETEXT_COLUMNS);
-    } else {
+    } else if (number != VPVR_TELETEXT_PAGE_SETTINGS ||
+               !vpvr_designation_take(&content->designation, data)) {
         return;
     }
     magazine->page.completed = teletext->time;
@@ -175,16 +201,16 @@ static void take_page_part(struct vpvr_teletext *teletext, struct magazine *maga
 
 static void take_packet(struct vpvr_teletext *teletext, const uint8_t *packet)
 {
-    const int address = read_address(packet);
+    const int address = vpvr_teletext_address(packet);
     if (address < 0)
         return;
-    struct magazine *magazine = &teletext->magazines[address % MAGAZINES];
-    const uint32_t number = (uint32_t)address / MAGAZINES;
-    const uint8_t *data = packet + ADDRESS_SIZE;
+    struct magazine *magazine = &teletext->magazines[address % VPVR_TELETEXT_MAGAZINES];
+    const uint32_t number = (uint32_t)address / VPVR_TELETEXT_MAGAZINES;
+    const uint8_t *data = packet + VPVR_TELETEXT_ADDRESS_SIZE;
     if (number == VPVR_TELETEXT_HEADER)
         take_header(teletext, magazine, packet);
-    else if (number == VPVR_TELETEXT_MAGAZINE_SETTINGS && vbi_unham8(data[0]) == 0)
-        memcpy(magazine->settings, data, sizeof magazine->settings);
+    else if (number == VPVR_TELETEXT_MAGAZINE_SETTINGS)
+        vpvr_designation_take(&magazine->designation, data);
     else if (magazine->receiving)
         take_page_part(teletext, magazine, number, data);
 }

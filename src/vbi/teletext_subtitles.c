@@ -1,41 +1,46 @@
 /* SPDX-License-Identifier: MIT */
-/* Turns one teletext page into cues: each change of its text starts a new one. */
+#include "vbi/teletext_subtitles.h"
+
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/error.h"
-#include "vbi/subtitles.h"
-#include "vbi/teletext.h"
 
 struct page_subtitles {
     struct vpvr_subtitles base;
     struct vpvr_teletext *teletext;
-    vpvr_cue_handler *handler;
-    void *opaque;
-    char *showing; /* or NULL */
-    uint64_t since;
+    struct vpvr_page_cues cues;
 };
 
-static void end_cue(struct page_subtitles *self, uint64_t time)
+void vpvr_page_cues_end(struct vpvr_page_cues *cues, uint64_t time)
 {
-    if (self->showing && self->showing[0] && time > self->since)
-        self->handler(self->opaque,
-                      &(struct vpvr_cue){.start = self->since, .end = time, .text = self->showing});
-    free(self->showing);
-    self->showing = NULL;
+    const struct vpvr_styled_cue cue = {{cues->since, time, cues->showing},
+                                        (const void *)cues->screen.cells,
+                                        VPVR_TELETEXT_ROWS + 1,
+                                        VPVR_TELETEXT_COLUMNS};
+    if (cues->showing[0] && time > cues->since)
+        cues->handler(cues->opaque, &cue.cue);
+    cues->showing[0] = '\0';
 }
 
-static void take_page(void *opaque, const struct vpvr_teletext_page *page)
+bool vpvr_page_cues_take(struct vpvr_page_cues *cues, const struct vpvr_teletext_page *page)
 {
-    struct page_subtitles *self = opaque;
-    char *text = vpvr_format("%s", page->text);
+    char text[sizeof cues->showing] = "";
+    snprintf(text, sizeof text, "%s", page->text);
     vpvr_strip_layout(text);
-    if (self->showing && strcmp(text, self->showing) == 0) {
-        free(text);
-        return;
-    }
-    end_cue(self, page->header.erases ? page->begun : page->completed);
-    self->showing = text;
-    self->since = page->completed;
+    if (strcmp(text, cues->showing) == 0 &&
+        (!cues->has_styles || memcmp(page->screen, &cues->screen, sizeof cues->screen) == 0))
+        return false;
+    vpvr_page_cues_end(cues, page->header.erases ? page->begun : page->completed);
+    memcpy(cues->showing, text, sizeof text);
+    cues->screen = *page->screen;
+    cues->since = page->completed;
+    return text[0];
+}
+
+static void take_page(void *cues, const struct vpvr_teletext_page *page)
+{
+    vpvr_page_cues_take(cues, page);
 }
 
 static void feed(struct vpvr_subtitles *subtitles, uint64_t time, const struct vpvr_vbi_line *lines,
@@ -48,14 +53,13 @@ static void finish(struct vpvr_subtitles *subtitles, uint64_t time)
 {
     struct page_subtitles *self = (struct page_subtitles *)subtitles;
     vpvr_teletext_flush(self->teletext);
-    end_cue(self, time);
+    vpvr_page_cues_end(&self->cues, time);
 }
 
 static void release(struct vpvr_subtitles *subtitles)
 {
     struct page_subtitles *self = (struct page_subtitles *)subtitles;
     vpvr_teletext_free(self->teletext);
-    free(self->showing);
     free(self);
 }
 
@@ -69,9 +73,9 @@ struct vpvr_subtitles *vpvr_subtitles_for_teletext(uint32_t page, vpvr_cue_handl
     }
     struct page_subtitles *self = vpvr_alloc(sizeof *self);
     self->base = (struct vpvr_subtitles){.feed = feed, .finish = finish, .free = release};
-    self->handler = handler;
-    self->opaque = opaque;
-    self->teletext = vpvr_teletext_new(page, take_page, self, error);
+    self->cues.handler = handler;
+    self->cues.opaque = opaque;
+    self->teletext = vpvr_teletext_new(page, take_page, &self->cues, error);
     if (self->teletext)
         return &self->base;
     free(self);

@@ -2,48 +2,29 @@
 /* Feeds the decoders that a format needs, and writes SRT, WebVTT, SCC and T42. */
 #include "vbi/writer.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 #include "base/error.h"
-#include "chip/standard.h"
 #include "format/vbi/cea608.h"
 #include "format/vbi/t42.h"
 
-#define DEFAULT_PAGE 888
-#define TICKS_PER_MS (VPVR_PTS_RATE / 1000)
-
-void vpvr_vbi_print_time(struct vpvr_buffer *out, uint64_t time, char point)
+struct vpvr_cue_format vpvr_vbi_cue_format(const struct vpvr_vbi_writer *writer)
 {
-    const uint64_t ms = (time + TICKS_PER_MS / 2) / TICKS_PER_MS;
-    const uint64_t seconds = ms / 1000;
-    vpvr_buffer_printf(out, "%02" PRIu64 ":%02" PRIu64 ":%02" PRIu64 "%c%03" PRIu64, seconds / 3600,
-                       seconds / 60 % 60, seconds % 60, point, ms % 1000);
+    return (struct vpvr_cue_format){writer->format == VPVR_VBI_VTT, writer->has_styles};
 }
 
-/* SRT numbers its cues. WebVTT has a header instead, and escapes the characters of markup. */
+void vpvr_vbi_begin_cues(struct vpvr_vbi_writer *writer)
+{
+    if (writer->format == VPVR_VBI_VTT && !writer->found)
+        vpvr_buffer_printf(&writer->out, VPVR_VTT_HEADER);
+    writer->found = true;
+}
+
 static void write_cue(void *opaque, const struct vpvr_cue *cue)
 {
     struct vpvr_vbi_writer *writer = opaque;
-    struct vpvr_buffer *out = &writer->out;
-    const bool vtt = writer->format == VPVR_VBI_VTT;
-    if (!vtt)
-        vpvr_buffer_printf(out, "%" PRIu64 "\n", ++writer->cue_count);
-    else if (!writer->found)
-        vpvr_buffer_printf(out, "WEBVTT\n\n");
-    vpvr_vbi_print_time(out, cue->start, vtt ? '.' : ',');
-    vpvr_buffer_printf(out, " --> ");
-    vpvr_vbi_print_time(out, cue->end, vtt ? '.' : ',');
-    vpvr_buffer_printf(out, "\n");
-    for (const char *at = cue->text; *at; at++) {
-        const char *entity = *at == '&' ? "amp" : *at == '<' ? "lt" : *at == '>' ? "gt" : NULL;
-        if (vtt && entity)
-            vpvr_buffer_printf(out, "&%s;", entity);
-        else
-            vpvr_buffer_append(out, at, 1);
-    }
-    vpvr_buffer_printf(out, "\n\n");
-    writer->found = true;
+    vpvr_vbi_begin_cues(writer);
+    vpvr_print_cue(&writer->out, vpvr_vbi_cue_format(writer), ++writer->cue_count, cue);
 }
 
 /* An SCC file holds a whole field, with both of its channels. */
@@ -76,13 +57,14 @@ bool vpvr_vbi_writer_start(struct vpvr_vbi_writer *writer, struct vpvr_error *er
     }
     if (writer->channel)
         return true;
-    if (text)
-        writer->teletext = vpvr_teletext_new(writer->page ? writer->page : VPVR_TELETEXT_ALL_PAGES,
-                                             vpvr_vbi_write_text_page, writer, error);
-    else
-        writer->page_subtitles = vpvr_subtitles_for_teletext(
-            writer->page ? writer->page : DEFAULT_PAGE, write_cue, writer, error);
-    return writer->teletext || writer->page_subtitles;
+    const uint32_t usual = text ? VPVR_TELETEXT_ALL_PAGES : VPVR_TELETEXT_SUBTITLE_PAGES;
+    writer->chosen_page = writer->page;
+    writer->teletext = vpvr_teletext_new(
+        writer->page ? writer->page : usual,
+        text ? vpvr_vbi_write_text_page : vpvr_vbi_take_subtitle_page, writer, error);
+    if (writer->teletext)
+        vpvr_teletext_set_region(writer->teletext, writer->region);
+    return writer->teletext;
 }
 
 void vpvr_vbi_writer_feed(struct vpvr_vbi_writer *writer, uint64_t time,
@@ -103,16 +85,18 @@ void vpvr_vbi_writer_feed(struct vpvr_vbi_writer *writer, uint64_t time,
     }
 
     /* If neither a channel nor a page was named, the page serves only until captions turn up. */
-    if (writer->captions && writer->scan.channels & VPVR_SCAN_CAPTIONS) {
-        vpvr_subtitles_free(writer->page_subtitles);
-        writer->page_subtitles = NULL;
+    if (writer->captions && writer->teletext && writer->format != VPVR_VBI_TEXT &&
+        writer->scan.channels & VPVR_SCAN_CAPTIONS) {
+        vpvr_vbi_choose_page(writer);
+        vpvr_vbi_free_pages(writer);
+        vpvr_teletext_free(writer->teletext);
+        writer->teletext = NULL;
     }
     if (writer->teletext)
         vpvr_teletext_feed(writer->teletext, time, lines, count);
     if (writer->captions)
         vpvr_subtitles_feed(writer->captions, time, lines, count);
-    if (writer->page_subtitles)
-        vpvr_subtitles_feed(writer->page_subtitles, time, lines, count);
+    vpvr_vbi_choose_page_if_due(writer, time);
 }
 
 void vpvr_vbi_writer_finish(struct vpvr_vbi_writer *writer, uint64_t time)
@@ -123,15 +107,14 @@ void vpvr_vbi_writer_finish(struct vpvr_vbi_writer *writer, uint64_t time)
         vpvr_teletext_flush(writer->teletext);
     if (writer->captions)
         vpvr_subtitles_finish(writer->captions, time);
-    if (writer->page_subtitles)
-        vpvr_subtitles_finish(writer->page_subtitles, time);
+    vpvr_vbi_finish_pages(writer, time);
 }
 
 void vpvr_vbi_writer_free(struct vpvr_vbi_writer *writer)
 {
     vpvr_buffer_free(&writer->out);
     vpvr_subtitles_free(writer->captions);
-    vpvr_subtitles_free(writer->page_subtitles);
+    vpvr_vbi_free_pages(writer);
     vpvr_teletext_free(writer->teletext);
     free(writer->wss);
     free(writer->vps);
@@ -142,8 +125,8 @@ void vpvr_vbi_writer_explain(const struct vpvr_vbi_writer *writer, const char *i
                              struct vpvr_error *error)
 {
     static const char *const default_content[] = {
-        [VPVR_VBI_SRT] = "subtitles on CC1 or teletext page 888",
-        [VPVR_VBI_VTT] = "subtitles on CC1 or teletext page 888",
+        [VPVR_VBI_SRT] = "subtitles on CC1, on a flagged teletext page or on page 888",
+        [VPVR_VBI_VTT] = "subtitles on CC1, on a flagged teletext page or on page 888",
         [VPVR_VBI_SCC] = "captions on CC1 or CC2",
         [VPVR_VBI_T42] = "teletext",
         [VPVR_VBI_TEXT] = "text on CC1 or on a teletext page",

@@ -42,6 +42,7 @@ void vpvr_vbi_write_text_page(void *opaque, const struct vpvr_teletext_page *pag
     const char *rows = page->text + strspn(page->text, "\n");
     if (!rows[0] || !is_new_version(writer, page))
         return;
+    vpvr_note_region_doubt(&writer->doubt, page);
     int length = (int)strlen(rows);
     while (rows[length - 1] == '\n')
         length--;

@@ -48,6 +48,16 @@ static const char *service_code(vbi_pil label)
     }
 }
 
+void vpvr_print_label(char text[VPVR_LABEL_SIZE], uint32_t label)
+{
+    const char *code = service_code(label);
+    if (code)
+        snprintf(text, VPVR_LABEL_SIZE, "%s", code);
+    else
+        snprintf(text, VPVR_LABEL_SIZE, "%02u-%02u %02u:%02u", VBI_PIL_MONTH(label),
+                 VBI_PIL_DAY(label), VBI_PIL_HOUR(label), VBI_PIL_MINUTE(label));
+}
+
 bool vpvr_vps_read(struct vpvr_vps *vps, const uint8_t data[13])
 {
     static const char *const audio_modes[] = {"unknown", "mono", "stereo", "bilingual"};
@@ -59,11 +69,6 @@ bool vpvr_vps_read(struct vpvr_vps *vps, const uint8_t data[13])
         .audio = audio_modes[id.pcs_audio % VPVR_COUNT(audio_modes)],
         .programme_type = id.pty,
     };
-    const char *code = service_code(id.pil);
-    if (code)
-        snprintf(vps->label, sizeof vps->label, "%s", code);
-    else
-        snprintf(vps->label, sizeof vps->label, "%02u-%02u %02u:%02u", VBI_PIL_MONTH(id.pil),
-                 VBI_PIL_DAY(id.pil), VBI_PIL_HOUR(id.pil), VBI_PIL_MINUTE(id.pil));
+    vpvr_print_label(vps->label, id.pil);
     return true;
 }

@@ -5,6 +5,8 @@
 
 #include <vpvr/common.h>
 
+#define VPVR_LABEL_SIZE 16
+
 struct vpvr_wss {
     const char *aspect;         /* such as "16:9" */
     const char *framing;        /* such as "letterbox" */
@@ -17,11 +19,15 @@ struct vpvr_wss {
 };
 
 struct vpvr_vps {
-    uint32_t cni;   /* the country and network identifier */
-    char label[16]; /* the announced start as "MM-DD HH:MM", or a service code's name */
+    uint32_t cni; /* the country and network identifier */
+    char
+        label[VPVR_LABEL_SIZE]; /* the announced start as "MM-DD HH:MM", or a service code's name */
     const char *audio;
     uint32_t programme_type;
 };
+
+/* Writes a programme identification label as `struct vpvr_vps` has it. */
+void vpvr_print_label(char text[VPVR_LABEL_SIZE], uint32_t label);
 
 /* Each is false for a line that does not decode, such as WSS with bad parity. */
 bool vpvr_wss_read(struct vpvr_wss *wss, const uint8_t data[2]);

@@ -7,18 +7,17 @@ import pathlib
 import random
 import re
 import resource
+import select
 import signal
 import struct
 import subprocess
 
 import pytest
 import vbi
+from teletext import (BOX, END_BOX, FRENCH, GERMAN, HAMMING, TALL, WIDE, ZVBI, header, packet, row,
+                      triplets)
 from tools import VPVR, ffmpeg, refusal, vpvr
 
-ZVBI = ctypes.CDLL("libzvbi.so.0")
-HAMMING = bytes.fromhex("15 02 49 5e 64 73 38 2f d0 c7 8c 9b a1 b6 fd ea")
-GERMAN, FRENCH = 4, 1  # national options, with control bit 12 lowest
-TALL, WIDE, BOX, END_BOX = "\r", "\x0e", "\v\v", "\n\n"
 VBI_PACK = re.compile(b"\0\0\1\xba.{12}\0\0\1\xbd(..).{10}(itv0|ITV0)", re.S)
 TYPES = {name: number for number, name in vbi.ITV0_SERVICES.items()}
 
@@ -47,33 +46,6 @@ def with_lines(recording, frames):
         done = match.end(1) + int.from_bytes(match[1], "big")
     pathlib.Path("in.mpg").write_bytes(out + stream[done:])
     return "in.mpg"
-
-
-def packet(page, number, data):
-    address = page // 100 % 8 | number << 3
-    return bytes([HAMMING[address & 15], HAMMING[address >> 4]]) + data
-
-
-def characters(text, width):
-    return vbi.with_parity(*text.ljust(width).encode())
-
-
-def header(page, erase=True, language=0, subtitle=True, subcode=0, title=""):
-    nibbles = page % 10, page // 10 % 10, subcode, erase << 3, 0, subtitle << 3, 0, language << 1
-    return packet(page, 0, bytes(HAMMING[n] for n in nibbles) + characters(title, 32))
-
-
-def row(page, number, text):
-    return packet(page, number, characters(text, 40))
-
-
-def triplets(page, number, values):
-    coded = ctypes.create_string_buffer(3)
-    data = HAMMING[:1]
-    for value in values:
-        ZVBI.vbi_ham24p(coded, value)
-        data += coded.raw
-    return packet(page, number, data)
 
 
 def teletext(made, frames):
@@ -137,7 +109,7 @@ def test_t42_is_byte_for_byte_even_from_noise(made):
     path = teletext(made, {n: packets[36 * n:36 * n + 36] for n in range(50)})
     text_of(path, "-o", "out.t42")
     assert pathlib.Path("out.t42").read_bytes() == b"".join(packets)
-    assert "Page 888" in text_of(path, "--format", "text")
+    assert "Page 888" in text_of(path, "--format", "text", "--region", "west")
 
 
 def test_teletext_cues(made):
@@ -155,7 +127,7 @@ def test_teletext_cues(made):
         30: [header(888)],
         31: [triplets(888, 26, acute_e_at_22_3), row(888, 22, "cafe")],
     })
-    assert text_of(path) == (
+    assert text_of(path, "--page", 888) == (
         "1\n00:00:00,120 --> 00:00:00,600\nGrüße\naus Köln\n\n"
         "2\n00:00:00,800 --> 00:00:01,040\ndéjà\n\n"
         "3\n00:00:01,040 --> 00:00:01,200\ndéjà\nvu\n\n"
@@ -238,7 +210,7 @@ def test_what_is_lacking_is_named_and_nothing_is_written(made):
     for options in ["--channel", "CC2"], ["--page", 888], ["--format", "t42"]:
         for name in "old.srt", "new.srt":
             assert refusal("vbi", path, "-o", name, *options).endswith("it has captions (CC1, CC4)")
-    path = teletext(made, {0: [header(100, subtitle=False), header(777), row(777, 1, "x")]})
+    path = teletext(made, {0: [header(100, subtitle=False), header(777), row(100, 1, "\x01")]})
     for options in [], ["--format", "scc"], ["--format", "vtt", "--page", 100]:
         assert "(pages 100, 777; subtitles on 777)" in refusal("vbi", path, *options)
         assert vpvr("vbi", path, *options, status=1).stdout == b""
@@ -276,6 +248,61 @@ def test_vbi_and_info_name_the_same_pages(made):
     assert refusal("vbi", path).endswith("it has teletext (pages 100)")
 
 
+def xds(start, kind, data):
+    body = bytes([start, kind]) + data + bytes(len(data) % 2) + b"\x0f"
+    body += bytes([-sum(body) % 128])
+    return [body[i:i + 2] for i in range(0, len(body), 2)]
+
+
+def with_second_field(made, pairs):
+    assert len(pairs) <= 60
+    return with_lines(made / "ntsc", {
+        n: {(1, 21): ("caption", vbi.with_parity(*pair))} for n, pair in enumerate(pairs)})
+
+
+def test_info_reads_xds(made):
+    title, spoilt = xds(1, 3, b'Al\'s "Caf\\"'), xds(5, 1, b"XY")
+    spoilt[1] = b"XZ"
+    summer = 0x20
+    path = with_second_field(made, [
+        *xds(1, 3, b"Before"), *spoilt, *title, *xds(3, 3, b"Next"),
+        *title[:2], b"\x15\x20", b"CC", *xds(5, 2, b"WGBH02"), b"\x02\x03", *title[2:],
+        *xds(5, 1, b"PBS"), *xds(1, 1, bytes(0x40 | n for n in (30, 1, 4, 7))),
+        *xds(7, 1, bytes(0x40 | n for n in (42, 1 | summer, 4, 7, 2, 15))),
+        *xds(7, 4, bytes([0x40 | 5 | summer]))])
+    assert scanned(path).items() >= {
+        "title": "Al's \"Café\"", "network": "PBS", "call_letters": "WGBH", "label": "07-04 01:30",
+        "date": "2005-07-04T01:42:00Z", "local_date": "2005-07-03T21:42:00-04:00"}.items()
+    assert "Title: Al's \"Café\"\n" in vpvr("info", path).stdout.decode()
+
+
+def test_info_passes_over_bad_xds(made):
+    path = with_second_field(made, [
+        *xds(1, 3, b"x" * 34), *xds(7, 1, bytes(0x40 | n for n in (0, 0, 1, 13, 1, 1))),
+        b"\x06\x01", *xds(5, 1, b"No start")[1:]])
+    assert not scanned(path).keys() & {"title", "network", "date"}
+
+
+def test_a_pipe_gets_its_cues_before_its_end(made):
+    """The choice of a page cannot wait for the end of a live recording."""
+    part = pathlib.Path(teletext(made, {
+        5: [header(150), row(150, 20, "Live")], 30: [header(150)]})).read_bytes()
+    with subprocess.Popen([VPVR, "vbi", "-"], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        process.stdin.write(part * 20)
+        process.stdin.flush()
+        assert select.select([process.stdout], [], [], 60)[0]
+        assert process.communicate()[0].count(b"Live") == 20
+
+
+def test_a_pipe_waits_for_a_flagged_page_that_is_blank(made):
+    early = pathlib.Path(teletext(made, {
+        5: [header(888, subtitle=False), row(888, 20, "See 150"), header(150)],
+        30: [header(888, subtitle=False)]})).read_bytes()
+    late = pathlib.Path(teletext(made, {5: [header(150), row(150, 20, "Late")]})).read_bytes()
+    output = vpvr("vbi", "-", input=early * 20 + late).stdout
+    assert output.startswith(b"1\n00:00:40,200") and output.endswith(b"\nLate\n\n")
+
+
 def test_a_stray_caption_code_does_not_end_teletext_subtitles(made):
     path = with_lines(made / "pal", {
         0: {(0, 22): ("caption", b"\x14\x2c")},
@@ -285,7 +312,8 @@ def test_a_stray_caption_code_does_not_end_teletext_subtitles(made):
 
 @pytest.mark.parametrize("options", [
     "--format ass", "--channel CC5", "--page 99", "--page 888 --channel CC1", "-o out.doc",
-    "-o out.t42 --page 100", "-o out.jsonl --channel CC1"])
+    "-o out.t42 --page 100", "-o out.jsonl --channel CC1", "--region mars",
+    "-o out.t42 --region west", "--channel CC1 --region west", "--styles --format=text"])
 def test_wrong_usage(made, options):
     assert options.split()[-2].replace("-o", "--format") in refusal(
         "vbi", made / "pal", *options.split(), status=2)

@@ -54,41 +54,10 @@ static void pairs_are_placed_and_given_parity(void **state)
 {
     (void)state;
     assert_placed(HEADER "00:00:01:00\t4142 0000\n00:00:01:01\tc1c2", "30:c1c2 31:8080 32:c1c2 ");
-    assert_placed(HEADER "01:00:00:00\tc1c2", "107892:c1c2 ");
+    assert_placed(HEADER "01:00:00:00\tc1c2", "108000:c1c2 ");
     assert_placed("\xef\xbb\xbfSCENARIST_SCC V1.0\r\n01:00:00;00  C1C2 \r\n", "107892:c1c2 ");
     assert_placed(HEADER "00:00:00:00\t9420 942f", "0:9420 1:942f ");
-    assert_placed(HEADER "00:00:01:00\t9420 942c 942c 942f", "28:9420 29:942c 30:942c 31:942f ");
-}
-
-/* FFmpeg's cues start where a swap or a carriage return goes out. */
-static void cues_start_when_ffmpeg_says(void **state)
-{
-    (void)state;
-    save_scc(HEADER "00:00:02:10\t94ae 9420 9470 c1c2 c1c2 c1c2 c1c2 c1c2 942f\n\n"
-                    "00:10:04:29\t94ae 9420 9470 c1c2 c1c2 c1c2 c1c2 c1c2 9420 942c 942f\n\n"
-                    "00:10:08;00\t942c\n\n"
-                    "01:02:03;15\t9425 9425 9470 9470 94ad c1c2\n\n"
-                    "01:02:05;00\t9425 942c\n");
-    shell(FFMPEG "-i a.scc a.srt");
-    struct vpvr_scc scc;
-    FILE *srt = fopen("a.srt", "r");
-    require(srt && vpvr_scc_read(&scc, "a.scc", NULL));
-    size_t cues = 0, at = 0;
-    for (char line[256]; fgets(line, sizeof line, srt);) {
-        if (!strstr(line, "-->"))
-            continue;
-        const long seconds = strtol(line, NULL, 10) * 3600 + strtol(line + 3, NULL, 10) * 60 +
-                             strtol(line + 6, NULL, 10);
-        const long frame = (seconds * 1000 + strtol(line + 9, NULL, 10)) * 30 / 1001;
-        while (at < scc.count && scc.pairs[at].data[1] != 0x2f && scc.pairs[at].data[1] != 0xad)
-            at++;
-        require(at < scc.count);
-        assert_in_range(scc.pairs[at++].frame, frame, frame + 2);
-        cues++;
-    }
-    assert_int_equal(cues, 3);
-    fclose(srt);
-    vpvr_scc_free(&scc);
+    assert_placed(HEADER "00:00:01:00\t9420 942c 942c 942f", "30:9420 31:942c 32:942c 33:942f ");
 }
 
 static void captions_outlast_a_short_picture_loop(void **state)
@@ -169,7 +138,6 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(pairs_are_placed_and_given_parity),
-        cmocka_unit_test(cues_start_when_ffmpeg_says),
         cmocka_unit_test(captions_outlast_a_short_picture_loop),
         cmocka_unit_test(test_signal_waits_for_captions_that_start_soon),
         cmocka_unit_test(teletext_goes_out_once_and_in_order),

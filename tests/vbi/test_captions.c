@@ -133,10 +133,13 @@ static void assert_ffmpeg_agrees(const char *scc, size_t length, size_t count)
 {
     static struct cues want, got;
     save(scc, length);
-    ask_ffmpeg(&want);
+    ask_ffmpeg(&got);
+    assert_int_equal(got.count, count);
+    decode_and_rewrite(&want);
+    /* FFmpeg takes a line to happen at once, so only in our own files can its times be right. */
     assert_int_equal(want.count, count);
-    decode_and_rewrite(&got);
-    assert_same(&got, &want);
+    for (size_t i = 0; i < count; i++)
+        assert_string_equal(want.at[i].text, got.at[i].text);
     ask_ffmpeg(&got);
     assert_same(&got, &want);
     decode_and_rewrite(&got);
@@ -180,21 +183,22 @@ static uint8_t odd(uint32_t byte)
 static void every_character_is_ffmpegs(void **state)
 {
     (void)state;
-    static const uint32_t ranges[][2] = {
-        {0x21, 0x7f}, {0x1130, 0x1138}, {0x113a, 0x113f}, {0x1220, 0x123f}, {0x1320, 0x133f}};
+    static const uint32_t ranges[][2] = {{0x21, 0x7f},     {0x1130, 0x1138}, {0x113a, 0x113f},
+                                         {0x1220, 0x1225}, {0x1227, 0x1228}, {0x122b, 0x123f},
+                                         {0x1320, 0x133f}};
     struct vpvr_buffer scc = {0};
     vpvr_buffer_append(&scc, HEADER, strlen(HEADER));
     uint32_t count = 0;
     for (size_t i = 0; i < VPVR_COUNT(ranges); i++) {
         for (uint32_t code = ranges[i][0]; code <= ranges[i][1]; code++, count++) {
             char *line =
-                vpvr_format("00:%02u:%02u:15\t9420 9470 c1c1 %02x%02x c180 942f\n\n", count / 60,
+                vpvr_format("00:%02u:%02u;15\t9420 9470 c1c1 %02x%02x c180 942f\n\n", count / 60,
                             count % 60, odd(code >> 8 ? code >> 8 : 'A'), odd(code & 0xff));
             vpvr_buffer_append(&scc, line, strlen(line));
             free(line);
         }
     }
-    static const char end[] = "00:05:00:00\t942c 942c\n";
+    static const char end[] = "00:05:00;02\t942c 942c\n";
     vpvr_buffer_append(&scc, end, strlen(end));
     assert_ffmpeg_agrees((const char *)scc.data, scc.length, count);
     vpvr_buffer_free(&scc);
@@ -256,6 +260,14 @@ static void editing_codes_act_once(void **state)
     assert_decoded(1, 0, "9425 c1c1 94ad 9140 c2c2", "0-2 AA|2-5 AA\nBB|");
 }
 
+/* FFmpeg has an acute accent, an opening mark and a hyphen for these. */
+static void quotation_marks_and_dashes_are_cea_608s(void **state)
+{
+    (void)state;
+    assert_decoded(1, 0, "9429 c180 9226 c180 9229 c180 922a c180 92ae c180 922f a7a2 ad80",
+                   "0-13 ‘'—“”’\"-|");
+}
+
 static void damage_shows_or_is_skipped(void **state)
 {
     (void)state;
@@ -288,10 +300,15 @@ static void noise_gives_cues_in_order(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(pop_on_is_cut_like_ffmpeg),  cmocka_unit_test(roll_up_is_cut_like_ffmpeg),
-        cmocka_unit_test(every_character_is_ffmpegs), cmocka_unit_test(channels_keep_apart),
-        cmocka_unit_test(painting_starts_a_cue),      cmocka_unit_test(editing_codes_act_once),
-        cmocka_unit_test(damage_shows_or_is_skipped), cmocka_unit_test(noise_gives_cues_in_order),
+        cmocka_unit_test(pop_on_is_cut_like_ffmpeg),
+        cmocka_unit_test(roll_up_is_cut_like_ffmpeg),
+        cmocka_unit_test(every_character_is_ffmpegs),
+        cmocka_unit_test(channels_keep_apart),
+        cmocka_unit_test(painting_starts_a_cue),
+        cmocka_unit_test(editing_codes_act_once),
+        cmocka_unit_test(damage_shows_or_is_skipped),
+        cmocka_unit_test(noise_gives_cues_in_order),
+        cmocka_unit_test(quotation_marks_and_dashes_are_cea_608s),
     };
     const int file = mkstemp(path);
     if (file < 0)

@@ -68,10 +68,11 @@ static inline bool vpvr_cc_is_extended_character(uint8_t first, uint8_t second)
            second >= 0x20 && second <= 0x3f;
 }
 
-/* In either channel of the first field. */
+/* In any channel. */
 static inline bool vpvr_cc_is_command(const uint8_t pair[2], enum vpvr_cc_command command)
 {
-    return (pair[0] & VPVR_CC_DATA & ~VPVR_CC_SECOND_CHANNEL) == VPVR_CC_COMMAND &&
+    const uint8_t first = pair[0] & VPVR_CC_DATA & ~VPVR_CC_SECOND_CHANNEL;
+    return (first == VPVR_CC_COMMAND || first == VPVR_CC_COMMAND_FIELD_2) &&
            (pair[1] & VPVR_CC_DATA) == command;
 }
 

@@ -7,14 +7,18 @@
 
 #include "base/buffer.h"
 #include "base/error.h"
-#include "chip/standard.h"
 #include "format/text.h"
 #include "format/vbi/cea608.h"
 
 #define BLANKS " \t"
 #define MAX_FILE_SIZE (16u << 20)
 #define READ_SIZE 65536u
-#define NOT_FOUND SIZE_MAX
+
+/* Drop-frame codes skip two counts at the start of each minute but every tenth. */
+#define COUNTS 30
+#define SKIPPED 2
+#define MINUTE (60 * COUNTS)
+#define TEN_MINUTES (10 * MINUTE - 9 * SKIPPED)
 
 struct parser {
     const char *path;
@@ -23,32 +27,6 @@ struct parser {
     int64_t free_frame; /* the first after the pairs placed so far */
     struct vpvr_error *error;
 };
-
-static size_t find_command(const struct vpvr_scc_pair *pairs, size_t count,
-                           enum vpvr_cc_command command)
-{
-    for (size_t i = 0; i < count; i++)
-        if (vpvr_cc_is_command(pairs[i].data, command))
-            return i;
-    return NOT_FOUND;
-}
-
-size_t vpvr_scc_lead(const struct vpvr_scc_pair *pairs, size_t count)
-{
-    const size_t eoc = find_command(pairs, count, VPVR_CC_END_OF_CAPTION);
-    const size_t erase = find_command(pairs, count, VPVR_CC_ERASE_DISPLAY);
-    if (eoc == NOT_FOUND) {
-        const size_t roll = find_command(pairs, count, VPVR_CC_CARRIAGE_RETURN);
-        return roll != NOT_FOUND ? roll : erase != NOT_FOUND ? erase : 0;
-    }
-    /* If RCL and EDM follow the text, FFmpeg counts one frame for each pair before them. */
-    for (size_t i = 5; i < eoc; i++)
-        if (vpvr_cc_is_command(pairs[i].data, VPVR_CC_RESUME_LOADING) &&
-            vpvr_cc_is_command(pairs[i + 1].data, VPVR_CC_ERASE_DISPLAY))
-            return eoc - i - 1;
-    /* With an erase before the EOC, both cannot be on time; the pair before the EOC is. */
-    return erase < eoc ? eoc - 1 : eoc;
-}
 
 static bool is_character(const struct vpvr_scc_pair *pair, size_t index)
 {
@@ -84,33 +62,44 @@ static void fix_parity(struct vpvr_scc_pair *pairs, size_t count)
 
 static void place(struct parser *parser, struct vpvr_scc_pair *pairs, size_t count, int64_t frame)
 {
-    const int64_t wanted = frame - (int64_t)vpvr_scc_lead(pairs, count);
-    parser->free_frame = VPVR_MAX(parser->free_frame, wanted);
+    parser->free_frame = VPVR_MAX(parser->free_frame, frame);
     for (size_t i = 0; i < count; i++)
         pairs[i].frame = parser->free_frame++;
 }
 
+void vpvr_scc_print_time_code(struct vpvr_buffer *text, uint32_t frame)
+{
+    const uint32_t rest = frame % TEN_MINUTES;
+    const uint32_t skips =
+        frame / TEN_MINUTES * 9 + (rest < SKIPPED ? 0 : (rest - SKIPPED) / (MINUTE - SKIPPED));
+    const uint32_t count = frame + SKIPPED * skips, minutes = count / MINUTE;
+    vpvr_buffer_printf(text, "%02u:%02u:%02u;%02u", minutes / 60, minutes % 60, count / COUNTS % 60,
+                       count % COUNTS);
+}
+
+/* A count that drop-frame skips is let pass, since programs that write clock time give them. */
 static bool parse_time_code(const char *word, int64_t *frame)
 {
-    static const struct {
-        int32_t limit;
-        int32_t ms;
-    } parts[] = {{100, 3600000}, {60, 60000}, {60, 1000}, {30, VPVR_SCC_MS_PER_COUNT}};
-    int64_t ms = 0;
-    for (size_t i = 0; i < VPVR_COUNT(parts); i++) {
-        if (i > 0 && (!*word || !strchr(":;.,", *word++)))
-            return false;
+    static const int64_t limits[] = {100, 60, 60, COUNTS};
+    int64_t count = 0;
+    bool drops = false;
+    for (size_t i = 0; i < VPVR_COUNT(limits); i++) {
+        if (i > 0) {
+            if (!*word || !strchr(":;.,", *word))
+                return false;
+            drops = *word++ != ':';
+        }
         const size_t digits = strspn(word, "0123456789");
         if (digits < 1 || digits > 2)
             return false;
         const int64_t value = strtol(word, NULL, 10);
-        if (value >= parts[i].limit)
+        if (value >= limits[i])
             return false;
-        ms += value * parts[i].ms;
+        count = count * limits[i] + value;
         word += digits;
     }
-    const int64_t ticks = vpvr_frame_ticks(VPVR_STANDARD_NTSC);
-    *frame = (ms * (VPVR_PTS_RATE / 1000) + ticks / 2) / ticks;
+    const int64_t minutes = count / COUNTS / 60;
+    *frame = count - (drops ? SKIPPED * (minutes - minutes / 10) : 0);
     return !*word;
 }
 

@@ -9,7 +9,6 @@
 
 #define VPVR_CAPTION_IDLE 0x80 /* zero, with its parity bit */
 #define VPVR_SCC_SIGNATURE "Scenarist_SCC"
-#define VPVR_SCC_MS_PER_COUNT 33 /* what FFmpeg takes a time code's last number to count */
 
 struct vpvr_scc_pair {
     uint32_t frame; /* of NTSC, from time code zero */
@@ -29,11 +28,8 @@ bool vpvr_scc_read_stream(struct vpvr_scc *scc, struct vpvr_input_stream *stream
                           struct vpvr_error *error);
 void vpvr_scc_free(struct vpvr_scc *scc);
 
-/*
- * How many of a line's pairs to send ahead of the time code. FFmpeg takes a whole line to happen at
- * that moment, so the pair that changes the screen belongs there.
- */
-size_t vpvr_scc_lead(const struct vpvr_scc_pair *pairs, size_t count);
+/* Appends the drop-frame time code of a frame. */
+void vpvr_scc_print_time_code(struct vpvr_buffer *text, uint32_t frame);
 
 /* NULL if that frame is idle. */
 const struct vpvr_scc_pair *vpvr_scc_find(const struct vpvr_scc *scc, uint64_t frame);

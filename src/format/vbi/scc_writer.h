@@ -11,7 +11,6 @@
 /* Zero it to start. It owns no memory. */
 struct vpvr_scc_writer {
     bool has_header;
-    bool has_change; /* one of the pairs held back changes the screen */
     size_t count;
     struct vpvr_scc_pair pairs[VPVR_SCC_LINE_PAIRS];
 };
