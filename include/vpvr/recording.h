@@ -19,14 +19,17 @@ typedef void vpvr_warning(void *opaque, uint64_t offset, const char *text);
 
 struct vpvr_recording;
 
-/* An MPEG program stream: a file, a pipe, or "-" for standard input. `warn` may be NULL. */
+/*
+ * An MPEG program stream, a transport stream or bare PES packets: a file, a pipe, or "-" for
+ * standard input. `warn` may be NULL.
+ */
 VPVR_API struct vpvr_recording *vpvr_recording_open(const char *path, vpvr_warning *warn,
                                                     void *opaque, struct vpvr_error *error);
 VPVR_API void vpvr_recording_close(struct vpvr_recording *recording);
 
 /*
  * Gives the next frame, which lasts until the next call, or NULL at the end. It fails if the file
- * cannot be read, or is not a program stream.
+ * cannot be read, or is none of these.
  */
 VPVR_API bool vpvr_recording_next_vbi(struct vpvr_recording *recording,
                                       const struct vpvr_recorded_vbi **frame,

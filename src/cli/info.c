@@ -81,6 +81,8 @@ static void print_stream(json_object *stream)
     printf("Stream 0x%02" PRIx64, count(stream, "id"));
     if (member(stream, "sub_id"))
         printf("/0x%02" PRIx64, count(stream, "sub_id"));
+    if (member(stream, "pid"))
+        printf(", PID 0x%04" PRIx64, count(stream, "pid"));
     printf(": %s%s%s", display_name(stream, "codec"), member(stream, "codec") ? " " : "",
            text(stream, "type"));
     if (member(stream, "width"))
@@ -108,8 +110,12 @@ static void print_damage(json_object *damage)
 
 static void print_recording(json_object *info)
 {
-    printf("Recording: %s program stream, %s bytes", display_name(info, "packs"),
-           text(info, "bytes"));
+    if (member(info, "packs"))
+        printf("Recording: %s program stream", display_name(info, "packs"));
+    else
+        printf("Recording: MPEG %s",
+               is(info, "kind", "pes") ? "PES packets, with no packs" : "transport stream");
+    printf(", %s bytes", text(info, "bytes"));
     if (count(info, "navigation_packs"))
         printf(", with DVD navigation packs");
     const uint64_t ms = (uint64_t)(json_object_get_double(member(info, "seconds")) * 1000 + 0.5);
@@ -152,7 +158,7 @@ static void print_image(json_object *image)
 
 static void print_info(json_object *info)
 {
-    if (is(info, "kind", "recording")) {
+    if (member(info, "streams")) {
         print_recording(info);
     } else if (is(info, "kind", "hm12")) {
         print_hm12(info);
@@ -165,11 +171,7 @@ static void print_info(json_object *info)
                text(info, "bytes"));
         print_each(member(info, "images"), print_image);
     } else {
-        printf("%s: %s bytes\n",
-               is(info, "kind", "transport-stream") ? "MPEG transport stream"
-               : is(info, "kind", "pes")            ? "MPEG PES packets, with no packs"
-                                                    : "Kind unknown",
-               text(info, "bytes"));
+        printf("Kind unknown: %s bytes\n", text(info, "bytes"));
     }
 }
 

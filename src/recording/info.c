@@ -6,14 +6,13 @@
 #include "dsp/hm12.h"
 #include "format/firmware.h"
 #include "format/hm12.h"
-#include "format/mpeg/demux.h"
 #include "format/mpeg/probe.h"
 #include "recording/scan.h"
 #include "recording/scan_vbi.h"
+#include "recording/source.h"
 
 #define WINDOW VPVR_MAX(VPVR_PROBE_SIZE, VPVR_HM12_GUESS_BYTES)
 #define MAX_IMAGES 100
-#define MIN_PACKET_RUN 8
 #define CHROMA_COLUMNS 64
 #define MIN_CHROMA 16
 #define MAX_ILLEGAL_SAMPLES 16
@@ -25,43 +24,11 @@ struct image {
 };
 
 struct probe {
-    const char *stream_kind;       /* of an MPEG stream that is recognised but not scanned */
     enum vpvr_hm12_guess pictures; /* guessed from the content, without the length */
     struct image images[MAX_IMAGES];
     size_t image_count;
     bool at_recording;
 };
-
-static bool is_transport_stream(const uint8_t *data, size_t size)
-{
-    for (size_t start = 0; start < VPVR_TS_PACKET_SIZE; start++) {
-        size_t packets = 0, at = start;
-        for (; at + VPVR_TS_PACKET_SIZE <= size && data[at] == VPVR_TS_SYNC_BYTE;
-             at += VPVR_TS_PACKET_SIZE)
-            if (data[at + 1] != VPVR_TS_SYNC_BYTE && ++packets == 4 * MIN_PACKET_RUN)
-                return true;
-        if (!start && packets > 1 && at + VPVR_TS_PACKET_SIZE > size)
-            return true;
-    }
-    return false;
-}
-
-/* True for a long run of PES packets without pack headers, or for data that is nothing else. */
-static bool is_bare_pes(const uint8_t *data, size_t size)
-{
-    size_t run = 0;
-    bool only_packets = size > 0;
-    for (struct vpvr_item item; size; data += item.length, size -= item.length) {
-        item = vpvr_demux(data, size, true);
-        const bool media = item.kind == VPVR_ITEM_PACKET &&
-                           (vpvr_is_video_stream(item.stream) || vpvr_is_audio_stream(item.stream));
-        only_packets &= media || (run && item.kind == VPVR_ITEM_END);
-        run = media ? run + 1 : 0;
-        if (run == MIN_PACKET_RUN)
-            return true;
-    }
-    return only_packets;
-}
 
 static bool is_stand_in(enum vpvr_firmware_kind unit, const uint8_t *data, size_t size)
 {
@@ -112,10 +79,6 @@ static void probe_start(struct probe *probe, const struct vpvr_input_stream *str
         return;
     if (stream->at_end)
         find_small_firmware(probe, data, size);
-    if (is_transport_stream(data, size))
-        probe->stream_kind = "transport-stream";
-    else if (is_bare_pes(data, size))
-        probe->stream_kind = "pes";
     if (has_legal_chroma(data, size))
         probe->pictures = vpvr_hm12_guess_height(data, size, -1);
 }
@@ -139,6 +102,14 @@ static size_t find_images(struct probe *probe, const struct vpvr_input_stream *s
     return probe->image_count < MAX_IMAGES ? searched : stream->size;
 }
 
+/* Packets without packs are looked for only at the start, since pictures might pass for them. */
+static bool has_packets(const struct vpvr_input_stream *stream)
+{
+    const size_t start = stream->offset ? 0 : VPVR_MIN(stream->size, VPVR_SOURCE_PROBE);
+    return vpvr_probe_stream(stream->data, stream->size).has_packs ||
+           vpvr_transport_stride(stream->data, start) || vpvr_is_bare_pes(stream->data, start);
+}
+
 /* Reads to the end, or to the window in which a recording starts. */
 static bool search(struct probe *probe, struct vpvr_input_stream *stream, struct vpvr_error *error)
 {
@@ -148,8 +119,7 @@ static bool search(struct probe *probe, struct vpvr_input_stream *stream, struct
         if (!stream->offset)
             probe_start(probe, stream);
         const size_t done = find_images(probe, stream);
-        probe->at_recording =
-            !probe->image_count && vpvr_probe_stream(stream->data, stream->size).has_packs;
+        probe->at_recording = !probe->image_count && has_packets(stream);
         if (probe->at_recording)
             return true;
         vpvr_input_stream_skip(stream, done);
@@ -218,14 +188,10 @@ static bool describe(struct vpvr_input_stream *stream, json_object *to, struct v
     struct probe probe = {0};
     if (!search(&probe, stream, error))
         return false;
-    if (probe.at_recording) {
-        vpvr_json_text(to, "kind", "recording");
+    if (probe.at_recording)
         return vpvr_scan_recording(stream, to, error);
-    }
     if (probe.image_count)
         describe_images(&probe, stream->offset, to);
-    else if (probe.stream_kind)
-        vpvr_json_text(to, "kind", probe.stream_kind);
     else if (!describe_hm12(probe.pictures, stream->offset, to))
         vpvr_json_text(to, "kind", "unknown");
     vpvr_json_count(to, "bytes", stream->offset);

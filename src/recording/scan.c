@@ -7,7 +7,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "chip/standard.h"
-#include "format/vbi/itv0.h"
+#include "format/vbi/dvb.h"
 #include "recording/reader.h"
 #include "recording/scan_audio.h"
 #include "recording/scan_vbi.h"
@@ -33,16 +33,17 @@ enum content {
 
 struct track {
     enum content content;
+    uint32_t pid; /* in a transport stream */
     uint64_t bytes;
     struct vpvr_video_scan video;
     struct vpvr_audio_scan audio;
 };
 
 struct scan {
+    const struct vpvr_source *source;
     struct track *tracks[SLOTS];
     struct vpvr_vbi_scan vbi;
-    double video_seconds; /* of the longest video track */
-    bool mpeg1;           /* any pack is; Linux's VBI packs are MPEG-2 even in an MPEG-1 stream */
+    bool mpeg1; /* any pack is; Linux's VBI packs are MPEG-2 even in an MPEG-1 stream */
     uint64_t navigation_packs;
     uint64_t damage_count;
     json_object *damage;
@@ -58,12 +59,14 @@ static void note_damage(void *opaque, uint64_t offset, const char *text)
     vpvr_json_text(entry, "text", text);
 }
 
-static void feed(struct track **slot, enum content content, const uint8_t *data, size_t size)
+static void feed(const struct scan *scan, struct track **slot, enum content content,
+                 const uint8_t *data, size_t size)
 {
     if (!*slot)
         *slot = vpvr_alloc(sizeof **slot);
     struct track *track = *slot;
     track->content = content;
+    track->pid = scan->source->pid;
     track->bytes += size;
     if (content == VIDEO)
         vpvr_video_scan_put(&track->video, data, size);
@@ -86,19 +89,34 @@ static enum content content_of(uint8_t sub_id)
     return sub_id >= 0xa0 && sub_id <= 0xa7 ? LPCM : OTHER;
 }
 
+/* A transport stream has no sub-ids, so the slots for those go to its PIDs in turn. */
+static void take_private_pid(struct scan *scan, const uint8_t *data, size_t size)
+{
+    struct track **slot = &scan->tracks[SUB_IDS];
+    while (slot < &scan->tracks[SLOTS - 1] && *slot && (*slot)->pid != scan->source->pid)
+        slot++;
+    const bool ac3 =
+        (*slot && (*slot)->content == BARE_AC3) || vpvr_get_be16(data) == VPVR_AC3_SYNC;
+    feed(scan, slot, ac3 ? BARE_AC3 : OTHER, data, size);
+}
+
 static void take_private(struct scan *scan, const uint8_t *data, size_t size)
 {
-    if (size < DVD_AUDIO_PREFIX || vpvr_is_itv0(data, size))
+    if (size < DVD_AUDIO_PREFIX || vpvr_is_itv0(data, size) || vpvr_is_dvb_vbi(data, size))
         return;
+    if (scan->source->stride) {
+        take_private_pid(scan, data, size);
+        return;
+    }
     /* Broadcast recorders store AC-3 without a sub-id. Once it is seen, all packets are that. */
     struct track **bare = &scan->tracks[VPVR_CODE_PRIVATE_1];
     if (*bare || vpvr_get_be16(data) == VPVR_AC3_SYNC) {
-        feed(bare, BARE_AC3, data, size);
+        feed(scan, bare, BARE_AC3, data, size);
         return;
     }
     const enum content content = content_of(data[0]);
     const size_t prefix = content == SUBTITLES || content == OTHER ? 1 : DVD_AUDIO_PREFIX;
-    feed(&scan->tracks[SUB_IDS + data[0]], content, data + prefix, size - prefix);
+    feed(scan, &scan->tracks[SUB_IDS + data[0]], content, data + prefix, size - prefix);
 }
 
 static void take_item(void *opaque, const struct vpvr_item *item)
@@ -108,9 +126,9 @@ static void take_item(void *opaque, const struct vpvr_item *item)
     if (item->kind != VPVR_ITEM_PACKET)
         return;
     if (vpvr_is_video_stream(item->stream))
-        feed(&scan->tracks[item->stream], VIDEO, item->payload, item->size);
+        feed(scan, &scan->tracks[item->stream], VIDEO, item->payload, item->size);
     else if (vpvr_is_audio_stream(item->stream))
-        feed(&scan->tracks[item->stream], MPEG_AUDIO, item->payload, item->size);
+        feed(scan, &scan->tracks[item->stream], MPEG_AUDIO, item->payload, item->size);
     else if (item->stream == VPVR_CODE_PRIVATE_1)
         take_private(scan, item->payload, item->size);
     else if (item->stream == VPVR_CODE_PRIVATE_2)
@@ -144,11 +162,11 @@ static void finish_tracks(struct scan *scan, uint32_t first, uint32_t end, json_
             continue;
         json_object *stream = vpvr_json_object(streams, NULL);
         vpvr_json_count(stream, "id", slot < SUB_IDS ? slot : VPVR_CODE_PRIVATE_1);
-        if (slot >= SUB_IDS)
+        if (scan->source->stride)
+            vpvr_json_count(stream, "pid", scan->tracks[slot]->pid);
+        else if (slot >= SUB_IDS)
             vpvr_json_count(stream, "sub_id", slot - SUB_IDS);
         describe_track(scan->tracks[slot], stream);
-        scan->video_seconds =
-            VPVR_MAX(scan->video_seconds, vpvr_video_scan_seconds(&scan->tracks[slot]->video));
         free(scan->tracks[slot]);
     }
 }
@@ -165,21 +183,23 @@ static uint64_t longest_audio(const struct scan *scan)
 
 static void finish(struct scan *scan, const struct vpvr_recording *recording, json_object *to)
 {
-    const uint32_t parts = vpvr_recording_parts(recording);
-    vpvr_json_count(to, "bytes", vpvr_recording_offset(recording));
-    vpvr_json_text(to, "packs", scan->mpeg1 ? "mpeg1" : "mpeg2");
-    vpvr_json_count(to, "navigation_packs", scan->navigation_packs);
+    const struct vpvr_source *source = scan->source;
+    const struct vpvr_timeline *timeline = vpvr_recording_timeline(recording);
+    const uint32_t parts = timeline->parts;
+    vpvr_json_count(to, "bytes", source->stream.offset);
+    if (source->has_packs) {
+        vpvr_json_text(to, "packs", scan->mpeg1 ? "mpeg1" : "mpeg2");
+        vpvr_json_count(to, "navigation_packs", scan->navigation_packs);
+    } else {
+        vpvr_json_text(to, "kind", source->stride ? "transport-stream" : "pes");
+    }
     const uint64_t time = VPVR_MAX(vpvr_recording_time(recording), parts ? 0 : longest_audio(scan));
     vpvr_json_ratio(to, "seconds", time, VPVR_PTS_RATE);
-    vpvr_json_count(to, "parts", VPVR_MAX(parts, 1));
+    vpvr_json_count(to, "parts", parts ? parts : VPVR_MAX(timeline->sound_parts, 1));
     json_object *streams = vpvr_json_array(to, "streams");
     finish_tracks(scan, VPVR_CODE_VIDEO, SUB_IDS, streams);
     finish_tracks(scan, 0, VPVR_CODE_VIDEO, streams);
     finish_tracks(scan, SUB_IDS, SLOTS, streams);
-    /* On a VCD many pictures have no PTS, and the last may be one of them. */
-    const uint64_t counted = (uint64_t)(scan->video_seconds * VPVR_PTS_RATE + 0.5);
-    if (scan->mpeg1 && counted > time)
-        vpvr_json_ratio(to, "seconds", counted, VPVR_PTS_RATE);
     if (scan->vbi.frames)
         vpvr_describe_vbi(&scan->vbi, vpvr_json_object(to, "vbi"));
     vpvr_json_count(to, "damage_count", scan->damage_count);
@@ -188,6 +208,7 @@ static void finish(struct scan *scan, const struct vpvr_recording *recording, js
 bool vpvr_scan_recording(struct vpvr_input_stream *stream, json_object *to,
                          struct vpvr_error *error)
 {
+    vpvr_json_text(to, "kind", "recording");
     struct scan scan = {.damage = vpvr_json_array(to, "damage")};
     if (stream->offset) {
         char *text = vpvr_format("skipped %" PRIu64 " bytes that hold no pack", stream->offset);
@@ -195,6 +216,7 @@ bool vpvr_scan_recording(struct vpvr_input_stream *stream, json_object *to,
         free(text);
     }
     struct vpvr_recording *recording = vpvr_recording_adopt(stream, note_damage, &scan);
+    scan.source = vpvr_recording_source(recording);
     vpvr_recording_watch(recording, take_item, &scan);
     const struct vpvr_recorded_vbi *frame;
     bool ok;

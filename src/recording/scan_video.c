@@ -122,7 +122,7 @@ static const char *standard_of(const struct vpvr_sequence *sequence)
                : NULL;
 }
 
-double vpvr_video_scan_seconds(const struct vpvr_video_scan *scan)
+static double seconds_of(const struct vpvr_video_scan *scan)
 {
     const struct vpvr_sequence *first = &scan->first;
     return first->width ? (double)scan->fields / 2 * first->rate_denominator / first->rate_numerator
@@ -146,8 +146,7 @@ static void describe(const struct vpvr_video_scan *scan, json_object *to)
     vpvr_json_count(to, "pictures", scan->pictures);
     if (!scan->pictures)
         return;
-    vpvr_json_count(to, "bit_rate",
-                    (uint64_t)((double)scan->bytes * 8 / vpvr_video_scan_seconds(scan)));
+    vpvr_json_count(to, "bit_rate", (uint64_t)((double)scan->bytes * 8 / seconds_of(scan)));
     vpvr_json_count(to, "gop", commonest_gop(scan));
     vpvr_json_count(to, "b_frames", scan->longest_b_run);
     vpvr_json_flag(to, "closed_gop", !scan->has_open_gop);

@@ -28,7 +28,4 @@ void vpvr_video_scan_put(struct vpvr_video_scan *scan, const uint8_t *data, size
 /* Adds what is known to `to`, and frees the scan's memory. */
 void vpvr_video_scan_finish(struct vpvr_video_scan *scan, json_object *to);
 
-/* How long its pictures last, by their count. The last one counts once the scan is finished. */
-double vpvr_video_scan_seconds(const struct vpvr_video_scan *scan);
-
 #endif

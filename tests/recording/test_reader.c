@@ -166,7 +166,8 @@ static void other_files_are_named(void **state)
     shell("echo words > a.txt");
     struct vpvr_recording *recording = vpvr_recording_open("a.txt", NULL, NULL, NULL);
     assert_false(vpvr_recording_next_vbi(recording, &frame, &error));
-    assert_string_equal(error.text, "a.txt is not an MPEG program stream");
+    assert_string_equal(error.text,
+                        "a.txt is not an MPEG program stream, transport stream or PES file");
     vpvr_recording_close(recording);
 }
 

@@ -116,3 +116,16 @@ def sliced_by_zvbi(data, standard, rate, offset, samples, starts, count):
             for service, line, content in struct.iter_unpack("II56s", found.raw[:64 * total])})
     zvbi.vbi_raw_decoder_destroy(decoder)
     return frames
+
+
+def dvb_by_zvbi(frame):
+    """The payload of the PES packet in which libzvbi sends a 625-line frame by DVB."""
+    zvbi = ctypes.CDLL("libzvbi.so.0")
+    ids = {name: ids for ids, name in ZVBI_SERVICES.items()}
+    lines = b"".join(struct.pack("II56s", ids[service], 313 * field + line, data)
+                     for (field, line), (service, data) in sorted(frame.items()))
+    out = ctypes.create_string_buffer(46 * len(frame))
+    assert zvbi.vbi_dvb_multiplex_sliced(
+        ctypes.byref(ctypes.c_void_p(ctypes.addressof(out))), ctypes.byref(ctypes.c_uint(len(out))),
+        ctypes.byref(ctypes.c_char_p(lines)), ctypes.byref(ctypes.c_uint(len(frame))), -1, 0x10, True)
+    return b"\x10" + out.raw

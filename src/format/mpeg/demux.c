@@ -56,12 +56,6 @@ static struct vpvr_item pack(const uint8_t *data, size_t size, bool at_end)
     return item;
 }
 
-static bool has_header(uint8_t stream)
-{
-    return stream == VPVR_CODE_PRIVATE_1 || vpvr_is_audio_stream(stream) ||
-           vpvr_is_video_stream(stream);
-}
-
 /* These two return the size of the header at the start of the payload, or SIZE_MAX if bad. */
 
 static size_t mpeg2_header(struct vpvr_item *item)
@@ -71,6 +65,8 @@ static size_t mpeg2_header(struct vpvr_item *item)
         return SIZE_MAX;
     if (at[1] & 0x80 && at[2] >= VPVR_TIMESTAMP_SIZE)
         item->pts = read_time(at + 3);
+    if (at[1] >> 6 == 3 && at[2] >= 2 * VPVR_TIMESTAMP_SIZE)
+        item->dts = read_time(at + 3 + VPVR_TIMESTAMP_SIZE);
     return 3u + at[2];
 }
 
@@ -91,6 +87,8 @@ static size_t mpeg1_header(struct vpvr_item *item)
     if (at[length] >> 5 != 1 || length + times > item->size)
         return SIZE_MAX;
     item->pts = read_time(at + length);
+    if (times > VPVR_TIMESTAMP_SIZE)
+        item->dts = read_time(at + length + VPVR_TIMESTAMP_SIZE);
     return length + times;
 }
 
@@ -106,6 +104,29 @@ static size_t true_length(const uint8_t *data, size_t size, size_t length)
     return found ? (size_t)(found - data) : VPVR_MIN(size, length);
 }
 
+bool vpvr_read_pes(struct vpvr_item *item, const uint8_t *data, size_t length)
+{
+    *item = (struct vpvr_item){
+        .kind = VPVR_ITEM_PACKET,
+        .length = length,
+        .stream = data[3],
+        .cut = length < VPVR_PES_PREFIX_SIZE + (size_t)vpvr_get_be16(data + 4),
+        .pts = VPVR_NO_PTS,
+        .dts = VPVR_NO_PTS,
+        .payload = data + VPVR_PES_PREFIX_SIZE,
+        .size = length - VPVR_PES_PREFIX_SIZE,
+    };
+    if (!vpvr_is_media_stream(item->stream))
+        return true;
+    const bool mpeg2 = item->size && item->payload[0] >> 6 == 2;
+    const size_t header = mpeg2 ? mpeg2_header(item) : mpeg1_header(item);
+    if (header == SIZE_MAX)
+        return false;
+    item->payload += header;
+    item->size -= header;
+    return true;
+}
+
 static struct vpvr_item packet(const uint8_t *data, size_t size, bool at_end)
 {
     if (size < VPVR_PES_PREFIX_SIZE)
@@ -114,19 +135,9 @@ static struct vpvr_item packet(const uint8_t *data, size_t size, bool at_end)
     if (size < declared && !at_end)
         return need_more;
 
-    struct vpvr_item item = {.kind = VPVR_ITEM_PACKET, .stream = data[3], .pts = VPVR_NO_PTS};
-    item.length = true_length(data, size, declared);
-    item.cut = item.length < declared;
-    item.payload = data + VPVR_PES_PREFIX_SIZE;
-    item.size = item.length - VPVR_PES_PREFIX_SIZE;
-    if (!has_header(item.stream))
-        return item;
-    const bool mpeg2 = item.size && item.payload[0] >> 6 == 2;
-    const size_t header = mpeg2 ? mpeg2_header(&item) : mpeg1_header(&item);
-    if (header == SIZE_MAX)
+    struct vpvr_item item;
+    if (!vpvr_read_pes(&item, data, true_length(data, size, declared)))
         return junk(data, size, at_end);
-    item.payload += header;
-    item.size -= header;
     return item;
 }
 

@@ -27,14 +27,17 @@ struct vpvr_item {
     uint64_t scr; /* of a pack, at 90 kHz */
 
     uint8_t stream;
-    bool cut;     /* its end is missing */
-    uint64_t pts; /* or VPVR_NO_PTS */
+    bool cut;          /* its end is missing */
+    uint64_t pts, dts; /* or VPVR_NO_PTS */
     const uint8_t *payload;
     size_t size;
 };
 
 /* The item at the start of `data`. With `at_end`, no more bytes will come. */
 struct vpvr_item vpvr_demux(const uint8_t *data, size_t size, bool at_end);
+
+/* Reads a packet that is known to have `length` bytes, at least 6. False if its header is bad. */
+bool vpvr_read_pes(struct vpvr_item *item, const uint8_t *data, size_t length);
 
 /* Whether the item at `data` is a pack header with a packet after it, and so no chance match. */
 static inline bool vpvr_starts_pack(const struct vpvr_item *item, const uint8_t *data, size_t size)
@@ -51,6 +54,13 @@ static inline bool vpvr_is_video_stream(uint8_t stream)
 static inline bool vpvr_is_audio_stream(uint8_t stream)
 {
     return (stream & 0xe0) == VPVR_CODE_AUDIO;
+}
+
+/* Those whose packets can have time stamps. */
+static inline bool vpvr_is_media_stream(uint8_t stream)
+{
+    return stream == VPVR_CODE_PRIVATE_1 || vpvr_is_audio_stream(stream) ||
+           vpvr_is_video_stream(stream);
 }
 
 /* `a` - `b`, for timestamps that wrap at `bits` bits. */

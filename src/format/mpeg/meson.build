@@ -9,5 +9,6 @@ library_sources += files(
   'pes.c',
   'probe.c',
   'splitter.c',
+  'transport.c',
   'video_syntax.c',
 )

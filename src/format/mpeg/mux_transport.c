@@ -4,6 +4,7 @@
 #include "base/util.h"
 #include "chip/standard.h"
 #include "format/mpeg/mux_internal.h"
+#include "format/mpeg/transport.h"
 
 #define HEADER_SIZE 4
 #define BODY_SIZE (VPVR_TS_PACKET_SIZE - HEADER_SIZE)
@@ -61,17 +62,6 @@ static uint8_t *put_adaptation(struct vpvr_buffer *out, size_t size, uint8_t fla
     return field;
 }
 
-static uint32_t section_crc(const uint8_t *data, size_t size)
-{
-    uint32_t crc = UINT32_MAX;
-    for (size_t i = 0; i < size; i++) {
-        crc ^= (uint32_t)data[i] << 24;
-        for (int bit = 0; bit < 8; bit++)
-            crc = crc << 1 ^ (crc >> 31 ? 0x04c11db7 : 0);
-    }
-    return crc;
-}
-
 static void put_table(struct vpvr_mux *mux, uint32_t pid, uint8_t table, bool revised,
                       const uint8_t *entries, uint32_t size)
 {
@@ -89,7 +79,7 @@ static void put_table(struct vpvr_mux *mux, uint32_t pid, uint8_t table, bool re
     section[5] = (uint8_t)(revised ? 0xc3 : 0xc1); /* version 1 or 0, in force now */
     vpvr_put_be16(section + 6, 0);                 /* the only section */
     memcpy(section + SECTION_HEADER_SIZE, entries, size);
-    vpvr_put_be32(section + checked, section_crc(section, checked));
+    vpvr_put_be32(section + checked, vpvr_section_crc(section, checked));
     vpvr_mux_advance(mux, VPVR_TS_PACKET_SIZE);
 }
 
