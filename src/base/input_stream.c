@@ -3,6 +3,8 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -45,6 +47,26 @@ void vpvr_input_stream_close(struct vpvr_input_stream *stream)
     *stream = (struct vpvr_input_stream){.descriptor = -1};
 }
 
+static atomic_bool stopping;
+
+void vpvr_input_streams_stop(void)
+{
+    stopping = true;
+}
+
+static ssize_t read_some(int descriptor, uint8_t *to, size_t size)
+{
+    for (;;) {
+        const ssize_t count = read(descriptor, to, size);
+        if (count >= 0 || (errno != EINTR && errno != EAGAIN))
+            return count;
+        if (stopping)
+            return 0;
+        if (errno == EAGAIN)
+            poll(&(struct pollfd){descriptor, POLLIN, 0}, 1, -1);
+    }
+}
+
 bool vpvr_input_stream_fill(struct vpvr_input_stream *stream, size_t size, struct vpvr_error *error)
 {
     if (stream->size >= size || stream->at_end)
@@ -58,8 +80,8 @@ bool vpvr_input_stream_fill(struct vpvr_input_stream *stream, size_t size, struc
     int failure = 0;
     while (stream->size < size && !stream->at_end) {
         const ssize_t count =
-            read(stream->descriptor, buffer->data + stream->size, room - stream->size);
-        failure = count < 0 && errno != EINTR ? errno : 0;
+            read_some(stream->descriptor, buffer->data + stream->size, room - stream->size);
+        failure = count < 0 ? errno : 0;
         stream->at_end = count <= 0;
         stream->size += (size_t)VPVR_MAX(count, 0);
     }

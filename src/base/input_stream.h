@@ -24,12 +24,15 @@ bool vpvr_input_stream_open(struct vpvr_input_stream *stream, const char *path,
                             struct vpvr_error *error);
 void vpvr_input_stream_close(struct vpvr_input_stream *stream);
 
-/*
- * Widens the window to at least `size` bytes, or to the end. It may move. A signal that
- * interrupts a wait for a pipe counts as its end.
- */
+/* Widens the window to at least `size` bytes, or to the end. It may move. */
 bool vpvr_input_stream_fill(struct vpvr_input_stream *stream, size_t size,
                             struct vpvr_error *error);
+
+/*
+ * For the handler of a signal by which the user stops the program: from now on, a wait for a pipe
+ * that is interrupted counts as its end.
+ */
+void vpvr_input_streams_stop(void);
 
 /* At most the window's size. */
 static inline void vpvr_input_stream_skip(struct vpvr_input_stream *stream, size_t count)

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "base/files.h"
 
 struct vpvr_output_file {
     int descriptor;
@@ -51,8 +52,10 @@ struct vpvr_output_file *vpvr_output_file_open(const char *path, struct vpvr_err
     if (standard_output) {
         file->descriptor = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 3);
     } else if (stat(path, &status) != 0) {
+        /* After any other error there may be a file, which must not be written over. */
+        const bool absent = errno == ENOENT;
+        file->descriptor = absent ? open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666) : -1;
         file->created = vpvr_format("%s", path);
-        file->descriptor = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
     } else if (S_ISREG(status.st_mode) && status.st_size > 0) {
         file->descriptor = open_replacement(file, path, status.st_mode);
     } else {
@@ -74,13 +77,8 @@ static bool check(const struct vpvr_output_file *file, struct vpvr_error *error)
 bool vpvr_output_file_write(struct vpvr_output_file *file, const void *data, size_t length,
                             struct vpvr_error *error)
 {
-    for (size_t done = 0; done < length && !file->failure;) {
-        const ssize_t count = write(file->descriptor, (const uint8_t *)data + done, length - done);
-        if (count >= 0)
-            done += (size_t)count;
-        else if (errno != EINTR)
-            file->failure = errno;
-    }
+    if (!file->failure && !vpvr_write_all(file->descriptor, data, length))
+        file->failure = errno;
     return check(file, error);
 }
 
@@ -89,31 +87,44 @@ int vpvr_output_file_descriptor(const struct vpvr_output_file *file)
     return file->descriptor;
 }
 
+void vpvr_output_file_spoil(struct vpvr_output_file *file, int cause)
+{
+    file->failure = file->failure ? file->failure : cause;
+}
+
 bool vpvr_output_file_commit(struct vpvr_output_file *file, struct vpvr_error *error)
 {
-    if (close(file->descriptor) != 0 && !file->failure)
+    /* Without the sync, a power cut soon after the rename could leave neither file. */
+    if (!file->failure && file->replaces && TEMP_FAILURE_RETRY(fsync(file->descriptor)) != 0 &&
+        errno != EINVAL)
+        file->failure = errno;
+    if (close(file->descriptor) != 0 && errno != EINTR && !file->failure)
         file->failure = errno;
     file->descriptor = -1;
-    if (!file->failure && file->replaces && rename(file->created, file->replaces) != 0)
-        file->failure = errno;
     if (!check(file, error)) {
-        vpvr_output_file_discard(file);
+        vpvr_output_file_salvage(file, error);
         return false;
     }
+    const bool placed = !file->replaces || rename(file->created, file->replaces) == 0 ||
+                        vpvr_fail(error, "cannot replace %s: %s; the whole new file is %s",
+                                  file->name, strerror(errno), file->created);
     release(file);
-    return true;
+    return placed;
 }
 
 void vpvr_output_file_salvage(struct vpvr_output_file *file, struct vpvr_error *error)
 {
     struct stat status;
-    if (!file || !file->created || stat(file->created, &status) != 0 || status.st_size == 0) {
+    const bool measured = file && file->created && stat(file->created, &status) == 0;
+    if (!file || !file->created || (measured && status.st_size == 0)) {
         vpvr_output_file_discard(file);
         return;
     }
-    if (error)
+    if (error && measured)
         vpvr_error_set(error, "%s; the first %jd bytes are in %s", error->text,
                        (intmax_t)status.st_size, file->created);
+    else if (error)
+        vpvr_error_set(error, "%s; what was written is in %s", error->text, file->created);
     release(file);
 }
 

@@ -18,14 +18,16 @@ bool vpvr_output_file_write(struct vpvr_output_file *file, const void *data, siz
 
 /* For writers that seek. */
 int vpvr_output_file_descriptor(const struct vpvr_output_file *file);
+/* Counts an errno from a call on that descriptor as a failed write. */
+void vpvr_output_file_spoil(struct vpvr_output_file *file, int cause);
 
-/* Each of these three frees the handle. */
+/* Each of these three frees the handle. A commit that fails salvages the file. */
 bool vpvr_output_file_commit(struct vpvr_output_file *file, struct vpvr_error *error);
 /* Keeps what was written, without replacing an older file, and adds its place to the error. */
 void vpvr_output_file_salvage(struct vpvr_output_file *file, struct vpvr_error *error);
 void vpvr_output_file_discard(struct vpvr_output_file *file);
 
-/* Writes a whole file, or leaves things as they were. */
+/* Opens, writes and commits. */
 bool vpvr_write_file(const char *path, const void *data, size_t length, struct vpvr_error *error);
 
 /* Fails if both name the same regular file. Either may be NULL or "-". */

@@ -244,6 +244,8 @@ static int run_and_save(struct check_command *job)
     const bool passed = tested && print_summary(job);
     const bool saved =
         !junit || vpvr_junit_save(&job->results, junit, tested ? NULL : error.text, &saving);
+    if (!tested && !saved)
+        cli_report(&saving);
     if (!tested || !saved)
         return cli_guest_fail(tested ? &saving : &error);
     return passed ? CLI_DONE : CLI_FAILED;

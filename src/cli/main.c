@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: MIT */
-#include <errno.h>
 #include <signal.h>
 #include <stdio.h>
 
 #include "cli/commands.h"
 #include "cli/common/options.h"
+#include "cli/common/streams.h"
 #include "dsp/cpu.h"
 
 static const struct command {
@@ -66,9 +66,11 @@ int main(int argc, char **argv)
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
 
+    cli_streams_open();
     const int status = dispatch(argc, argv);
-    if ((fflush(stdout) != 0 || ferror(stdout)) && status == CLI_DONE) {
-        cli_say("cannot write standard output: %s", strerror(errno));
+    const int failure = cli_streams_flush();
+    if (failure && status == CLI_DONE) {
+        cli_say("cannot write standard output: %s", strerror(failure));
         return CLI_FAILED;
     }
     return status;

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "base/input_stream.h"
 #include "media/input/input.h"
 
 static atomic_int received;
@@ -24,6 +25,7 @@ static void handle_signal(int number)
     /* The write fails if there is no pipe, or if it is full and so readable already. */
     const uint8_t byte = (uint8_t)number;
     (void)!write(signal_pipe[1], &byte, 1);
+    vpvr_input_streams_stop();
     void *waiter = current_waiter;
     if (waiter)
         cancel_wait(waiter);

@@ -10,4 +10,5 @@ program_sources += files(
   'setup.c',
   'setup_debug.c',
   'setup_tv.c',
+  'streams.c',
 )

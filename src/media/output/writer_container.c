@@ -84,7 +84,11 @@ static int64_t seek(void *opaque, int64_t offset, int whence)
         return AVERROR(ENOSYS);
     const off_t position =
         lseek(vpvr_output_file_descriptor(opaque), offset, whence & ~AVSEEK_FORCE);
-    return position < 0 ? AVERROR(errno) : position;
+    const int cause = position < 0 ? errno : 0;
+    /* A muxer may go on after a failed seek, and put its header at the end. */
+    if (cause && cause != ESPIPE)
+        vpvr_output_file_spoil(opaque, cause);
+    return cause ? AVERROR(cause) : position;
 }
 
 /* FFmpeg reports a failed write as EIO, so an empty write first fetches the file's own error. */
