@@ -56,6 +56,7 @@ void check_dual_probe(void)
     const int raw[] = {capture_open(NODE_YUV), capture_open(SECOND_YUV)};
     agent_expect(capture_is_noise(capture_read_picture(raw[1])),
                  "between stations, unit #2 shows no noise");
+    close(raw[1]);
     const int32_t number = capture_expect_signal(capture_read_picture(raw[0]),
                                                  "on unit #1, with unit #2 between stations");
     agent_expect(number < VPVR_TEST_UNIT_FRAMES, "unit #1 shows the signal of unit #2");
