@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: MIT
-# A thin front for Meson. Each target first installs the Debian packages that it lacks.
+# A thin front for Meson. Each target first installs the Debian packages that it lacks; for an
+# ordinary user, plain `make` asks before it does.
 BUILD ?= build
 PREFIX ?= /usr/local
 export PYTHON ?= /usr/bin/python3
@@ -8,7 +9,7 @@ PYTEST = VPVR_BUILD=$(BUILD) $(PYTHON) -m pytest -q --tb=short
 .PHONY: all demo for-tests test test-sanitized test-long fuzz lint bench docs format install deb clean
 
 all:
-	@scripts/install-packages build
+	@scripts/install-packages --ask build
 	@test -f $(BUILD)/build.ninja || meson setup $(BUILD) $(MESON_OPTIONS)
 	@ninja -C $(BUILD)
 
@@ -18,7 +19,7 @@ demo:
 	@scripts/demo $(BUILD)/vpvr demo
 
 for-tests:
-	@scripts/install-packages build demo test
+	@scripts/install-packages build demo test deb
 	@$(MAKE) --no-print-directory all
 	@test -d $(BUILD)/tests || { meson setup --reconfigure $(BUILD) && ninja -C $(BUILD); }
 
@@ -35,8 +36,9 @@ test-long: for-tests
 	VPVR_TEST_HOURS=27 $(BUILD)/tests/card-endurance
 	$(PYTEST) -s tests/long
 
-fuzz: all
-	@scripts/install-packages fuzz
+fuzz:
+	@scripts/install-packages build fuzz
+	@$(MAKE) --no-print-directory all
 	scripts/fuzz $(BUILD) $(DURATION) $(TARGETS)
 
 lint:
@@ -62,8 +64,13 @@ install: all
 	meson install -C $(BUILD)
 	@if [ -z "$$DESTDIR" ] && [ "$$(id -u)" = 0 ]; then ldconfig; fi
 
-deb: all
-	packaging/make-deb $(BUILD)
+# In a copy, because dpkg-buildpackage writes into the source and beside it.
+deb:
+	@scripts/install-packages --ask build deb
+	rm -rf $(BUILD)/deb && mkdir -p $(BUILD)/deb/vpvr
+	cp -R *.md LICENSE meson* bench debian docs examples fuzz include packaging src $(BUILD)/deb/vpvr
+	cd $(BUILD)/deb/vpvr && dpkg-buildpackage --build=binary --no-sign
+	mv $(BUILD)/deb/vpvr_*.deb $(BUILD) && rm -rf $(BUILD)/deb
 
 clean:
 	rm -rf $(BUILD) $(addprefix $(BUILD)-,lint asan tsan fuzz) demo

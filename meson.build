@@ -1,17 +1,13 @@
 # SPDX-License-Identifier: MIT
 project('vpvr', 'c',
-  version: '0.1.0',
+  version: '0.2.0',
   license: 'MIT',
   meson_version: '>= 1.0',
   default_options: ['c_std=c11', 'buildtype=debugoptimized', 'warning_level=2'],
 )
 
 cc = meson.get_compiler('c')
-add_project_arguments(
-  '-D_GNU_SOURCE',
-  '-DVPVR_VERSION="@0@"'.format(meson.project_version()),
-  language: 'c',
-)
+add_project_arguments('-D_GNU_SOURCE', language: 'c')
 # At -O2, GCC otherwise vectorises no loop whose length is unknown.
 add_project_arguments(cc.get_supported_arguments('-ftree-vectorize'), language: 'c')
 strict = cc.get_supported_arguments(
@@ -60,6 +56,8 @@ internal = declare_dependency(
 libvpvr = shared_library('vpvr',
   link_whole: archive,
   dependencies: library_deps,
+  link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'packaging/libvpvr.map',
+  link_depends: 'packaging/libvpvr.map',
   version: meson.project_version(),
   install: true,
 )
@@ -79,7 +77,7 @@ program = executable('vpvr', 'src/cli/main.c',
 subdir('packaging')
 subdir('examples')
 
-cmocka = dependency('cmocka', required: false)
+cmocka = dependency('cmocka', required: get_option('tests'))
 if cmocka.found()
   subdir('tests')
 endif

@@ -1,6 +1,17 @@
 # SPDX-License-Identifier: MIT
 install_subdir('../include/vpvr', install_dir: get_option('includedir'))
 
+custom_target('chip.h',
+  input: ['../src/chip/memory_map.h', '../src/chip/decoder_commands.def', '../src/chip/osd_commands.def',
+          '../src/chip/encoder_commands.def', '../src/chip/registers.def',
+          '../src/chip/display_registers.def', '../src/chip/osd_registers.def', '../src/chip/registers.h'],
+  output: 'chip.h',
+  command: [find_program('python3'), files('chip_header.py'), '@INPUT@'],
+  capture: true,
+  install: true,
+  install_dir: get_option('includedir') / 'vpvr',
+)
+
 # Named by hand, or users would need the -dev package of every library that ours links.
 import('pkgconfig').generate(
   name: 'vpvr',

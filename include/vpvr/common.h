@@ -6,8 +6,13 @@
  * - A function that can fail returns false or NULL and describes the cause in its last
  *   argument, which may be NULL.
  * - A struct whose first member is `size` may grow. Zero it and set `size` to its sizeof;
- *   members that a later version adds then keep their defaults.
- * - A handle may be used by one thread at a time. Separate handles share nothing.
+ *   members that a later version adds then keep their defaults. Members beyond `size` are not
+ *   read, so with a `size` of 0 all of them are IGNORED, whatever they hold.
+ * - Handles that are attached to each other form a group: a card with its input, its slot, the
+ *   driver on that slot's bus, and that driver's captures, playbacks and overlays. A call on one
+ *   may run the others, so a group may be used by only one thread at a time. Separate groups
+ *   may run at once. Free a handle before the one that it was made from.
+ * - The library starts threads of its own, but callbacks run on the caller's.
  * - Functions that free a handle accept NULL.
  * - A callback must not use the handle that called it.
  * - If the machine has no memory left, the process aborts.
@@ -26,12 +31,32 @@
 #define VPVR_API __attribute__((visibility("default")))
 #endif
 
+/* Of these headers; vpvr_version() gives the library's. Version 0.1.0 lacks them. */
+#define VPVR_VERSION_MAJOR 0
+#define VPVR_VERSION_MINOR 2
+#define VPVR_VERSION_PATCH 0
+
 #define VPVR_SOUND_RATE 48000
 
-/* One line for a person to read, with no newline. */
+/* One line for a person to read, with no newline. Its kind is kept behind the end of the text. */
 struct vpvr_error {
     char text[512];
 };
+
+/* Later versions may add kinds; take those as VPVR_ERROR_OTHER. */
+enum vpvr_error_kind {
+    VPVR_ERROR_OTHER,
+    VPVR_ERROR_ARGUMENT,    /* the caller asked for something impossible, or at a wrong moment */
+    VPVR_ERROR_SYSTEM,      /* a system call failed; see vpvr_error_errno() */
+    VPVR_ERROR_DATA,        /* a file or stream is damaged, or of another format */
+    VPVR_ERROR_UNSUPPORTED, /* the board, the chip or this build cannot do it */
+    VPVR_ERROR_CARD,        /* the card failed, or did not answer */
+};
+
+/* Both take an error that the library has set, or a copy of the whole struct. */
+VPVR_API enum vpvr_error_kind vpvr_error_kind(const struct vpvr_error *error);
+/* 0 unless the kind is VPVR_ERROR_SYSTEM. */
+VPVR_API int vpvr_error_errno(const struct vpvr_error *error);
 
 enum vpvr_board {
     VPVR_BOARD_PVR350,

@@ -11,7 +11,24 @@ void vpvr_make_one_line(char *text)
             *text = *text == '\t' ? ' ' : '?';
 }
 
-void vpvr_error_set(struct vpvr_error *error, const char *format, ...)
+/* The released struct cannot grow, so its last bytes hold these. Every errno fits in one. */
+enum {
+    KIND_BYTE = sizeof(struct vpvr_error) - 2,
+    ERRNO_BYTE,
+};
+
+enum vpvr_error_kind vpvr_error_kind(const struct vpvr_error *error)
+{
+    return (uint8_t)error->text[KIND_BYTE];
+}
+
+int vpvr_error_errno(const struct vpvr_error *error)
+{
+    return (uint8_t)error->text[ERRNO_BYTE];
+}
+
+void vpvr_error_set_kind(struct vpvr_error *error, enum vpvr_error_kind kind, int cause,
+                         const char *format, ...)
 {
     if (!error)
         return;
@@ -19,9 +36,11 @@ void vpvr_error_set(struct vpvr_error *error, const char *format, ...)
     struct vpvr_error next;
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(next.text, sizeof next.text, format, arguments);
+    vsnprintf(next.text, KIND_BYTE, format, arguments);
     va_end(arguments);
     vpvr_make_one_line(next.text);
+    next.text[KIND_BYTE] = (char)kind;
+    next.text[ERRNO_BYTE] = (char)cause;
     *error = next;
 }
 

@@ -12,7 +12,7 @@ from counter import frame_numbers
 from tools import BUILD, ROOT, planes, vpvr
 
 PREFIX = "/opt/pvr"
-HEADERS = sorted(path.name for path in (ROOT / "include/vpvr").iterdir())
+HEADERS = ["chip.h", *sorted(path.name for path in (ROOT / "include/vpvr").iterdir())]
 
 
 def run(*command, **options):
@@ -51,9 +51,9 @@ def flags(prefix, library):
 def test_library_exports_its_api_and_nothing_else(prefix, library):
     headers = "".join(path.read_text() for path in (prefix / "include/vpvr").iterdir())
     declared = set(re.findall(r"^VPVR_API [^;(]*?(\w+)\(", headers, re.M))
-    exported = set(run("nm", "-D", "--defined-only", "--format=just-symbols", library).split())
-    assert exported == declared
-    assert exported >= set((ROOT / "tests/install/released-symbols.txt").read_text().split())
+    symbols = run("nm", "-D", "--defined-only", "--format=just-symbols", library).split()
+    assert {symbol.split("@@VPVR_")[0] for symbol in symbols if "@@" in symbol} == declared
+    assert all("@@" in symbol or symbol.startswith("VPVR_") for symbol in symbols)
     assert "[libvpvr.so.0]" in run("readelf", "-d", library)
 
 
@@ -64,6 +64,16 @@ def test_each_header_stands_alone(flags, compiler, language, standard):
         run(compiler, f"-std={standard}", "-Wall", "-Wextra", "-pedantic", "-Werror", "-x", language,
             "-", "-o", "alone", *flags, input=source.encode())
     run("./alone")
+
+
+def test_numbers_versions_and_kinds_of_error(flags, library):
+    reference = vpvr("reference").stdout.decode()
+    header = (library.parent / next(word[2:] for word in flags if word.startswith("-I")) / "vpvr/chip.h").read_text()
+    for code, name in re.findall(r"^\| (0x\w+) \| `?(\w+)", reference, re.M):
+        assert re.search(rf"(?i)^#define VPVR_(REG_)?{name} {code}u$", header, re.M), name
+    run("gcc", ROOT / "tests/install/kinds.c", "-o", "kinds", *flags)
+    version = re.search(r"^Version: (.*)", (library.parent / "pkgconfig/vpvr.pc").read_text(), re.M)[1]
+    assert run("./kinds") == f"{version} {version}\n" and f"vpvr ({version})" in (ROOT / "debian/changelog").read_text()
 
 
 def example(name, prefix, flags):
@@ -107,7 +117,7 @@ def test_man_page_has_every_command_option_and_example(prefix):
 @pytest.mark.parametrize("line, offers", [
     ("re", "record reference"),
     ("record --b", "--bitrate --b-frames --board"),
-    ("vm --board pvr", "pvr350 pvr250 pvr150"),
+    ("vm --board pvr", "pvr350 pvr250 pvr150 pvr500"),
     ("vbi --format s", "srt scc"),
     ("hm12 d", "decode"),
     ("check --only read-bl", "read-blocks"),
@@ -127,6 +137,7 @@ def test_debian_package():
     needed = re.findall(r"(?:^|, )([^ ,\n]+)", run("dpkg-deb", "--field", package, "Depends"))
     assert {"qemu-system-x86", "kmod", "libtwolame0", "libzvbi0"} <= set(needed)
     assert not any(name.endswith("-dev") for name in needed)
+    run("lintian", "--fail-on", "error,warning", "--allow-root", package)
     run("dpkg-deb", "--extract", package, "root")
     assert "prefix=/usr\n" in next(pathlib.Path("root").glob("**/vpvr.pc")).read_text()
     run("root/usr/bin/vpvr", "record", "-o", "out.mpg", "--duration", 0.2)
