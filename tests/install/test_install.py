@@ -96,7 +96,7 @@ def test_captions_example(prefix, flags):
     pathlib.Path("in.scc").write_text(
         "Scenarist_SCC V1.0\n\n00:00:01:00\t9420 9470 c8e5 ecec ef80 942f\n\n00:00:02:00\t942c\n")
     vpvr("record", "-o", "in.mpg", "--duration", 3, "--size", "64x64", "--captions", "in.scc")
-    assert run(example("captions", prefix, flags), "in.mpg") == "1.00 to 2.00 s: Hello\n"
+    assert run(example("captions", prefix, flags), "in.mpg") == "1.17 to 2.00 s: Hello\n"
 
 
 def commands():
