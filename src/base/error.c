@@ -19,12 +19,12 @@ enum {
 
 enum vpvr_error_kind vpvr_error_kind(const struct vpvr_error *error)
 {
-    return (uint8_t)error->text[KIND_BYTE];
+    return error ? (uint8_t)error->text[KIND_BYTE] : VPVR_ERROR_OTHER;
 }
 
 int vpvr_error_errno(const struct vpvr_error *error)
 {
-    return (uint8_t)error->text[ERRNO_BYTE];
+    return error ? (uint8_t)error->text[ERRNO_BYTE] : 0;
 }
 
 void vpvr_error_set_kind(struct vpvr_error *error, enum vpvr_error_kind kind, int cause,

@@ -33,7 +33,7 @@ bool vpvr_read_file(const char *path, struct vpvr_buffer *contents, struct vpvr_
         continue;
     const int cause = errno;
     vpvr_close(&file);
-    return cause == 0 || vpvr_fail(error, "cannot read %s: %s", path, strerror(cause));
+    return cause == 0 || vpvr_fail_errno(error, cause, "cannot read %s: %s", path, strerror(cause));
 }
 
 bool vpvr_write_all(int descriptor, const void *data, size_t length)
@@ -64,7 +64,8 @@ bool vpvr_make_directory(const char *path, struct vpvr_error *error)
     for (char *slash = strchr(partial + 1, '/'); made && slash; slash = strchr(slash + 1, '/')) {
         *slash = '\0';
         if (mkdir(partial, 0777) != 0 && errno != EEXIST)
-            made = vpvr_fail(error, "cannot make the directory %s: %s", partial, strerror(errno));
+            made = vpvr_fail_errno(error, errno, "cannot make the directory %s: %s", partial,
+                                   strerror(errno));
         *slash = '/';
     }
     free(partial);

@@ -27,8 +27,8 @@ bool vpvr_input_stream_open(struct vpvr_input_stream *stream, const char *path,
     struct stat status;
     const bool opened = stream->descriptor >= 0 && fstat(stream->descriptor, &status) == 0;
     if (!opened || S_ISDIR(status.st_mode)) {
-        vpvr_error_set(error, "cannot read %s: %s", stream->name,
-                       strerror(opened ? EISDIR : errno));
+        vpvr_fail_errno(error, opened ? EISDIR : errno, "cannot read %s: %s", stream->name,
+                        strerror(opened ? EISDIR : errno));
         vpvr_input_stream_close(stream);
         return false;
     }
@@ -86,5 +86,6 @@ bool vpvr_input_stream_fill(struct vpvr_input_stream *stream, size_t size, struc
         stream->size += (size_t)VPVR_MAX(count, 0);
     }
     buffer->length = stream->size;
-    return !failure || vpvr_fail(error, "cannot read %s: %s", stream->name, strerror(failure));
+    return !failure ||
+           vpvr_fail_errno(error, failure, "cannot read %s: %s", stream->name, strerror(failure));
 }

@@ -63,15 +63,15 @@ struct vpvr_output_file *vpvr_output_file_open(const char *path, struct vpvr_err
     }
     if (file->descriptor >= 0)
         return file;
-    vpvr_error_set(error, "cannot write %s: %s", file->name, strerror(errno));
+    vpvr_fail_errno(error, errno, "cannot write %s: %s", file->name, strerror(errno));
     release(file);
     return NULL;
 }
 
 static bool check(const struct vpvr_output_file *file, struct vpvr_error *error)
 {
-    return !file->failure ||
-           vpvr_fail(error, "cannot write %s: %s", file->name, strerror(file->failure));
+    return !file->failure || vpvr_fail_errno(error, file->failure, "cannot write %s: %s",
+                                             file->name, strerror(file->failure));
 }
 
 bool vpvr_output_file_write(struct vpvr_output_file *file, const void *data, size_t length,
@@ -105,9 +105,10 @@ bool vpvr_output_file_commit(struct vpvr_output_file *file, struct vpvr_error *e
         vpvr_output_file_salvage(file, error);
         return false;
     }
-    const bool placed = !file->replaces || rename(file->created, file->replaces) == 0 ||
-                        vpvr_fail(error, "cannot replace %s: %s; the whole new file is %s",
-                                  file->name, strerror(errno), file->created);
+    const bool placed =
+        !file->replaces || rename(file->created, file->replaces) == 0 ||
+        vpvr_fail_errno(error, errno, "cannot replace %s: %s; the whole new file is %s", file->name,
+                        strerror(errno), file->created);
     release(file);
     return placed;
 }
@@ -121,10 +122,10 @@ void vpvr_output_file_salvage(struct vpvr_output_file *file, struct vpvr_error *
         return;
     }
     if (error && measured)
-        vpvr_error_set(error, "%s; the first %jd bytes are in %s", error->text,
+        vpvr_fail_like(error, error, "%s; the first %jd bytes are in %s", error->text,
                        (intmax_t)status.st_size, file->created);
     else if (error)
-        vpvr_error_set(error, "%s; what was written is in %s", error->text, file->created);
+        vpvr_fail_like(error, error, "%s; what was written is in %s", error->text, file->created);
     release(file);
 }
 
@@ -157,6 +158,7 @@ bool vpvr_check_distinct(const char *input, const char *output, struct vpvr_erro
     struct stat in, out;
     if (identify(input, STDIN_FILENO, &in) && identify(output, STDOUT_FILENO, &out) &&
         in.st_dev == out.st_dev && in.st_ino == out.st_ino)
-        return vpvr_fail(error, "the output %s is also the input; choose another name", output);
+        return vpvr_fail_as(error, ARGUMENT, "the output %s is also the input; choose another name",
+                            output);
     return true;
 }

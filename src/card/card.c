@@ -31,8 +31,8 @@ struct vpvr_card *vpvr_card_new(const struct vpvr_card_settings *given, struct v
     struct vpvr_card_settings settings;
     vpvr_copy_sized(&settings, sizeof settings, given);
     if (settings.board > VPVR_BOARD_PVR500_UNIT_2 || settings.standard > VPVR_STANDARD_PAL) {
-        vpvr_error_set(error, "there is no board %u or no standard %u", settings.board,
-                       settings.standard);
+        vpvr_fail_as(error, ARGUMENT, "there is no board %u or no standard %u", settings.board,
+                     settings.standard);
         return NULL;
     }
     struct vpvr_card *card = vpvr_alloc(sizeof *card);

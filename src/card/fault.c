@@ -6,7 +6,7 @@ bool vpvr_card_add_fault(struct vpvr_card *card, const char *spec, struct vpvr_e
 {
     struct vpvr_faults *faults = &card->faults;
     if (faults->count == VPVR_MAX_FAULTS)
-        return vpvr_fail(error, "a card takes at most %d faults", VPVR_MAX_FAULTS);
+        return vpvr_fail_as(error, ARGUMENT, "a card takes at most %d faults", VPVR_MAX_FAULTS);
     if (!vpvr_fault_parse(card, spec, &faults->list[faults->count], error))
         return false;
     faults->count++;

@@ -46,7 +46,7 @@ static bool parse_direction(const struct vpvr_card *card, const char *text, uint
     (void)card;
     *target = strcmp(text, "read") == 0 ? VPVR_FROM_HOST : VPVR_TO_HOST;
     return *target == VPVR_FROM_HOST || strcmp(text, "write") == 0 ||
-           vpvr_fail(error, "a DMA's direction is read or write, not '%s'", text);
+           vpvr_fail_as(error, ARGUMENT, "a DMA's direction is read or write, not '%s'", text);
 }
 
 static bool parse_interrupt(const struct vpvr_card *card, const char *text, uint32_t *target,
@@ -61,8 +61,8 @@ static bool parse_interrupt(const struct vpvr_card *card, const char *text, uint
         add_name(names, sizeof names, name);
     }
     return parse_number(text, 0, VPVR_IRQ_BITS - 1, target) ||
-           vpvr_fail(error, "there is no interrupt '%s'; give a bit from 0 to 31, or %s", text,
-                     names);
+           vpvr_fail_as(error, ARGUMENT,
+                        "there is no interrupt '%s'; give a bit from 0 to 31, or %s", text, names);
 }
 
 static bool parse_command(const struct vpvr_card *card, const char *text, uint32_t *target,
@@ -72,8 +72,9 @@ static bool parse_command(const struct vpvr_card *card, const char *text, uint32
     if (!parse_number(text, 0, UINT32_MAX, target))
         *target = (uint32_t)vpvr_command_named(text);
     return vpvr_command_of(*target) ||
-           vpvr_fail(error, "there is no command '%s'; give a code, or a name such as ENC_PING_FW",
-                     text);
+           vpvr_fail_as(error, ARGUMENT,
+                        "there is no command '%s'; give a code, or a name such as ENC_PING_FW",
+                        text);
 }
 
 static bool parse_chip(const struct vpvr_card *card, const char *text, uint32_t *target,
@@ -88,8 +89,9 @@ static bool parse_chip(const struct vpvr_card *card, const char *text, uint32_t 
             return true;
         add_name(names, sizeof names, name);
     }
-    return vpvr_fail(error, "this board has no I2C chip '%s'; give the name or address of %s", text,
-                     names);
+    return vpvr_fail_as(error, ARGUMENT,
+                        "this board has no I2C chip '%s'; give the name or address of %s", text,
+                        names);
 }
 
 static bool parse_width(const struct vpvr_card *card, const char *text, uint32_t *target,
@@ -97,7 +99,7 @@ static bool parse_width(const struct vpvr_card *card, const char *text, uint32_t
 {
     (void)card;
     return parse_number(text, 32, 33, target) ||
-           vpvr_fail(error, "the PTS wraps at 32 or 33 bits, not '%s'", text);
+           vpvr_fail_as(error, ARGUMENT, "the PTS wraps at 32 or 33 bits, not '%s'", text);
 }
 
 static bool parse_volume(const struct vpvr_card *card, const char *text, uint32_t *target,
@@ -105,7 +107,7 @@ static bool parse_volume(const struct vpvr_card *card, const char *text, uint32_
 {
     (void)card;
     return parse_number(text, 0, UINT8_MAX, target) ||
-           vpvr_fail(error, "the volume register holds 0 to 255, not '%s'", text);
+           vpvr_fail_as(error, ARGUMENT, "the volume register holds 0 to 255, not '%s'", text);
 }
 
 const struct vpvr_fault_type vpvr_fault_types[VPVR_FAULT_KINDS] = {
@@ -156,7 +158,7 @@ static bool parse_kind(const char *name, enum vpvr_fault_kind *kind, struct vpvr
             return true;
         add_name(names, sizeof names, vpvr_fault_types[*kind].name);
     }
-    return vpvr_fail(error, "there is no fault '%s'; the kinds are %s", name, names);
+    return vpvr_fail_as(error, ARGUMENT, "there is no fault '%s'; the kinds are %s", name, names);
 }
 
 static bool parse_target(const struct vpvr_card *card, const char *text, struct vpvr_fault *fault,
@@ -165,13 +167,13 @@ static bool parse_target(const struct vpvr_card *card, const char *text, struct 
     const struct vpvr_fault_type *type = &vpvr_fault_types[fault->kind];
     if ((fault->kind == VPVR_FAULT_DEAD_DECODER || fault->kind == VPVR_FAULT_HELD_REQUEST) &&
         !vpvr_is_cx23415(card))
-        return vpvr_fail(error, "only the pvr350 has a decoder");
+        return vpvr_fail_as(error, UNSUPPORTED, "only the pvr350 has a decoder");
     if (fault->kind == VPVR_FAULT_WAKE_VOLUME && !vpvr_board_has_cx25843(card->board))
-        return vpvr_fail(error, "only the pvr150 and pvr500 have a CX25843");
+        return vpvr_fail_as(error, UNSUPPORTED, "only the pvr150 and pvr500 have a CX25843");
     if (!text)
         return true;
     if (!type->parse)
-        return vpvr_fail(error, "%s takes no argument", type->name);
+        return vpvr_fail_as(error, ARGUMENT, "%s takes no argument", type->name);
     return type->parse(card, text, &fault->target, error);
 }
 
@@ -180,7 +182,8 @@ static bool parse_start(const char *text, struct vpvr_fault *fault, struct vpvr_
     if (!text || parse_time(text, &fault->start) ||
         parse_number(text, 1, UINT32_MAX, &fault->countdown))
         return true;
-    return vpvr_fail(error, "@ takes a count from 1, or a time such as 2s or 40ms, not '%s'", text);
+    return vpvr_fail_as(error, ARGUMENT,
+                        "@ takes a count from 1, or a time such as 2s or 40ms, not '%s'", text);
 }
 
 static bool parse_limits(char *text, struct vpvr_fault *fault, struct vpvr_error *error)
@@ -194,7 +197,8 @@ static bool parse_limits(char *text, struct vpvr_fault *fault, struct vpvr_error
         else if (strcmp(text, "always") != 0 &&
                  !(strncmp(text, "for=", 4) == 0 && parse_time(text + 4, &fault->duration) &&
                    fault->duration))
-            return vpvr_fail(error, "a fault lasts times=3, for=500ms or always, not '%s'", text);
+            return vpvr_fail_as(error, ARGUMENT,
+                                "a fault lasts times=3, for=500ms or always, not '%s'", text);
     }
     return true;
 }
@@ -204,7 +208,8 @@ bool vpvr_fault_parse(const struct vpvr_card *card, const char *spec, struct vpv
 {
     char text[MAX_SPEC];
     if (snprintf(text, sizeof text, "%s", spec) >= MAX_SPEC)
-        return vpvr_fail(error, "a fault is described in fewer than %d characters", MAX_SPEC);
+        return vpvr_fail_as(error, ARGUMENT, "a fault is described in fewer than %d characters",
+                            MAX_SPEC);
     char *limits = cut(text, ',');
     const char *start = cut(text, '@');
     const char *target = cut(text, '=');

@@ -40,8 +40,8 @@ static bool upload(struct vpvr_driver *driver, enum vpvr_unit unit, const uint8_
     if (fits)
         driver->bus.write(driver->bus.opaque, vpvr_unit_memory(unit), image, size);
     vpvr_buffer_free(&stand_in);
-    return fits || vpvr_fail(error, "%zu bytes are no firmware image for the %s", size,
-                             vpvr_unit_name(unit));
+    return fits || vpvr_fail_as(error, DATA, "%zu bytes are no firmware image for the %s", size,
+                                vpvr_unit_name(unit));
 }
 
 static void start(struct vpvr_driver *driver)
@@ -68,8 +68,9 @@ static bool find_mailboxes(struct vpvr_driver *driver, enum vpvr_unit unit,
             return vpvr_driver_call(driver, ping, NULL, 0, NULL, error);
         }
     }
-    return vpvr_fail(error, "the %s's firmware did not start: its memory has no mailbox signature",
-                     vpvr_unit_name(unit));
+    return vpvr_fail_as(error, CARD,
+                        "the %s's firmware did not start: its memory has no mailbox signature",
+                        vpvr_unit_name(unit));
 }
 
 bool vpvr_driver_boot(struct vpvr_driver *driver, const struct vpvr_driver_settings *settings,

@@ -43,13 +43,14 @@ static bool completes(struct vpvr_driver *driver, uint32_t box)
     return false;
 }
 
-static enum vpvr_answer fail_call(struct vpvr_error *error, uint32_t code, const char *cause)
+static enum vpvr_answer fail_call(struct vpvr_error *error, enum vpvr_error_kind kind,
+                                  uint32_t code, const char *cause)
 {
     const struct vpvr_command *command = vpvr_command_of(code);
     char number[24];
     snprintf(number, sizeof number, "command 0x%02x", code);
-    vpvr_error_set(error, "%s failed: the %s %s", command ? command->name : number,
-                   vpvr_unit_name(vpvr_command_unit(code)), cause);
+    vpvr_error_set_kind(error, kind, 0, "%s failed: the %s %s", command ? command->name : number,
+                        vpvr_unit_name(vpvr_command_unit(code)), cause);
     return VPVR_ANSWER_NONE;
 }
 
@@ -59,12 +60,13 @@ enum vpvr_answer vpvr_driver_ask(struct vpvr_driver *driver, uint32_t command,
 {
     const enum vpvr_unit unit = vpvr_command_unit(command);
     if (count > VPVR_CALL_WORDS)
-        return fail_call(error, command, "takes at most 16 parameters");
+        return fail_call(error, VPVR_ERROR_ARGUMENT, command, "takes at most 16 parameters");
     if (!driver->mailboxes[unit])
-        return fail_call(error, command, "is only on the CX23415 of a PVR-350");
+        return fail_call(error, VPVR_ERROR_UNSUPPORTED, command,
+                         "is only on the CX23415 of a PVR-350");
     const int32_t mailbox = find_free(driver, unit);
     if (mailbox < 0)
-        return fail_call(error, command, "has no free mailbox");
+        return fail_call(error, VPVR_ERROR_CARD, command, "has no free mailbox");
 
     const uint32_t box = mailbox_at(driver, unit, mailbox);
     vpvr_driver_write(driver, box + VPVR_MAILBOX_FLAGS, VPVR_MAILBOX_IN_USE);
@@ -80,10 +82,11 @@ enum vpvr_answer vpvr_driver_ask(struct vpvr_driver *driver, uint32_t command,
         vpvr_driver_read_mailbox(driver, unit, mailbox, results, VPVR_CALL_WORDS);
     vpvr_driver_write(driver, box + VPVR_MAILBOX_FLAGS, 0);
     if (!answered)
-        return fail_call(error, command, "does not answer; its firmware is not running");
+        return fail_call(error, VPVR_ERROR_CARD, command,
+                         "does not answer; its firmware is not running");
     if (status != VPVR_UNDEFINED_COMMAND)
         return VPVR_ANSWER_DONE;
-    fail_call(error, command, "says that the command is undefined");
+    fail_call(error, VPVR_ERROR_UNSUPPORTED, command, "says that the command is undefined");
     return VPVR_ANSWER_UNDEFINED;
 }
 

@@ -83,7 +83,7 @@ bool vpvr_capture_start(struct vpvr_capture *capture, struct vpvr_error *error)
     struct vpvr_driver *driver = capture->driver;
     struct vpvr_capture_plan plan;
     if (capture->running)
-        return vpvr_fail(error, "the capture is already running");
+        return vpvr_fail_as(error, ARGUMENT, "the capture is already running");
     if (!vpvr_capture_plan_make(&plan, &capture->settings, error))
         return false;
     capture->stream = plan.stream;
@@ -109,9 +109,9 @@ static bool fetch(struct vpvr_capture *capture, const uint8_t **data, size_t *si
     const uint32_t length = request[2] - header;
     const uint32_t chroma_length = stream == VPVR_STREAM_YUV ? request[4] : 0;
     if (stream != capture->stream || (uint64_t)length + chroma_length > VPVR_HOST_RX_SIZE)
-        return vpvr_fail(error,
-                         "the card announces %u bytes of stream %u, which we did not ask for",
-                         request[2], stream);
+        return vpvr_fail_as(error, CARD,
+                            "the card announces %u bytes of stream %u, which we did not ask for",
+                            request[2], stream);
 
     const bool in_decoder = stream == VPVR_STREAM_PCM && vpvr_driver_has_decoder(driver);
     const uint32_t from = request[1] + header + (in_decoder ? VPVR_DECODER_MEMORY : 0);
@@ -141,7 +141,7 @@ bool vpvr_capture_read(struct vpvr_capture *capture, uint64_t timeout, const uin
     capture->running = !(raised & VPVR_IRQ_END_OF_STREAM);
     capture->idle_time = raised ? 0 : capture->idle_time + VPVR_MIN(timeout, DATA_TIMEOUT);
     if (capture->idle_time >= DATA_TIMEOUT)
-        return vpvr_fail(error, "the encoder has stopped delivering data");
+        return vpvr_fail_as(error, CARD, "the encoder has stopped delivering data");
     if ((raised & VPVR_IRQ_VBI_CAPTURE &&
          !vpvr_embedder_fetch(&capture->vbi, capture->driver, error)) ||
         (raised & VPVR_IRQ_CAPTURE && !fetch(capture, data, size, error)))

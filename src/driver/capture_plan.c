@@ -44,7 +44,8 @@ static bool plan_picture(struct vpvr_video_format *video,
     video->height = setting_or(settings, VPVR_CAPTURE_HEIGHT, video->height);
     video->aspect = setting_or(settings, VPVR_CAPTURE_ASPECT, video->aspect);
     if (video->aspect < VPVR_ASPECT_SQUARE || video->aspect > VPVR_ASPECT_221_100)
-        return vpvr_fail(error, "the aspect code must be from 1 to 4, not %u", video->aspect);
+        return vpvr_fail_as(error, ARGUMENT, "the aspect code must be from 1 to 4, not %u",
+                            video->aspect);
     return vpvr_check_picture_size(video->width, video->height, vpvr_tv_height(video->standard),
                                    error);
 }
@@ -73,8 +74,8 @@ static bool plan_gop(struct vpvr_video_format *video, const struct vpvr_capture_
         video->b_frames--;
     video->b_frames = setting_or(settings, VPVR_CAPTURE_B_FRAMES, video->b_frames);
     if (video->b_frames > VPVR_MAX_B_FRAMES)
-        return vpvr_fail(error, "the B frames must be from 0 to %d, not %u", VPVR_MAX_B_FRAMES,
-                         video->b_frames);
+        return vpvr_fail_as(error, ARGUMENT, "the B frames must be from 0 to %d, not %u",
+                            VPVR_MAX_B_FRAMES, video->b_frames);
     if (!settings->given[VPVR_CAPTURE_GOP_SIZE])
         video->gop_size = vpvr_round_up(video->gop_size, video->b_frames + 1);
     return vpvr_check_gop(video->gop_size, video->b_frames, error);
@@ -89,13 +90,15 @@ static bool plan_audio(uint32_t *word, const struct vpvr_capture_settings *setti
     audio.bit_rate = setting_or(settings, VPVR_CAPTURE_AUDIO_BIT_RATE, audio.bit_rate);
     audio.mode = setting_or(settings, VPVR_CAPTURE_AUDIO_MODE, audio.mode);
     if (audio.mode > VPVR_AUDIO_MONO)
-        return vpvr_fail(error, "the audio mode must be from 0 to 3, not %u", audio.mode);
+        return vpvr_fail_as(error, ARGUMENT, "the audio mode must be from 0 to 3, not %u",
+                            audio.mode);
     if (!vpvr_audio_format_pack(&audio, word, error))
         return false;
     if (vpvr_audio_format_adjust(&audio) && settings->given[VPVR_CAPTURE_AUDIO_MODE] &&
         settings->given[VPVR_CAPTURE_AUDIO_BIT_RATE])
-        return vpvr_fail(error, "Layer II takes up to 192k for mono, and 64k or 96k and more for "
-                                "two channels");
+        return vpvr_fail_as(error, ARGUMENT,
+                            "Layer II takes up to 192k for mono, and 64k or 96k and more for "
+                            "two channels");
     return vpvr_audio_format_pack(&audio, word, error);
 }
 
@@ -104,7 +107,8 @@ static bool plan_strength(uint32_t *strength, uint32_t wanted, uint32_t limit, c
 {
     *strength = wanted == VPVR_CAPTURE_AUTOMATIC ? 0 : wanted;
     return *strength <= limit ||
-           vpvr_fail(error, "the %s filter's strength must be from 0 to %u", name, limit);
+           vpvr_fail_as(error, ARGUMENT, "the %s filter's strength must be from 0 to %u", name,
+                        limit);
 }
 
 static bool plan_filters(struct vpvr_filter_settings *filters,
@@ -116,7 +120,8 @@ static bool plan_filters(struct vpvr_filter_settings *filters,
                          (temporal == VPVR_CAPTURE_AUTOMATIC ? VPVR_AUTO_TEMPORAL : 0);
     filters->median = setting_or(settings, VPVR_CAPTURE_MEDIAN_FILTER, VPVR_MEDIAN_OFF);
     if (filters->median > VPVR_MEDIAN_DIAGONAL)
-        return vpvr_fail(error, "the median filter must be from 0 to 4, not %u", filters->median);
+        return vpvr_fail_as(error, ARGUMENT, "the median filter must be from 0 to 4, not %u",
+                            filters->median);
     return plan_strength(&filters->spatial_strength, spatial, VPVR_MAX_SPATIAL_STRENGTH, "spatial",
                          error) &&
            plan_strength(&filters->temporal_strength, temporal, VPVR_MAX_TEMPORAL_STRENGTH,
@@ -140,10 +145,11 @@ bool vpvr_capture_plan_make(struct vpvr_capture_plan *plan,
                             const struct vpvr_capture_settings *settings, struct vpvr_error *error)
 {
     if (settings->unknown)
-        return vpvr_fail(error, "a capture setting is unknown to libvpvr %s", vpvr_version());
+        return vpvr_fail_as(error, UNSUPPORTED, "a capture setting is unknown to libvpvr %s",
+                            vpvr_version());
     const uint32_t number = setting_or(settings, VPVR_CAPTURE_FORMAT, VPVR_FORMAT_PS);
     if (number >= VPVR_COUNT(formats))
-        return vpvr_fail(error, "there is no capture format %u", number);
+        return vpvr_fail_as(error, ARGUMENT, "there is no capture format %u", number);
     const struct format *format = &formats[number];
     *plan = (struct vpvr_capture_plan){
         .stream = format->stream,
@@ -152,12 +158,13 @@ bool vpvr_capture_plan_make(struct vpvr_capture_plan *plan,
         .vbi = setting_or(settings, VPVR_CAPTURE_VBI, false) != 0,
     };
     if (plan->vbi && number != VPVR_FORMAT_PS)
-        return vpvr_fail(error, "only a plain MPEG-2 program stream can carry VBI data");
+        return vpvr_fail_as(error, ARGUMENT,
+                            "only a plain MPEG-2 program stream can carry VBI data");
     if (!plan_picture(&plan->video, settings, error))
         return false;
     if (plan->stream == VPVR_STREAM_YUV && plan->video.height % HM12_HEIGHT_STEP)
-        return vpvr_fail(error, "HM12 needs a height that is a multiple of %d, not %u",
-                         HM12_HEIGHT_STEP, plan->video.height);
+        return vpvr_fail_as(error, ARGUMENT, "HM12 needs a height that is a multiple of %d, not %u",
+                            HM12_HEIGHT_STEP, plan->video.height);
     return plan_rate(&plan->video, plan->multiplex, settings, error) &&
            plan_gop(&plan->video, settings, error) &&
            plan_audio(&plan->audio, settings, format, error) &&

@@ -17,9 +17,11 @@ struct vpvr_driver *vpvr_driver_open(const struct vpvr_bus *bus,
 
     const uint32_t device = driver->bus.pci_device;
     if (!driver->bus.read || !driver->bus.write || !driver->bus.wait)
-        vpvr_error_set(error, "the bus needs its size and its read, write and wait functions");
+        vpvr_fail_as(error, ARGUMENT,
+                     "the bus needs its size and its read, write and wait functions");
     else if (device != VPVR_PCI_CX23415 && device != VPVR_PCI_CX23416)
-        vpvr_error_set(error, "PCI device 0x%04x is neither a CX23415 nor a CX23416", device);
+        vpvr_fail_as(error, UNSUPPORTED, "PCI device 0x%04x is neither a CX23415 nor a CX23416",
+                     device);
     else if (vpvr_driver_boot(driver, &settings, error))
         return driver;
     free(driver);

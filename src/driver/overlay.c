@@ -55,7 +55,7 @@ static bool send_rows(struct vpvr_overlay *overlay, int32_t top, int32_t rows,
                       struct vpvr_error *error)
 {
     if (!overlay->driver->bus.dma_memory)
-        return vpvr_fail(error, "this bus has no memory for DMA");
+        return vpvr_fail_as(error, UNSUPPORTED, "this bus has no memory for DMA");
     uint8_t *buffer = overlay->driver->bus.dma_memory + VPVR_HOST_TX;
     if (overlay->format == VPVR_OSD_INDEXED) {
         /* A new palette changes every pixel. */
@@ -169,11 +169,12 @@ struct vpvr_overlay *vpvr_overlay_open(struct vpvr_driver *driver, enum vpvr_sta
                                        enum vpvr_osd_format format, struct vpvr_error *error)
 {
     if (!vpvr_driver_has_decoder(driver)) {
-        vpvr_error_set(error, "only a PVR-350 has an OSD");
+        vpvr_fail_as(error, UNSUPPORTED, "only a PVR-350 has an OSD");
         return NULL;
     }
     if (standard > VPVR_STANDARD_PAL || format > VPVR_OSD_ARGB8888) {
-        vpvr_error_set(error, "there is no standard %u or no OSD format %u", standard, format);
+        vpvr_fail_as(error, ARGUMENT, "there is no standard %u or no OSD format %u", standard,
+                     format);
         return NULL;
     }
     struct vpvr_overlay *overlay = vpvr_alloc(sizeof *overlay);

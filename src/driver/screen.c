@@ -14,14 +14,15 @@
 
 static bool has_display(const struct vpvr_driver *driver, struct vpvr_error *error)
 {
-    return vpvr_driver_has_decoder(driver) || vpvr_fail(error, "only a PVR-350 has a TV output");
+    return vpvr_driver_has_decoder(driver) ||
+           vpvr_fail_as(error, UNSUPPORTED, "only a PVR-350 has a TV output");
 }
 
 bool vpvr_screen_set_standard(struct vpvr_driver *driver, enum vpvr_standard standard,
                               struct vpvr_error *error)
 {
     if (standard > VPVR_STANDARD_PAL)
-        return vpvr_fail(error, "there is no standard %u", standard);
+        return vpvr_fail_as(error, ARGUMENT, "there is no standard %u", standard);
     return has_display(driver, error) && VPVR_SEND(driver, error, DEC_SET_STANDARD, standard);
 }
 
@@ -51,17 +52,20 @@ bool vpvr_screen_scale(struct vpvr_driver *driver, const struct vpvr_rectangle *
         return false;
     const enum vpvr_standard standard = vpvr_mode_standard(VPVR_GET_REG(driver, DISPLAY_MODE));
     if (!vpvr_rectangle_within(source, VPVR_TV_WIDTH, VPVR_TV_MAX_HEIGHT) || source->y % 2)
-        return vpvr_fail(
-            error, "the source %dx%d%+d%+d must lie within %dx%d and start on an even row",
-            source->width, source->height, source->x, source->y, VPVR_TV_WIDTH, VPVR_TV_MAX_HEIGHT);
+        return vpvr_fail_as(error, ARGUMENT,
+                            "the source %dx%d%+d%+d must lie within %dx%d and start on an even row",
+                            source->width, source->height, source->x, source->y, VPVR_TV_WIDTH,
+                            VPVR_TV_MAX_HEIGHT);
     if (!vpvr_rectangle_within(window, VPVR_TV_WIDTH, vpvr_tv_height(standard)))
-        return vpvr_fail(error, "the window %dx%d%+d%+d does not lie on the %dx%d screen",
-                         window->width, window->height, window->x, window->y, VPVR_TV_WIDTH,
-                         vpvr_tv_height(standard));
+        return vpvr_fail_as(error, ARGUMENT,
+                            "the window %dx%d%+d%+d does not lie on the %dx%d screen",
+                            window->width, window->height, window->x, window->y, VPVR_TV_WIDTH,
+                            vpvr_tv_height(standard));
     if (source->width > MAX_REDUCTION * window->width ||
         source->height > MAX_REDUCTION * window->height)
-        return vpvr_fail(error, "the scaler reduces to a quarter at most, not from %dx%d to %dx%d",
-                         source->width, source->height, window->width, window->height);
+        return vpvr_fail_as(error, ARGUMENT,
+                            "the scaler reduces to a quarter at most, not from %dx%d to %dx%d",
+                            source->width, source->height, window->width, window->height);
 
     const struct vpvr_scaling scaling = {
         *source, *window, interlaced ? VPVR_SHOW_INTERLACED : VPVR_SHOW_PROGRESSIVE, standard};
@@ -73,7 +77,7 @@ static bool send_picture(struct vpvr_driver *driver, const struct vpvr_picture *
                          uint32_t buffer, struct vpvr_error *error)
 {
     if (!driver->bus.dma_memory)
-        return vpvr_fail(error, "this bus has no memory for DMA");
+        return vpvr_fail_as(error, UNSUPPORTED, "this bus has no memory for DMA");
     uint8_t *luma = driver->bus.dma_memory + VPVR_HOST_TX;
     uint8_t *chroma = luma + VPVR_YUV_BUFFER_CHROMA;
     memset(luma, VPVR_BLACK, VPVR_YUV_BUFFER_CHROMA);
@@ -90,7 +94,7 @@ static bool wait_for_frame(struct vpvr_driver *driver, struct vpvr_error *error)
         if (vpvr_driver_wait_irq(driver, VPVR_IRQ_VSYNC, FIELD_TIMEOUT) &&
             !(VPVR_GET_REG(driver, DISPLAY_SCANLINE) & VPVR_DISPLAY_SECOND_FIELD))
             return true;
-    return vpvr_fail(error, "the TV output gives no vsync");
+    return vpvr_fail_as(error, CARD, "the TV output gives no vsync");
 }
 
 bool vpvr_screen_show(struct vpvr_driver *driver, const struct vpvr_picture *picture,
@@ -101,8 +105,8 @@ bool vpvr_screen_show(struct vpvr_driver *driver, const struct vpvr_picture *pic
     const struct vpvr_rectangle area = {0, 0, picture->width, picture->height};
     if (picture->chroma != VPVR_CHROMA_420 ||
         !vpvr_rectangle_within(&area, VPVR_TV_WIDTH, VPVR_TV_MAX_HEIGHT))
-        return vpvr_fail(error, "a picture must be 4:2:0 and from 1x1 to %dx%d", VPVR_TV_WIDTH,
-                         VPVR_TV_MAX_HEIGHT);
+        return vpvr_fail_as(error, ARGUMENT, "a picture must be 4:2:0 and from 1x1 to %dx%d",
+                            VPVR_TV_WIDTH, VPVR_TV_MAX_HEIGHT);
 
     /* Two buffers take turns, so that no frame shows half of a transfer. */
     const bool first_is_shown =

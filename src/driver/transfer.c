@@ -25,9 +25,9 @@ static bool transfer(struct vpvr_driver *driver, uint32_t direction, uint32_t ho
                      uint32_t size, struct vpvr_error *error)
 {
     if (!driver->bus.dma_memory)
-        return vpvr_fail(error, "this bus has no memory for DMA");
+        return vpvr_fail_as(error, UNSUPPORTED, "this bus has no memory for DMA");
     if (host > VPVR_BUS_DMA_SIZE || size > VPVR_BUS_DMA_SIZE - host)
-        return vpvr_fail(error, "a transfer of %u bytes is too large", size);
+        return vpvr_fail_as(error, ARGUMENT, "a transfer of %u bytes is too large", size);
     const bool to_host = direction == VPVR_DMA_WRITE;
     const uint32_t address = driver->bus.dma_address + host;
     write_list(driver->bus.dma_memory + VPVR_HOST_LIST, to_host ? card : address,
@@ -48,8 +48,8 @@ static bool transfer(struct vpvr_driver *driver, uint32_t direction, uint32_t ho
         VPVR_SET_REG(driver, DMA_CONTROL, VPVR_DMA_STOP);
         VPVR_SET_REG(driver, DMA_STATUS, VPVR_DMA_READ | VPVR_DMA_WRITE);
     }
-    return vpvr_fail(error, "DMA %s the host failed %d times, last with status 0x%02x",
-                     to_host ? "to" : "from", ATTEMPTS, status);
+    return vpvr_fail_as(error, CARD, "DMA %s the host failed %d times, last with status 0x%02x",
+                        to_host ? "to" : "from", ATTEMPTS, status);
 }
 
 bool vpvr_driver_fetch(struct vpvr_driver *driver, uint32_t host, uint32_t card, uint32_t size,

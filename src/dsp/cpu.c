@@ -41,9 +41,10 @@ bool vpvr_cpu_check_environment(struct vpvr_error *error)
 {
     const char *name = getenv(VARIABLE);
     return find(name) != VPVR_CPU_LEVELS ||
-           vpvr_fail(error,
-                     VARIABLE " takes c, neon, avx2 or avx512, up to this machine's %s; not '%s'",
-                     vpvr_cpu_name(find(NULL)), name);
+           vpvr_fail_as(error, ARGUMENT,
+                        VARIABLE
+                        " takes c, neon, avx2 or avx512, up to this machine's %s; not '%s'",
+                        vpvr_cpu_name(find(NULL)), name);
 }
 
 enum vpvr_cpu_level vpvr_cpu_level(void)

@@ -130,7 +130,7 @@ bool vpvr_video_encoder_start(struct vpvr_video_encoder *encoder,
     const AVCodec *implementation =
         avcodec_find_encoder_by_name(format->mpeg1 ? "mpeg1video" : "mpeg2video");
     if (!implementation)
-        return vpvr_fail(error, "this FFmpeg has no MPEG video encoder");
+        return vpvr_fail_as(error, UNSUPPORTED, "this FFmpeg has no MPEG video encoder");
     encoder->format = *format;
     encoder->codec = vpvr_ffmpeg_need(avcodec_alloc_context3(implementation));
     encoder->codec->thread_type = FF_THREAD_SLICE;
@@ -142,8 +142,8 @@ bool vpvr_video_encoder_start(struct vpvr_video_encoder *encoder,
     const int result = avcodec_open2(encoder->codec, implementation, NULL);
     if (result < 0) {
         avcodec_free_context(&encoder->codec);
-        return vpvr_fail(error, "FFmpeg cannot code %ux%u at %u b/s: %s", format->width,
-                         format->height, format->bit_rate, av_err2str(result));
+        return vpvr_fail_as(error, UNSUPPORTED, "FFmpeg cannot code %ux%u at %u b/s: %s",
+                            format->width, format->height, format->bit_rate, av_err2str(result));
     }
     encoder->vbv_fullness = encoder->codec->rc_initial_buffer_occupancy;
     return true;
