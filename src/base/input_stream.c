@@ -73,12 +73,14 @@ bool vpvr_input_stream_fill(struct vpvr_input_stream *stream, size_t size, struc
         return true;
     struct vpvr_buffer *buffer = &stream->buffer;
     vpvr_buffer_consume(buffer, buffer->length - stream->size);
-    const size_t room = VPVR_MAX(size, READ_AHEAD);
-    vpvr_buffer_extend(buffer, room - stream->size);
-    stream->data = buffer->data;
 
     int failure = 0;
     while (stream->size < size && !stream->at_end) {
+        /* It grows with what arrives, since `size` may be only an upper limit. */
+        const size_t room = VPVR_MAX(VPVR_MIN(size, 2 * stream->size), READ_AHEAD);
+        buffer->length = stream->size;
+        vpvr_buffer_extend(buffer, room - stream->size);
+        stream->data = buffer->data;
         const ssize_t count =
             read_some(stream->descriptor, buffer->data + stream->size, room - stream->size);
         failure = count < 0 ? errno : 0;

@@ -15,7 +15,6 @@
 #include "check/tap.h"
 #include "format/text.h"
 
-#define FIRST_SIZE (64 << 10)
 #define MAX_SIZE (64 << 20)
 #define BLANKS " \t"
 #define NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyz0123456789-"
@@ -172,10 +171,7 @@ static char *read_text(const char *path, struct vpvr_error *error)
     if (!vpvr_input_stream_open(&file, path, error))
         return NULL;
     char *text = NULL;
-    bool read = true;
-    for (size_t size = FIRST_SIZE; read && !file.at_end && size <= MAX_SIZE; size *= 2)
-        read = vpvr_input_stream_fill(&file, size, error);
-    if (read) {
+    if (vpvr_input_stream_fill(&file, MAX_SIZE, error)) {
         text = file.at_end ? vpvr_text_decode(file.data, file.size) : NULL;
         if (!text)
             vpvr_error_set(error, "the baseline %s is not the output of vpvr check", path);

@@ -336,7 +336,8 @@ struct vpvr_subtitles *vpvr_subtitles_for_captions(uint32_t channel, vpvr_cue_ha
                                                    void *opaque, struct vpvr_error *error)
 {
     if (channel < 1 || channel > CHANNELS) {
-        vpvr_error_set(error, "there is no caption channel %u: they are CC1 to CC4", channel);
+        vpvr_fail_as(error, ARGUMENT, "there is no caption channel %u: they are CC1 to CC4",
+                     channel);
         return NULL;
     }
     struct captions *cc = vpvr_alloc(sizeof *cc);

@@ -44,7 +44,7 @@ struct vpvr_teletext_renderer *vpvr_teletext_renderer_new(struct vpvr_error *err
     if (renderer->decoder &&
         vbi_event_handler_register(renderer->decoder, VBI_EVENT_TTX_PAGE, ignore_event, NULL))
         return renderer;
-    vpvr_error_set(error, "libzvbi cannot start its teletext decoder");
+    vpvr_fail_as(error, OTHER, "libzvbi cannot start its teletext decoder");
     vpvr_teletext_renderer_free(renderer);
     return NULL;
 }

@@ -67,8 +67,8 @@ struct vpvr_subtitles *vpvr_subtitles_for_teletext(uint32_t page, vpvr_cue_handl
                                                    void *opaque, struct vpvr_error *error)
 {
     if (page < VPVR_TELETEXT_FIRST_PAGE || page > VPVR_TELETEXT_LAST_PAGE) {
-        vpvr_error_set(error, "there is no teletext page %u; they run from %d to %d", page,
-                       VPVR_TELETEXT_FIRST_PAGE, VPVR_TELETEXT_LAST_PAGE);
+        vpvr_fail_as(error, ARGUMENT, "there is no teletext page %u; they run from %d to %d", page,
+                     VPVR_TELETEXT_FIRST_PAGE, VPVR_TELETEXT_LAST_PAGE);
         return NULL;
     }
     struct page_subtitles *self = vpvr_alloc(sizeof *self);

@@ -136,16 +136,16 @@ void vpvr_vbi_writer_explain(const struct vpvr_vbi_writer *writer, const char *i
     vpvr_vbi_scan_describe(&writer->scan, &present);
     const char *has = vpvr_buffer_text(&present);
     if (!*has)
-        vpvr_error_set(error, "%s has no VBI data", input_name);
+        vpvr_fail_as(error, DATA, "%s has no VBI data", input_name);
     else if (writer->channel)
-        vpvr_error_set(error, "%s has no captions on CC%u; it has %s", input_name, writer->channel,
-                       has);
+        vpvr_fail_as(error, DATA, "%s has no captions on CC%u; it has %s", input_name,
+                     writer->channel, has);
     else if (writer->page)
-        vpvr_error_set(error, "%s has no %steletext page %u; it has %s", input_name,
-                       vpvr_vbi_scan_has_page(&writer->scan, writer->page) ? "text on " : "",
-                       writer->page, has);
+        vpvr_fail_as(error, DATA, "%s has no %steletext page %u; it has %s", input_name,
+                     vpvr_vbi_scan_has_page(&writer->scan, writer->page) ? "text on " : "",
+                     writer->page, has);
     else
-        vpvr_error_set(error, "%s has no %s; it has %s", input_name,
-                       default_content[writer->format], has);
+        vpvr_fail_as(error, DATA, "%s has no %s; it has %s", input_name,
+                     default_content[writer->format], has);
     vpvr_buffer_free(&present);
 }

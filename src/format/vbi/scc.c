@@ -108,8 +108,8 @@ static bool refuse(const struct parser *parser, char *word, const char *expected
     for (char *at = word; *at; at++)
         if (!isprint((unsigned char)*at))
             *at = '?';
-    return vpvr_fail(parser->error, "%s, line %zu: \"%.24s\" is not %s", parser->path, parser->line,
-                     word, expected);
+    return vpvr_fail_as(parser->error, DATA, "%s, line %zu: \"%.24s\" is not %s", parser->path,
+                        parser->line, word, expected);
 }
 
 /* The rest of the line comes from strtok_r(). */
@@ -151,7 +151,7 @@ static bool parse(struct parser *parser, char *text)
         else if (!parse_line(parser, word, &rest))
             return false;
     }
-    return has_header || vpvr_fail(parser->error, "%s is empty", parser->path);
+    return has_header || vpvr_fail_as(parser->error, DATA, "%s is empty", parser->path);
 }
 
 /* The size of a character: 1, or 2 or 4 for UTF-16 and UTF-32, whose ASCII has zeros in it. */
@@ -187,14 +187,14 @@ bool vpvr_scc_read_stream(struct vpvr_scc *scc, struct vpvr_input_stream *stream
         if (!vpvr_input_stream_fill(stream, VPVR_MIN(size, MAX_FILE_SIZE + 1), error))
             return false;
     if (stream->size > MAX_FILE_SIZE)
-        return vpvr_fail(error, "%s is over %u MiB, too long for SCC", stream->name,
-                         MAX_FILE_SIZE >> 20);
+        return vpvr_fail_as(error, DATA, "%s is over %u MiB, too long for SCC", stream->name,
+                            MAX_FILE_SIZE >> 20);
     if (cut)
         *cut = cut_length(stream->data, stream->size);
     char *text = vpvr_text_decode(stream->data, stream->size - (cut ? *cut : 0));
     vpvr_input_stream_skip(stream, stream->size);
     if (!text)
-        return vpvr_fail(error, "%s is not text, so it is not an SCC file", stream->name);
+        return vpvr_fail_as(error, DATA, "%s is not text, so it is not an SCC file", stream->name);
     struct parser parser = {.path = stream->name, .error = error};
     const bool parsed = parse(&parser, text);
     free(text);

@@ -20,17 +20,18 @@ static bool measure(struct vpvr_t42 *t42, struct vpvr_error *error)
 {
     struct stat status;
     if (t42->file < 0 || fstat(t42->file, &status) != 0)
-        return vpvr_fail(error, "cannot read %s: %s", t42->path, strerror(errno));
+        return vpvr_fail_errno(error, errno, "cannot read %s: %s", t42->path, strerror(errno));
     if (!S_ISREG(status.st_mode))
-        return vpvr_fail(error, "cannot read teletext from %s: not a regular file", t42->path);
+        return vpvr_fail_as(error, DATA, "cannot read teletext from %s: not a regular file",
+                            t42->path);
     const uint64_t length = status.st_size, spare = length % VPVR_T42_PACKET;
     if (spare)
-        return vpvr_fail(error,
-                         "%s, offset %" PRIu64 ": the last packet has %" PRIu64
-                         " bytes; a T42 file is whole packets of %d",
-                         t42->path, length - spare, spare, VPVR_T42_PACKET);
+        return vpvr_fail_as(error, DATA,
+                            "%s, offset %" PRIu64 ": the last packet has %" PRIu64
+                            " bytes; a T42 file is whole packets of %d",
+                            t42->path, length - spare, spare, VPVR_T42_PACKET);
     t42->packets = length / VPVR_T42_PACKET;
-    return t42->packets || vpvr_fail(error, "%s is empty", t42->path);
+    return t42->packets || vpvr_fail_as(error, DATA, "%s is empty", t42->path);
 }
 
 struct vpvr_t42 *vpvr_t42_open(const char *path, struct vpvr_error *error)
@@ -65,7 +66,8 @@ bool vpvr_t42_read(struct vpvr_t42 *t42, uint64_t first, size_t count, uint8_t *
 {
     const uint64_t offset = first * VPVR_T42_PACKET;
     const ssize_t length = count * VPVR_T42_PACKET;
-    const ssize_t got = pread(t42->file, packets, length, offset);
-    return got == length || vpvr_fail(error, "%s, offset %" PRIu64 ": %s", t42->path, offset,
-                                      got < 0 ? strerror(errno) : "the file has become shorter");
+    const ssize_t got = TEMP_FAILURE_RETRY(pread(t42->file, packets, length, offset));
+    return got == length ||
+           vpvr_fail_errno(error, got < 0 ? errno : EIO, "%s, offset %" PRIu64 ": %s", t42->path,
+                           offset, got < 0 ? strerror(errno) : "the file has become shorter");
 }
