@@ -3,6 +3,7 @@
 fuzz_targets = {
   'binary': [],
   'card': [],
+  'hm12': [],
   'proxy': files('peer.c'),
   'recording': [],
   'text': [],

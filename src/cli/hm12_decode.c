@@ -13,9 +13,11 @@
 #include "cli/common/progress.h"
 #include "cli/hm12.h"
 #include "format/hm12.h"
+#include "format/hm12_sync.h"
 #include "media/output/writer.h"
 
-#define MAX_WIDTH_DIGITS 2 /* as in %04d */
+#define MAX_WIDTH_DIGITS 2                      /* as in %04d */
+#define GUESS_BYTES (3 * VPVR_HM12_GUESS_BYTES) /* room for a loss, and whole frames after it */
 
 struct decoder {
     const struct cli_hm12_job *job;
@@ -69,7 +71,14 @@ static int32_t guess_height(const struct vpvr_input_stream *input)
 {
     const int64_t length = input->at_end ? (int64_t)input->size : input->length;
     const enum vpvr_hm12_guess guess = vpvr_hm12_guess_height(input->data, input->size, length);
-    if (guess == VPVR_HM12_480 || guess == VPVR_HM12_576)
+    const bool has_guess = guess == VPVR_HM12_480 || guess == VPVR_HM12_576;
+    if (has_guess && length % (int64_t)vpvr_hm12_frame_size(VPVR_TV_WIDTH, (int32_t)guess) == 0)
+        return (int32_t)guess;
+    /* A loss near the start spoils the guess, which takes the frames to be in their places. */
+    const bool has_480 = vpvr_hm12_has_frames(input->data, input->size, VPVR_HM12_480);
+    if (has_480 != vpvr_hm12_has_frames(input->data, input->size, VPVR_HM12_576))
+        return has_480 ? VPVR_HM12_480 : VPVR_HM12_576;
+    if (has_guess)
         return (int32_t)guess;
     cli_say(guess == VPVR_HM12_NOT
                 ? "%s does not look like HM12 of 480 or 576 lines; taking 720x480, or give --size"
@@ -81,7 +90,7 @@ static int32_t guess_height(const struct vpvr_input_stream *input)
 static bool choose_size(struct decoder *decoder, struct vpvr_error *error)
 {
     struct vpvr_frame_size size = decoder->job->size;
-    if (!vpvr_input_stream_fill(&decoder->input, size.width ? 1 : VPVR_HM12_GUESS_BYTES, error))
+    if (!vpvr_input_stream_fill(&decoder->input, size.width ? 1 : GUESS_BYTES, error))
         return false;
     if (!decoder->input.size)
         return vpvr_fail(error, "%s is empty", decoder->input.name);
@@ -92,18 +101,42 @@ static bool choose_size(struct decoder *decoder, struct vpvr_error *error)
                         size.height == vpvr_tv_height(VPVR_STANDARD_PAL) / 2;
     decoder->frame.standard = is_pal ? VPVR_STANDARD_PAL : VPVR_STANDARD_NTSC;
     vpvr_picture_alloc(&decoder->frame.picture, size.width, size.height, VPVR_CHROMA_420);
+    vpvr_picture_fill(&decoder->frame.picture, VPVR_BLACK, VPVR_NO_COLOUR, VPVR_NO_COLOUR);
     return true;
+}
+
+static bool write_frame(struct decoder *decoder, struct vpvr_error *error)
+{
+    decoder->count++;
+    cli_progress_show(&decoder->progress, "frame %" PRIu64, decoder->count);
+    return decoder->writer ? vpvr_writer_put(decoder->writer, &decoder->frame, error)
+                           : write_numbered(decoder, error);
 }
 
 static bool convert(struct decoder *decoder, const uint8_t *data, size_t size,
                     struct vpvr_error *error)
 {
-    decoder->count++;
-    cli_progress_show(&decoder->progress, "frame %" PRIu64, decoder->count);
-    if (!vpvr_hm12_decode(&decoder->frame.picture, data, size, error))
-        return false;
-    return decoder->writer ? vpvr_writer_put(decoder->writer, &decoder->frame, error)
-                           : write_numbered(decoder, error);
+    return vpvr_hm12_decode(&decoder->frame.picture, data, size, error) &&
+           write_frame(decoder, error);
+}
+
+/* Holds the last picture, so that the frames after the loss keep their numbers and times. */
+static bool replace_lost(struct decoder *decoder, struct vpvr_hm12_loss loss, size_t size,
+                         struct vpvr_error *error)
+{
+    const uint64_t first = decoder->count;
+    char *frames = loss.frames == 1 ? vpvr_format("frame %" PRIu64 " is", first)
+                                    : vpvr_format("frames %" PRIu64 " to %" PRIu64 " are", first,
+                                                  first + loss.frames - 1);
+    cli_progress_clear(&decoder->progress);
+    cli_say("warning: %s: %s lost, and replaced by %s: %zu bytes are missing after offset %" PRIu64,
+            decoder->input.name, frames, first ? "the picture before" : "black",
+            loss.frames * size - loss.remainder, decoder->input.offset);
+    free(frames);
+    while (decoder->count < first + loss.frames)
+        if (!write_frame(decoder, error))
+            return false;
+    return true;
 }
 
 static bool convert_remainder(struct decoder *decoder, size_t size, struct vpvr_error *error)
@@ -111,8 +144,8 @@ static bool convert_remainder(struct decoder *decoder, size_t size, struct vpvr_
     const struct vpvr_input_stream *input = &decoder->input;
     cli_progress_clear(&decoder->progress);
     cli_say("%s: the last frame, at offset %" PRIu64 ", is short: %zu of %zu bytes; what is "
-            "missing is left blank",
-            input->name, input->offset, input->size, size);
+            "missing of frame %" PRIu64 " is left blank",
+            input->name, input->offset, input->size, size, decoder->count);
     uint8_t *whole = vpvr_alloc(size);
     vpvr_hm12_clear(whole, decoder->frame.picture.height);
     const bool converted = convert(decoder, memcpy(whole, input->data, input->size), size, error);
@@ -124,14 +157,19 @@ static bool convert_all(struct decoder *decoder, struct vpvr_error *error)
 {
     struct vpvr_input_stream *input = &decoder->input;
     const size_t size = vpvr_hm12_frame_size(VPVR_TV_WIDTH, decoder->frame.picture.height);
-    while (!cli_interrupted()) {
-        if (!vpvr_input_stream_fill(input, size, error))
+    struct vpvr_hm12_sync sync = {.height = decoder->frame.picture.height};
+    while (!cli_interrupted() || input->size >= size) {
+        /* After an interrupt, the frames that were read ahead are still converted. */
+        input->at_end |= cli_interrupted();
+        struct vpvr_hm12_loss loss;
+        if (!vpvr_hm12_find_loss(&sync, input, &loss, error))
             return false;
-        if (input->size < size)
+        if (!loss.frames && input->size < size)
             return !input->size || convert_remainder(decoder, size, error);
-        if (!convert(decoder, input->data, size, error))
+        if (loss.frames ? !replace_lost(decoder, loss, size, error)
+                        : !convert(decoder, input->data, size, error))
             return false;
-        vpvr_input_stream_skip(input, size);
+        vpvr_input_stream_skip(input, loss.frames ? loss.remainder : size);
     }
     return true;
 }

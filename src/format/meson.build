@@ -5,5 +5,6 @@ library_sources += files(
   'firmware.c',
   'firmware_search.c',
   'hm12.c',
+  'hm12_sync.c',
   'text.c',
 )
