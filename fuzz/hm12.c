@@ -18,7 +18,7 @@ static void describe(struct vpvr_buffer *capture, struct supply supply, size_t f
         const size_t lost = kind < 5    ? 0
                             : kind == 5 ? take(&supply, 1) % 8 * 32768
                                         : take(&supply, 2) * (kind == 6 ? TILE : 1);
-        const size_t length = whole - lost % whole;
+        const size_t length = whole - VPVR_MIN(lost, whole - 1);
         const uint8_t pair[] = {(uint8_t)take(&supply, 1), (uint8_t)take(&supply, 1)};
         uint8_t *run = vpvr_buffer_extend(capture, length);
         memcpy(run, pair, VPVR_MIN(length, sizeof pair));

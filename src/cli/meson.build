@@ -11,6 +11,7 @@ program_sources += files(
   'play.c',
   'play_stream.c',
   'record.c',
+  'record_vbi.c',
   'reference.c',
   'script.c',
   'serve.c',

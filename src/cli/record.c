@@ -12,6 +12,7 @@
 #include "cli/common/host.h"
 #include "cli/common/interrupt.h"
 #include "cli/common/progress.h"
+#include "cli/record_vbi.h"
 #include "driver/disc_limits.h"
 
 /* Shorter than a frame, so that has_enough() is asked after every frame. */
@@ -31,7 +32,8 @@ struct record_command {
         const char *spatial, *temporal, *median;
     } given;
     struct vpvr_capture *capture;
-    uint64_t frames; /* to record; 0 for the input once through */
+    struct cli_carrier *carrier; /* of the input's own VBI data, or NULL */
+    uint64_t frames;             /* to record; 0 for the input once through */
 };
 
 static void parse(struct record_command *job, int argc, char **argv)
@@ -106,12 +108,16 @@ static void set_strength(struct record_command *job, enum vpvr_capture_setting s
 
 static void set_vbi(struct record_command *job)
 {
-    if (!job->host.setup.given.captions && !job->host.setup.given.teletext)
-        return;
-    if (!job->given.format || strcmp(job->given.format, "ps") == 0)
+    const bool has_room = !job->given.format || strcmp(job->given.format, "ps") == 0;
+    if (!job->host.setup.given.captions && !job->host.setup.given.teletext) {
+        job->carrier = cli_carrier_open(&job->host.setup, has_room);
+        if (cli_carrier_carries(job->carrier))
+            vpvr_capture_set(job->capture, VPVR_CAPTURE_VBI, true);
+    } else if (has_room) {
         vpvr_capture_set(job->capture, VPVR_CAPTURE_VBI, true);
-    else
+    } else {
         cli_say("captions and teletext are left out: only --stream-type ps carries them");
+    }
 }
 
 static void configure(struct record_command *job)
@@ -230,5 +236,6 @@ int cli_record(int argc, char **argv)
     cli_catch_interrupts(NULL);
     vpvr_capture_free(job.capture);
     const int status = cli_host_close(&job.host, recorded, &error);
+    cli_carrier_close(job.carrier);
     return possible ? status : CLI_WRONG_USAGE;
 }

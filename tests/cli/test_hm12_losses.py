@@ -137,6 +137,7 @@ def odd_pictures(rng, height):
 def test_whole_captures_are_never_accused(height):
     rng = np.random.default_rng(height)
     pictures = [picture.astype("u1") for picture in odd_pictures(rng, height)]
-    frames = [pictures[i] for i in rng.permutation(len(pictures)) for _ in range(rng.integers(1, 7))]
+    frames = [pictures[i] for i in rng.permutation(len(pictures))
+              for _ in range(rng.integers(1, 7))]
     got, _, said = decode(capture(frames), height)
     assert not said and np.array_equal(got, frames)

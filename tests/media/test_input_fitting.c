@@ -108,6 +108,43 @@ static void hd_colours_become_bt601(void **state)
     }
 }
 
+static void untagged_hd_is_bt709(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *options, *matrix;
+    } cases[] = {
+        {"-s 1280x544", "bt709"},
+        {"-s 960x720", "bt709"},
+        {"-s 1024x576", "bt601"},
+        {"-s 720x608", "bt601"},
+        {"-s 1280x720 -colorspace smpte170m", "bt601"},
+    };
+    shell(FFMPEG "-f lavfi -i color=0x20c040:s=720x576:d=0.04 green.y4m");
+    for (size_t i = 0; i < VPVR_COUNT(cases); i++) {
+        shell(FFMPEG "-i green.y4m -vf %s,setparams=colorspace=unknown %s -c:v ffv1 hd.mkv",
+              strcmp(cases[i].matrix, "bt709") == 0 ? "colormatrix=bt601:bt709" : "null",
+              cases[i].options);
+        struct clip clip = clip_read_all("hd.mkv", PAL);
+        assert_true(difference(&clip, "green.y4m", "null") < 1);
+        assert_null(vpvr_input_problem(clip.input));
+        clip_close(&clip);
+    }
+}
+
+static void hdr_is_told_of(void **state)
+{
+    (void)state;
+    static const char *const curves[] = {"smpte2084", "arib-std-b67", "bt2020-10"};
+    for (size_t i = 0; i < VPVR_COUNT(curves); i++) {
+        shell(FFMPEG VIDEO("d=0.04") "-color_trc %s -c:v ffv1 hdr.mkv", curves[i]);
+        struct clip clip = clip_read_all("hdr.mkv", PAL);
+        const char *problem = vpvr_input_problem(clip.input);
+        assert_int_equal(problem && strstr(problem, "HDR"), i < 2);
+        clip_close(&clip);
+    }
+}
+
 static void rotation_and_pixel_shape_are_followed(void **state)
 {
     (void)state;
@@ -216,6 +253,8 @@ int main(void)
         cmocka_unit_test(pictures_equal_ffmpegs),
         cmocka_unit_test(fields_stay_apart_and_the_earlier_goes_on_top),
         cmocka_unit_test(hd_colours_become_bt601),
+        cmocka_unit_test(untagged_hd_is_bt709),
+        cmocka_unit_test(hdr_is_told_of),
         cmocka_unit_test(rotation_and_pixel_shape_are_followed),
         cmocka_unit_test(audio_equals_ffmpegs_whatever_the_cards_phase),
         cmocka_unit_test(audio_follows_its_pts_in_every_pass),

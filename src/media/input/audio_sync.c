@@ -107,7 +107,7 @@ static bool decode(struct vpvr_audio_sync *sync)
     const int64_t pts = sync->timing.pts;
     if (!sync->started) {
         /* If the first PTS is unrelated to the video's, the audio starts at this position. */
-        const struct vpvr_timing now = {sync->end * PAIR_TIME - sync->pts_offset, 0};
+        const struct vpvr_timing now = {.pts = sync->end * PAIR_TIME - sync->pts_offset};
         const bool same_clock =
             vpvr_reader_video_is_near(sync->reader, pts) ||
             (vpvr_reader_has(sync->reader, VPVR_TRACK_VIDEO) &&

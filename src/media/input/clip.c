@@ -17,6 +17,8 @@ struct vpvr_clip {
     AVFrame *fitted;  /* `current` in TV size; empty until it is needed */
     uint64_t decoded;
     struct vpvr_timing latest; /* of the last picture decoded */
+    struct vpvr_timing shown;  /* of `current` */
+    int64_t shown_offset;      /* `pts_offset` as it was for that picture */
     int64_t pts_offset;        /* added to a video PTS, gives the time in this pass */
 
     enum vpvr_standard standard;
@@ -62,6 +64,8 @@ static void advance(struct vpvr_clip *clip)
     av_frame_unref(clip->fitted);
     av_frame_unref(clip->current);
     av_frame_move_ref(clip->current, clip->next);
+    clip->shown = clip->latest;
+    clip->shown_offset = clip->pts_offset;
     decode_next(clip);
 }
 
@@ -183,6 +187,12 @@ void vpvr_clip_read(struct vpvr_clip *clip, enum vpvr_standard standard,
     if (is_empty(clip->fitted))
         fit_current(clip);
     vpvr_frame_share(frame->picture, clip->fitted);
+    frame->place = (struct vpvr_input_place){
+        .frame = (uint64_t)clip->number,
+        .pts = clip->shown.pts / TICK_TIME,
+        .time = (clip->shown.pts + clip->shown_offset) / TICK_TIME,
+        .position = (uint64_t)clip->shown.position,
+    };
 
     const int64_t position = audio_at(clip, clip->number++);
     vpvr_audio_sync_read(clip->audio_sync, clip->pts_offset, position - VPVR_CLIP_MARGIN,

@@ -4,6 +4,7 @@
 #define VPVR_MEDIA_INPUT_CLIP_H
 
 #include "chip/standard.h"
+#include "media/input/input.h"
 #include "media/input/reader.h"
 
 /*
@@ -17,7 +18,8 @@ struct vpvr_clip_frame {
     AVFrame *picture; /* the caller allocates it; left empty if there is no signal */
     int16_t audio[2 * VPVR_CLIP_AUDIO];
     int32_t audio_count; /* pairs, without the margins */
-    bool last;           /* of one pass through the file */
+    struct vpvr_input_place place;
+    bool last; /* of one pass through the file */
 };
 
 struct vpvr_clip;

@@ -3,16 +3,19 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <libavformat/avio.h>
 #include <poll.h>
 #include <sys/eventfd.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/files.h"
 #include "media/ffmpeg.h"
 
-#define BUFFER_SIZE 32768       /* larger reads, such as raw frames, go around the buffer */
-#define PIPE_SIZE (1024 * 1024) /* holds a raw frame, so that the writer runs ahead */
+#define BUFFER_SIZE 32768             /* larger reads, such as raw frames, go around the buffer */
+#define PIPE_SIZE (1024 * 1024)       /* holds a raw frame, so that the writer runs ahead */
+#define MAX_SPOOL (INT64_C(64) << 20) /* before a second reader has come */
 
 /* False if the wait was cancelled. */
 static bool wait_for_bytes(const struct vpvr_input_file *file)
@@ -23,9 +26,8 @@ static bool wait_for_bytes(const struct vpvr_input_file *file)
     return !file->cancelled;
 }
 
-static int read_bytes(void *opaque, uint8_t *data, int length)
+static int read_descriptor(struct vpvr_input_file *file, uint8_t *data, int length)
 {
-    struct vpvr_input_file *file = opaque;
     while (!file->is_pipe || wait_for_bytes(file)) {
         const ssize_t count = read(file->descriptor, data, length);
         if (count > 0) {
@@ -40,6 +42,58 @@ static int read_bytes(void *opaque, uint8_t *data, int length)
         }
     }
     return AVERROR_EOF;
+}
+
+static int read_and_keep(struct vpvr_input_file *file, uint8_t *data, int length)
+{
+    int count = file->spool.complete ? AVERROR_EOF : read_descriptor(file, data, length);
+    if (count > 0 && pwrite(file->spool.descriptor, data, count, file->spool.length) != count) {
+        file->failure = ENOMEM;
+        count = AVERROR_EOF;
+    }
+    file->spool.length += VPVR_MAX(count, 0);
+    file->spool.complete = count <= 0;
+    return count;
+}
+
+static int read_bytes(void *opaque, uint8_t *data, int length)
+{
+    struct vpvr_input_file *file = opaque;
+    if (file->spool.descriptor < 0)
+        return read_descriptor(file, data, length);
+    const int count = file->spool.taken < file->spool.length
+                          ? (int)pread(file->spool.descriptor, data, length, file->spool.taken)
+                          : read_and_keep(file, data, length);
+    file->spool.taken += VPVR_MAX(count, 0);
+    if (!file->spool.in_use && file->spool.length > MAX_SPOOL)
+        vpvr_input_file_end_spool(file);
+    return count;
+}
+
+int64_t vpvr_input_file_spool(struct vpvr_input_file *file, int64_t from, int64_t to)
+{
+    if (file->spool.descriptor < 0)
+        return -1;
+    file->spool.in_use = true;
+    const int64_t needless = VPVR_MIN(from, file->spool.taken) / PIPE_SIZE * PIPE_SIZE;
+    if (needless > file->spool.freed)
+        fallocate(file->spool.descriptor, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, 0, needless);
+    file->spool.freed = needless;
+    uint8_t data[BUFFER_SIZE];
+    while (file->spool.length < to && !file->spool.complete)
+        read_and_keep(file, data, sizeof data);
+    return file->spool.length;
+}
+
+void vpvr_input_file_end_spool(struct vpvr_input_file *file)
+{
+    vpvr_close(&file->spool.descriptor);
+}
+
+char *vpvr_input_file_second_name(const struct vpvr_input_file *file)
+{
+    const int descriptor = file->seekable ? file->descriptor : file->spool.descriptor;
+    return descriptor < 0 ? NULL : vpvr_format("/proc/self/fd/%d", descriptor);
 }
 
 static int64_t seek_bytes(void *opaque, int64_t offset, int whence)
@@ -71,7 +125,7 @@ bool vpvr_input_file_open(struct vpvr_input_file *file, const char *path, struct
 {
     const bool is_stdin = strcmp(path, "-") == 0;
     const char *name = is_stdin ? "standard input" : path;
-    *file = (struct vpvr_input_file){.wake = -1};
+    *file = (struct vpvr_input_file){.wake = -1, .spool.descriptor = -1};
     /* Without O_NONBLOCK, a FIFO would wait here for its writer. */
     file->descriptor = is_stdin ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
                                 : open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
@@ -89,6 +143,8 @@ bool vpvr_input_file_open(struct vpvr_input_file *file, const char *path, struct
         return vpvr_fail(error, "cannot wait for %s: %s", name, strerror(errno));
     if (S_ISFIFO(status.st_mode))
         fcntl(file->descriptor, F_SETPIPE_SZ, PIPE_SIZE); /* a refusal costs only speed */
+    if (!file->seekable)
+        file->spool.descriptor = memfd_create("vpvr-input", MFD_CLOEXEC);
     make_io(file);
     return true;
 }
@@ -98,6 +154,7 @@ void vpvr_input_file_close(struct vpvr_input_file *file)
     free_io(file);
     vpvr_close(&file->descriptor);
     vpvr_close(&file->wake);
+    vpvr_input_file_end_spool(file);
 }
 
 void vpvr_input_file_restart(struct vpvr_input_file *file)

@@ -10,6 +10,8 @@
 #include "base/picture.h"
 
 #define MATRIX_BITS 14
+#define HD_WIDTH 1280
+#define HD_HEIGHT 720
 
 /* What Cb and Cr each add to BT.601's Y, Cb and Cr. Y itself carries over unchanged. */
 struct matrix {
@@ -36,14 +38,24 @@ double vpvr_display_aspect(const AVFrame *frame)
     return quarter_turns(frame) % 2 ? 1 / aspect : aspect;
 }
 
+/* Players take HD that names no colours for BT.709. */
+static bool is_709(const AVFrame *frame)
+{
+    const bool is_hd =
+        frame->width >= HD_WIDTH || VPVR_MIN(frame->width, frame->height) >= HD_HEIGHT;
+    return frame->colorspace == AVCOL_SPC_BT709 ||
+           (frame->colorspace == AVCOL_SPC_UNSPECIFIED && is_hd &&
+            (frame->color_primaries == AVCOL_PRI_UNSPECIFIED ||
+             frame->color_primaries == AVCOL_PRI_BT709));
+}
+
 /* False if the frame's colours need no change. */
 static bool find_matrix(const AVFrame *frame, struct matrix *matrix)
 {
     const bool is_2020 =
         frame->colorspace == AVCOL_SPC_BT2020_NCL || frame->colorspace == AVCOL_SPC_BT2020_CL;
     const uint64_t flags = av_pix_fmt_desc_get(frame->format)->flags;
-    if ((!is_2020 && frame->colorspace != AVCOL_SPC_BT709) ||
-        (flags & (AV_PIX_FMT_FLAG_RGB | AV_PIX_FMT_FLAG_PAL)))
+    if ((!is_2020 && !is_709(frame)) || (flags & (AV_PIX_FMT_FLAG_RGB | AV_PIX_FMT_FLAG_PAL)))
         return false;
 
     /* Each standard's shares of red and blue in luma. */

@@ -4,6 +4,7 @@
 
 #include "base/worker.h"
 #include "media/input/clip.h"
+#include "media/input/file.h"
 #include "media/input/fit_picture.h"
 #include "media/input/test_signal.h"
 #include "media/input/vbi.h"
@@ -17,6 +18,7 @@ struct slot {
     bool rewind;
     /* The result. */
     struct vpvr_clip_frame frame;
+    struct vpvr_vbi_frame lines; /* from the line source */
     const char *problem;
 };
 
@@ -29,6 +31,8 @@ struct vpvr_input {
 
     struct vpvr_test_signal test;
     struct vpvr_input_vbi vbi;
+    vpvr_line_source *line_source;
+    void *line_opaque;
 
     struct vpvr_reader *reader; /* NULL for the test signal */
     struct vpvr_clip *clip;     /* after the first request, only the worker uses it */
@@ -73,7 +77,11 @@ static void make_frame(void *context, uint64_t job)
     struct slot *slot = &input->ring[job % RING_SIZE];
     if (slot->rewind)
         vpvr_clip_rewind(input->clip);
+    if (job == 0 && !input->line_source && vpvr_input_program_stream(input))
+        vpvr_input_file_end_spool(vpvr_input_program_stream(input));
     vpvr_clip_read(input->clip, slot->standard, &slot->frame);
+    if (input->line_source && slot->frame.picture->buf[0])
+        input->line_source(input->line_opaque, &slot->frame.place, &slot->lines);
     slot->problem = vpvr_reader_problem(input->reader);
 }
 
@@ -138,6 +146,10 @@ static bool read_file(void *opaque, struct vpvr_signal_frame *frame)
     frame->interlaced = vpvr_frame_scan(picture) != VPVR_SCAN_PROGRESSIVE;
     copy_audio(input, &slot->frame, frame);
     vpvr_input_vbi_make(&input->vbi, input->frames++, input->aspect, frame);
+    if (input->line_source) {
+        frame->vbi = slot->lines.lines;
+        frame->vbi_count = slot->lines.count;
+    }
     return true;
 }
 
@@ -214,6 +226,17 @@ bool vpvr_input_set_captions(struct vpvr_input *input, const char *path, struct 
 bool vpvr_input_set_teletext(struct vpvr_input *input, const char *path, struct vpvr_error *error)
 {
     return vpvr_input_vbi_set_teletext(&input->vbi, path, error);
+}
+
+struct vpvr_input_file *vpvr_input_program_stream(struct vpvr_input *input)
+{
+    return input->reader ? vpvr_reader_program_stream(input->reader) : NULL;
+}
+
+void vpvr_input_set_line_source(struct vpvr_input *input, vpvr_line_source *source, void *opaque)
+{
+    input->line_source = source;
+    input->line_opaque = opaque;
 }
 
 uint64_t vpvr_input_late_captions(const struct vpvr_input *input)

@@ -27,6 +27,8 @@ struct track {
     size_t queued_bytes;
     struct vpvr_timing last; /* of the last frame */
     int64_t overridden;      /* for how long find_pts() has replaced FFmpeg's PTS */
+    int64_t position;        /* of the last packet that had one */
+    AVFrame *ahead;          /* a picture decoded early, to judge the PTS of the one before */
     bool flushed;
 };
 
@@ -39,13 +41,32 @@ struct vpvr_reader {
     bool ended;
     bool audio_dropped;
     int64_t video_dts; /* the time of the last video packet found */
-    struct vpvr_error problem;
+    bool warned, is_hdr;
+    struct vpvr_error problems[2]; /* the first of those two, and then both */
 };
+
+static void add_problem(struct vpvr_reader *reader, const char *what)
+{
+    if (reader->problems[0].text[0])
+        vpvr_error_set(&reader->problems[1], "%s; %s", reader->problems[0].text, what);
+    else
+        vpvr_error_set(&reader->problems[0], "%s: %s", reader->name, what);
+}
 
 void vpvr_reader_warn(struct vpvr_reader *reader, const char *what)
 {
-    if (!reader->problem.text[0] && !reader->file.cancelled)
-        vpvr_error_set(&reader->problem, "%s: %s", reader->name, what);
+    if (reader->warned || reader->file.cancelled)
+        return;
+    reader->warned = true;
+    add_problem(reader, what);
+}
+
+static void warn_of_hdr(struct vpvr_reader *reader, enum AVColorTransferCharacteristic curve)
+{
+    if (reader->is_hdr || (curve != AVCOL_TRC_SMPTE2084 && curve != AVCOL_TRC_ARIB_STD_B67))
+        return;
+    reader->is_hdr = true;
+    add_problem(reader, "its video is HDR, which is not tone-mapped and will look washed out");
 }
 
 static void warn_of_damage(struct vpvr_reader *reader)
@@ -85,6 +106,7 @@ static bool open_track(struct track *track, AVStream *stream)
     stream->discard = AVDISCARD_DEFAULT;
     track->stream = stream;
     track->decoder = decoder;
+    track->ahead = vpvr_frame_new();
     track->queue = vpvr_ffmpeg_need(av_fifo_alloc2(1, sizeof(AVPacket *), 0));
     return true;
 }
@@ -137,6 +159,8 @@ static bool open_format(struct vpvr_reader *reader, struct vpvr_error *error)
     if (!is_media)
         return vpvr_fail(error, "%s is not a video, audio or picture file that FFmpeg can read",
                          reader->name);
+    if (!vpvr_reader_program_stream(reader) || !reader->want_audio)
+        vpvr_input_file_end_spool(&reader->file);
     reader->ended = reader->audio_dropped = false;
     reader->video_dts = 0;
     return open_tracks(reader, error);
@@ -151,6 +175,7 @@ static void close_format(struct vpvr_reader *reader)
             av_packet_free(&packet);
         av_fifo_freep2(&track->queue);
         avcodec_free_context(&track->decoder);
+        av_frame_free(&track->ahead);
         *track = (struct track){0};
     }
     avformat_close_input(&reader->format);
@@ -270,6 +295,8 @@ static bool feed(struct vpvr_reader *reader, struct track *track)
     track->flushed = av_fifo_read(track->queue, &packet, 1) < 0;
     if (packet)
         track->queued_bytes -= (size_t)packet->size + PACKET_OVERHEAD;
+    if (packet && packet->pos >= 0)
+        track->position = packet->pos;
     if (avcodec_send_packet(track->decoder, packet) < 0 ||
         (packet && (packet->flags & AV_PKT_FLAG_CORRUPT)))
         warn_of_damage(reader);
@@ -318,27 +345,8 @@ static bool allows_discontinuity(const struct vpvr_reader *reader)
     return reader->format->iformat->flags & AVFMT_TS_DISCONT;
 }
 
-static int64_t find_pts(const struct vpvr_reader *reader, struct track *track, const AVFrame *frame)
+static bool decode(struct vpvr_reader *reader, struct track *track, AVFrame *frame)
 {
-    const struct vpvr_timing last = track->last;
-    const int64_t expected = last.pts + last.duration;
-    const int64_t pts = to_time(frame->best_effort_timestamp, track->stream->time_base, expected);
-    /*
-     * FFmpeg guesses the PTS of an MPEG frame that has none, at times a few frames too early. After
-     * such a small step back, the frame is put right after the last one.
-     */
-    const bool suspect = allows_discontinuity(reader) && last.duration && pts <= last.pts &&
-                         pts >= last.pts - MAX_STEP_BACK;
-    track->overridden = suspect ? track->overridden + last.duration : 0;
-    return suspect && track->overridden <= MAX_OVERRIDE ? expected : pts;
-}
-
-bool vpvr_reader_read(struct vpvr_reader *reader, enum vpvr_track which, AVFrame *frame,
-                      struct vpvr_timing *timing)
-{
-    struct track *track = &reader->tracks[which];
-    if (!track->decoder)
-        return false;
     for (int failures = 0;;) {
         const int result = avcodec_receive_frame(track->decoder, frame);
         if (result >= 0)
@@ -356,7 +364,55 @@ bool vpvr_reader_read(struct vpvr_reader *reader, enum vpvr_track which, AVFrame
     }
     if (frame->decode_error_flags || (frame->flags & AV_FRAME_FLAG_CORRUPT))
         warn_of_damage(reader);
+    return true;
+}
 
+/* Whether a picture is out of step, and the next is where it would be if this one were not. */
+static bool has_bad_stamp(struct vpvr_reader *reader, struct track *track, int64_t pts)
+{
+    const struct vpvr_timing last = track->last;
+    const int64_t expected = last.pts + last.duration;
+    if (track != &reader->tracks[VPVR_TRACK_VIDEO] || !allows_discontinuity(reader) ||
+        !last.duration || llabs(pts - expected) < last.duration ||
+        !decode(reader, track, track->ahead))
+        return false;
+    const int64_t next =
+        to_time(track->ahead->best_effort_timestamp, track->stream->time_base, pts);
+    return llabs(next - expected - last.duration) < last.duration;
+}
+
+static int64_t find_pts(struct vpvr_reader *reader, struct track *track, const AVFrame *frame)
+{
+    const struct vpvr_timing last = track->last;
+    const int64_t expected = last.pts + last.duration;
+    const int64_t pts = to_time(frame->best_effort_timestamp, track->stream->time_base, expected);
+    if (has_bad_stamp(reader, track, pts))
+        return expected;
+    /*
+     * FFmpeg guesses the PTS of an MPEG frame that has none, at times a few frames too early. After
+     * such a small step back, the frame is put right after the last one.
+     */
+    const bool suspect = allows_discontinuity(reader) && last.duration && pts <= last.pts &&
+                         pts >= last.pts - MAX_STEP_BACK;
+    track->overridden = suspect ? track->overridden + last.duration : 0;
+    return suspect && track->overridden <= MAX_OVERRIDE ? expected : pts;
+}
+
+bool vpvr_reader_read(struct vpvr_reader *reader, enum vpvr_track which, AVFrame *frame,
+                      struct vpvr_timing *timing)
+{
+    struct track *track = &reader->tracks[which];
+    if (!track->decoder)
+        return false;
+    if (track->ahead->buf[0]) {
+        av_frame_unref(frame);
+        av_frame_move_ref(frame, track->ahead);
+    } else if (!decode(reader, track, frame)) {
+        return false;
+    }
+    warn_of_hdr(reader, frame->color_trc);
+
+    timing->position = track->position;
     timing->pts = find_pts(reader, track, frame);
     if (which == VPVR_TRACK_VIDEO)
         timing->duration = describe_picture(reader->format, track->stream, frame);
@@ -395,6 +451,12 @@ bool vpvr_reader_is_pipe(const struct vpvr_reader *reader)
     return reader->file.is_pipe;
 }
 
+struct vpvr_input_file *vpvr_reader_program_stream(struct vpvr_reader *reader)
+{
+    return reader->format && strcmp(reader->format->iformat->name, "mpeg") == 0 ? &reader->file
+                                                                                : NULL;
+}
+
 void vpvr_reader_cancel(struct vpvr_reader *reader)
 {
     vpvr_input_file_cancel(&reader->file);
@@ -402,5 +464,6 @@ void vpvr_reader_cancel(struct vpvr_reader *reader)
 
 const char *vpvr_reader_problem(const struct vpvr_reader *reader)
 {
-    return reader->problem.text[0] ? reader->problem.text : NULL;
+    const char *text = reader->problems[reader->warned && reader->is_hdr].text;
+    return text[0] ? text : NULL;
 }

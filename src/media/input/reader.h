@@ -18,8 +18,10 @@ enum vpvr_track {
 struct vpvr_timing {
     int64_t pts;
     int64_t duration;
+    int64_t position; /* of the packet that the decoder took last */
 };
 
+struct vpvr_input_file;
 struct vpvr_reader;
 
 /* `path` is a local file, never a URL, or "-". It has at least one of the wanted tracks. */
@@ -52,7 +54,13 @@ void vpvr_reader_restart(struct vpvr_reader *reader);
 /* Makes a pipe read as ended. Safe in any thread and in a signal handler. */
 void vpvr_reader_cancel(struct vpvr_reader *reader);
 
-/* The first text given to vpvr_reader_warn(), or NULL. Once set, it never changes. */
+/* The file, if it is an MPEG program stream, which can be read a second time; otherwise NULL. */
+struct vpvr_input_file *vpvr_reader_program_stream(struct vpvr_reader *reader);
+
+/*
+ * The first text given to vpvr_reader_warn() and a warning of HDR, or NULL. A text that was
+ * returned never changes.
+ */
 const char *vpvr_reader_problem(const struct vpvr_reader *reader);
 void vpvr_reader_warn(struct vpvr_reader *reader, const char *what);
 
