@@ -46,6 +46,7 @@ foreach source : [
   'media/test_input_vbi.c',
   'media/test_writer.c',
   'recording/test_reader.c',
+  'recording/test_timeline.c',
   'vbi/test_captions.c',
 ]
   name = source.replace('/test_', '-').replace('.c', '')

@@ -26,23 +26,11 @@ static bool is_frame(const struct vpvr_audio_count *count, const struct vpvr_ite
            (vpvr_get_be32(packet->payload + next) & FORMAT_BITS) == format;
 }
 
-/* If no header is where the last frame should end, packets were lost: search from the start. */
-static void check_start(struct vpvr_audio_count *count, const struct vpvr_item *packet)
-{
-    if (!count->skip || count->skip + VPVR_AUDIO_HEADER_SIZE > packet->size)
-        return;
-    struct vpvr_audio_header header;
-    if (!vpvr_read_audio_header(packet->payload + count->skip, &header)) {
-        count->skip = 0;
-        count->in_sync = count->in_order = false;
-    }
-}
-
 void vpvr_count_audio(struct vpvr_audio_count *count, struct vpvr_timeline *timeline,
                       const struct vpvr_item *packet, uint64_t offset)
 {
-    bool stamped = packet->pts != VPVR_NO_PTS;
-    check_start(count, packet);
+    size_t due = 0;     /* where a header was not, as it should have been */
+    bool found = false; /* a header that starts in this packet */
     for (size_t at = 0; at < packet->size;) {
         if (count->skip) {
             const size_t skipped = VPVR_MIN(count->skip, packet->size - at);
@@ -55,13 +43,24 @@ void vpvr_count_audio(struct vpvr_audio_count *count, struct vpvr_timeline *time
         if (count->word_size < VPVR_AUDIO_HEADER_SIZE)
             continue;
         struct vpvr_audio_header header;
+        const bool was_due = count->in_sync;
         count->in_sync = read_header(count->word, &header) && is_frame(count, packet, at, &header);
         count->in_order &= count->in_sync;
+        /* After a hole the last frame does not end where it should, and others may come sooner. */
+        if (was_due && !count->in_sync && !found && !due) {
+            due = at;
+            at = count->word_size = 0;
+        }
         if (!count->in_sync)
             continue;
         const int64_t frame = VPVR_TICKS * header.pairs / header.format.sample_rate;
+        if (!found && at < due) {
+            const struct vpvr_sign sign = vpvr_sign(VPVR_SIGN_PART, count->offset, offset,
+                                                    "part of a sound frame is missing");
+            vpvr_timeline_sign(timeline, &sign);
+        }
         /* The stamp is for the first frame that starts in the packet. */
-        if (stamped && at >= VPVR_AUDIO_HEADER_SIZE) {
+        if (!found && at >= VPVR_AUDIO_HEADER_SIZE && packet->pts != VPVR_NO_PTS) {
             const struct vpvr_mark mark = {
                 .track = VPVR_MARK_AUDIO,
                 .offset = offset,
@@ -73,12 +72,13 @@ void vpvr_count_audio(struct vpvr_audio_count *count, struct vpvr_timeline *time
                 .in_order = count->in_order,
             };
             vpvr_timeline_mark(timeline, &mark);
-            stamped = false;
             count->in_order = true;
         }
+        found |= at >= VPVR_AUDIO_HEADER_SIZE;
         count->position += frame;
         count->format = count->word & FORMAT_BITS;
         count->skip = header.size - VPVR_AUDIO_HEADER_SIZE;
         count->word_size = 0;
     }
+    count->offset = offset;
 }

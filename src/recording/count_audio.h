@@ -8,8 +8,9 @@
 /* Zero it to start. */
 struct vpvr_audio_count {
     int64_t position;
-    size_t skip;   /* what is left of the last frame */
-    uint32_t word; /* the bytes after it */
+    uint64_t offset; /* of the last packet */
+    size_t skip;     /* what is left of the last frame */
+    uint32_t word;   /* the bytes after it */
     uint32_t word_size;
     uint32_t format; /* the bits of the last header that a stream keeps */
     bool in_sync, in_order;

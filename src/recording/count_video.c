@@ -149,7 +149,7 @@ static void read_header(struct vpvr_video_count *count, struct vpvr_timeline *ti
         read_picture_extension(count, at);
     }
     if (count->slices_lost && !count->reported) {
-        const struct vpvr_sign sign = vpvr_sign(VPVR_SIGN_SLICES, count->row_offset, count->offset,
+        const struct vpvr_sign sign = vpvr_sign(VPVR_SIGN_PART, count->row_offset, count->offset,
                                                 "part of a picture is missing");
         vpvr_timeline_sign(timeline, &sign);
         count->reported = true;
@@ -185,17 +185,13 @@ static void read_seam(struct vpvr_video_count *count, struct vpvr_timeline *time
 void vpvr_count_video(struct vpvr_video_count *count, struct vpvr_timeline *timeline,
                       const struct vpvr_item *packet, uint64_t offset, uint64_t scr)
 {
-    const bool wanted =
-        count->thorough || count->stamped || count->in_headers || packet->pts != VPVR_NO_PTS;
-    if (!wanted && !count->tail_size)
-        return;
-    count->offset = offset;
-    count->reported = false;
-    read_seam(count, timeline, packet);
-    if (!wanted) {
+    if (vpvr_video_count_is_idle(count) && packet->pts == VPVR_NO_PTS) {
         count->tail_size = 0;
         return;
     }
+    count->offset = offset;
+    count->reported = false;
+    read_seam(count, timeline, packet);
     count->header_offset = offset;
     /* If a picture's headers began in the last packet, multiplexers differ on whose stamp it is. */
     if (packet->pts != VPVR_NO_PTS && !count->in_headers) {

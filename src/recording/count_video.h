@@ -36,6 +36,12 @@ struct vpvr_video_count {
     uint32_t row;
 };
 
+/* Whether it has no use for a packet without a stamp. */
+static inline bool vpvr_video_count_is_idle(const struct vpvr_video_count *count)
+{
+    return !count->thorough && !count->stamped && !count->in_headers;
+}
+
 /* `scr` is that of the packet's pack, or VPVR_NO_PTS. */
 void vpvr_count_video(struct vpvr_video_count *count, struct vpvr_timeline *timeline,
                       const struct vpvr_item *packet, uint64_t offset, uint64_t scr);

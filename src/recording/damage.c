@@ -51,7 +51,7 @@ void vpvr_damage_add(struct vpvr_damage *damage, const struct vpvr_sign *sign)
 
 void vpvr_damage_join(struct vpvr_damage *damage, uint64_t from, uint64_t offset)
 {
-    if (damage->loss.to > from)
+    if (damage->loss.to > from && damage->loss.from < damage->loss.to)
         damage->loss.kind = VPVR_SIGN_NONE;
     vpvr_damage_flush(damage);
     damage->explained = VPVR_MAX(damage->explained, offset);

@@ -13,7 +13,7 @@ enum vpvr_sign_kind {
     VPVR_SIGN_BYTES, /* that are no whole packet */
     VPVR_SIGN_STAMP,
     VPVR_SIGN_COUNTER, /* of a transport stream */
-    VPVR_SIGN_SLICES,
+    VPVR_SIGN_PART,    /* of a picture or a sound frame */
     VPVR_SIGN_SOUND,
     VPVR_SIGN_VBI,
     VPVR_SIGN_PICTURES,

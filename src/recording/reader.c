@@ -160,6 +160,9 @@ static bool read_on(struct vpvr_recording *recording, struct vpvr_error *error)
         take_dvb_frame(recording);
         return true;
     }
+    if (vpvr_video_count_is_idle(&recording->video) && recording->video_stream &&
+        vpvr_source_skip_unstamped(&recording->source))
+        recording->video.tail_size = 0;
     struct vpvr_item item;
     if (!vpvr_source_next(&recording->source, &recording->timeline, &item, error))
         return false;

@@ -108,7 +108,7 @@ static void next_of_program(struct vpvr_source *source, struct vpvr_timeline *ti
                             struct vpvr_item *item)
 {
     struct vpvr_input_stream *stream = &source->stream;
-    *item = vpvr_demux(stream->data, stream->size, stream->at_end);
+    vpvr_demux_into(item, stream->data, stream->size, stream->at_end);
     if (!is_trusted(source, item)) {
         add_junk(source, item->kind == VPVR_ITEM_JUNK ? item->length : 1);
         item->kind = VPVR_ITEM_JUNK;
@@ -260,6 +260,16 @@ bool vpvr_source_next(struct vpvr_source *source, struct vpvr_timeline *timeline
             !stream->offset ? "empty" : "not an MPEG program stream, transport stream or PES file");
     report_junk(source, timeline);
     return true;
+}
+
+bool vpvr_source_skip_unstamped(struct vpvr_source *source)
+{
+    struct vpvr_input_stream *stream = &source->stream;
+    if (!source->has_packs || !source->in_step || source->junk.length)
+        return false;
+    const size_t length = vpvr_unstamped_video(stream->data, stream->size);
+    vpvr_input_stream_skip(stream, length);
+    return length;
 }
 
 void vpvr_source_close(struct vpvr_source *source)

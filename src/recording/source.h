@@ -39,6 +39,8 @@ struct vpvr_source {
  */
 bool vpvr_source_next(struct vpvr_source *source, struct vpvr_timeline *timeline,
                       struct vpvr_item *item, struct vpvr_error *error);
+/* Passes over the next packs as far as they are video with no time stamp. False if none is. */
+bool vpvr_source_skip_unstamped(struct vpvr_source *source);
 void vpvr_source_close(struct vpvr_source *source);
 
 /* Whether `data` holds a long run of PES packets with no pack headers, or nothing but packets. */

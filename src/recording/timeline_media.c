@@ -56,7 +56,11 @@ static int64_t delay_of(const struct context *c, const struct vpvr_mark *mark)
 
 static uint64_t dts_of(const struct context *c, const struct vpvr_mark *mark)
 {
-    return mark->dts != VPVR_NO_PTS ? mark->dts : mark->pts - (uint64_t)delay_of(c, mark);
+    /* The first DTS is one frame before its PTS, however many frames are dropped later. */
+    const bool is_first =
+        pace(c) > 1 && mark->opens && difference(mark->pts, mark->dts) == mark->frame;
+    return mark->dts != VPVR_NO_PTS && !is_first ? mark->dts
+                                                 : mark->pts - (uint64_t)delay_of(c, mark);
 }
 
 static int64_t tolerance_of(const struct context *c, const struct vpvr_mark *mark)
@@ -103,19 +107,43 @@ static bool follows(const struct context *c, const struct vpvr_mark *a, const st
            !(b->opens && (!b->time_code || clock_restarts(a, b)));
 }
 
-/* The encoder can drop all but every nth frame. Three such steps in a row are no holes. */
+/* The most marks, of this one and its followers, that fit together. */
+static size_t in_agreement(const struct context *c)
+{
+    size_t most = 0;
+    for (size_t first = 0; first < 2; first++) {
+        size_t count = 1;
+        for (size_t i = first; i < FOLLOWERS; i++)
+            count += fits(c, first ? c->next[0] : c->mark, c->next[i]);
+        most = VPVR_MAX(most, count);
+    }
+    return most;
+}
+
+/* The encoder can keep only every nth frame. Equal long steps in a row are that, and no holes. */
 static void learn_spread(const struct context *c)
 {
-    const struct vpvr_mark *mark = c->mark, *const *next = c->next;
-    if (!next[2] || !next[0]->in_order || !next[1]->in_order || !next[2]->in_order ||
-        next[2]->position <= next[1]->position)
-        return;
-    const int64_t counted = next[2]->position - next[1]->position, old = c->timeline->spread;
-    const int64_t passed = difference(dts_of(c, next[2]), dts_of(c, next[1]));
-    c->timeline->spread = VPVR_MIN(VPVR_MAX((passed + counted / 2) / counted - 1, 0), MAX_SPREAD);
-    if (!fits(c, next[0], next[1]) || !fits(c, next[1], next[2]) ||
-        (c->last && !fits(c, mark, next[0])))
-        c->timeline->spread = old;
+    struct vpvr_timeline *timeline = c->timeline;
+    for (size_t i = 0; i < FOLLOWERS; i++)
+        if (!c->next[i] || !c->next[i]->in_order)
+            return;
+    const int64_t old = timeline->spread;
+    int64_t best = old;
+    /* At a start, one of the four may be bad. */
+    size_t most =
+        VPVR_MAX(in_agreement(c), c->last && c->mark->in_order ? FOLLOWERS : FOLLOWERS - 1);
+    for (size_t i = 0; i < FOLLOWERS && most <= FOLLOWERS; i++) {
+        const struct vpvr_mark *a = c->next[i / 2], *b = c->next[i ? 2 : 1]; /* each pair */
+        const int64_t counted = VPVR_MAX(b->position - a->position, 1);
+        const int64_t ratio = (difference(dts_of(c, b), dts_of(c, a)) + counted / 2) / counted;
+        timeline->spread = VPVR_MIN(VPVR_MAX(ratio - 1, 0), MAX_SPREAD);
+        const size_t count = in_agreement(c);
+        if (count > most || (count == most && best != old && timeline->spread < best)) {
+            most = count;
+            best = timeline->spread;
+        }
+    }
+    timeline->spread = best;
 }
 
 /* For a stamp that does not fit the last: the neighbour to mend it by, or NULL if it is right. */
@@ -167,7 +195,7 @@ static int64_t mend_pts(const struct context *c)
     const int64_t delay = difference(mark->pts, dts_of(c, mark));
     const int64_t error = delay - delay_of(c, mark);
     const bool known = is_anchor(mark) && (mark->in_order || mark->opens) && !mark->repeats &&
-                       (!c->last || fits(c, c->last, mark)) &&
+                       (!c->last || mark->opens || fits(c, c->last, mark)) &&
                        (!c->next[0] || (c->next[0]->in_order && fits(c, mark, c->next[0])));
     if (known ? llabs(error) <= tolerance_of(c, mark) : delay >= 0 && delay <= MAX_REORDERING)
         return 0;
@@ -215,8 +243,8 @@ static int64_t first_shown(const struct context *c)
     const struct vpvr_mark *mark = c->mark;
     const uint64_t dts = dts_of(c, mark);
     int64_t first = difference(mark->pts, dts);
-    if (is_anchor(mark))
-        return mark->opens && mark->delay == 1 ? first : mark->frame * pace(c);
+    if (is_anchor(mark) && (mark->delay > 1 || first > 2 * mark->frame * pace(c)))
+        return mark->frame * pace(c);
     for (size_t i = 0; i < FOLLOWERS && !mark->frame; i++)
         if (fits(c, mark, c->next[i]) && llabs(difference(c->next[i]->pts, dts)) < MAX_REORDERING)
             first = VPVR_MIN(first, difference(c->next[i]->pts, dts));

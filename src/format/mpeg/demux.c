@@ -7,8 +7,14 @@
 #include "format/mpeg/video_syntax.h"
 
 #define MAX_MPEG1_STUFFING 16
+#define MAX_PACK_STUFFING 7
+#define MPEG2_PES_HEADER 9 /* up to the optional fields */
 
-static const struct vpvr_item need_more = {.kind = VPVR_ITEM_NONE};
+enum outcome {
+    GOOD,
+    BAD,
+    SHORT
+};
 
 static bool is_system_code(const uint8_t *at)
 {
@@ -36,24 +42,22 @@ static uint64_t read_time(const uint8_t *at)
            vpvr_get_be16(at + 3) >> 1;
 }
 
-static struct vpvr_item pack(const uint8_t *data, size_t size, bool at_end)
+static enum outcome read_pack(struct vpvr_item *item, const uint8_t *data, size_t size)
 {
-    struct vpvr_item item = {.kind = VPVR_ITEM_PACK};
-    item.mpeg1 = size > 4 && (data[4] & 0xf1) == 0x21;
-    item.length = vpvr_pack_header_size(item.mpeg1);
-    if (!item.mpeg1 && size >= item.length)
-        item.length += data[13] & 7;
-    if (size < item.length)
-        return at_end ? junk(data, size, true) : need_more;
-    if (item.mpeg1) {
-        item.scr = read_time(data + 4);
-        return item;
+    const bool mpeg1 = size > 4 && (data[4] & 0xf1) == 0x21;
+    size_t length = vpvr_pack_header_size(mpeg1);
+    if (!mpeg1 && size >= length)
+        length += data[13] & 7;
+    if (size < length)
+        return SHORT;
+    *item = (struct vpvr_item){.kind = VPVR_ITEM_PACK, .length = length, .mpeg1 = mpeg1};
+    if (mpeg1) {
+        item->scr = read_time(data + 4);
+        return GOOD;
     }
-    if ((data[4] & 0xc4) != 0x44)
-        return junk(data, size, at_end);
     const uint64_t bits = (uint64_t)vpvr_get_be16(data + 4) << 32 | vpvr_get_be32(data + 6);
-    item.scr = (bits >> 43 & 7) << 30 | (bits >> 27 & 0x7fff) << 15 | (bits >> 11 & 0x7fff);
-    return item;
+    item->scr = (bits >> 43 & 7) << 30 | (bits >> 27 & 0x7fff) << 15 | (bits >> 11 & 0x7fff);
+    return (data[4] & 0xc4) == 0x44 ? GOOD : BAD;
 }
 
 /* These two return the size of the header at the start of the payload, or SIZE_MAX if bad. */
@@ -127,27 +131,52 @@ bool vpvr_read_pes(struct vpvr_item *item, const uint8_t *data, size_t length)
     return true;
 }
 
-static struct vpvr_item packet(const uint8_t *data, size_t size, bool at_end)
-{
-    if (size < VPVR_PES_PREFIX_SIZE)
-        return at_end ? junk(data, size, true) : need_more;
-    const size_t declared = VPVR_PES_PREFIX_SIZE + vpvr_get_be16(data + 4);
-    if (size < declared && !at_end)
-        return need_more;
-
-    struct vpvr_item item;
-    if (!vpvr_read_pes(&item, data, true_length(data, size, declared)))
-        return junk(data, size, at_end);
-    return item;
-}
-
-struct vpvr_item vpvr_demux(const uint8_t *data, size_t size, bool at_end)
+static enum outcome read_item(struct vpvr_item *item, const uint8_t *data, size_t size, bool at_end)
 {
     if (size < VPVR_START_CODE_SIZE)
-        return at_end && size ? junk(data, size, true) : need_more;
+        return SHORT;
     if (!is_system_code(data))
-        return junk(data, size, at_end);
-    if (data[3] == VPVR_CODE_PROGRAM_END)
-        return (struct vpvr_item){.kind = VPVR_ITEM_END, .length = VPVR_START_CODE_SIZE};
-    return data[3] == VPVR_CODE_PACK ? pack(data, size, at_end) : packet(data, size, at_end);
+        return BAD;
+    if (data[3] == VPVR_CODE_PACK)
+        return read_pack(item, data, size);
+    if (data[3] == VPVR_CODE_PROGRAM_END) {
+        *item = (struct vpvr_item){.kind = VPVR_ITEM_END, .length = VPVR_START_CODE_SIZE};
+        return GOOD;
+    }
+    if (size < VPVR_PES_PREFIX_SIZE)
+        return SHORT;
+    const size_t declared = VPVR_PES_PREFIX_SIZE + vpvr_get_be16(data + 4);
+    if (size < declared && !at_end)
+        return SHORT;
+    return vpvr_read_pes(item, data, true_length(data, size, declared)) ? GOOD : BAD;
+}
+
+void vpvr_demux_into(struct vpvr_item *item, const uint8_t *data, size_t size, bool at_end)
+{
+    const enum outcome outcome = read_item(item, data, size, at_end);
+    if (outcome == SHORT && !(at_end && size))
+        *item = (struct vpvr_item){.kind = VPVR_ITEM_NONE};
+    else if (outcome != GOOD)
+        *item = junk(data, size, at_end);
+}
+
+size_t vpvr_unstamped_video(const uint8_t *data, size_t size)
+{
+    const size_t header = vpvr_pack_header_size(false);
+    size_t done = 0;
+    while (size - done > header + MAX_PACK_STUFFING + MPEG2_PES_HEADER) {
+        const uint8_t *pack = data + done, *packet = pack + header + (pack[header - 1] & 7);
+        const size_t declared = VPVR_PES_PREFIX_SIZE + vpvr_get_be16(packet + 4);
+        const size_t length = (size_t)(packet - pack) + declared;
+        if (vpvr_get_be32(pack) != (0x100 | VPVR_CODE_PACK) || (pack[4] & 0xc4) != 0x44 ||
+            vpvr_get_be32(packet) != (0x100 | VPVR_CODE_VIDEO) || packet[6] >> 6 != 2 ||
+            packet[7] & 0x80 || declared < MPEG2_PES_HEADER + (size_t)packet[8] ||
+            size - done < length + VPVR_START_CODE_SIZE || !is_system_code(pack + length))
+            break;
+        /* Packs are mostly of one size, and each header is a cache miss. */
+        if (size - done > 3 * length)
+            __builtin_prefetch(pack + 3 * length);
+        done += length;
+    }
+    return done;
 }

@@ -34,7 +34,18 @@ struct vpvr_item {
 };
 
 /* The item at the start of `data`. With `at_end`, no more bytes will come. */
-struct vpvr_item vpvr_demux(const uint8_t *data, size_t size, bool at_end);
+void vpvr_demux_into(struct vpvr_item *item, const uint8_t *data, size_t size, bool at_end);
+
+/* The same by value. The copy costs as much as the parsing. */
+static inline struct vpvr_item vpvr_demux(const uint8_t *data, size_t size, bool at_end)
+{
+    struct vpvr_item item;
+    vpvr_demux_into(&item, data, size, at_end);
+    return item;
+}
+
+/* How many bytes at `data` are whole MPEG-2 packs of the first video stream, with no PTS. */
+size_t vpvr_unstamped_video(const uint8_t *data, size_t size);
 
 /* Reads a packet that is known to have `length` bytes, at least 6. False if its header is bad. */
 bool vpvr_read_pes(struct vpvr_item *item, const uint8_t *data, size_t length);

@@ -8,8 +8,28 @@
 #define SEQUENCE_HEADER_SIZE 12
 #define SEQUENCE_EXTENSION_SIZE 10
 
+typedef uint8_t block __attribute__((vector_size(16)));
+
+/* Nonzero at each place where 00 00 01 starts. */
+static block codes_in_block(const uint8_t *at)
+{
+    block first, second, third;
+    memcpy(&first, at, sizeof first);
+    memcpy(&second, at + 1, sizeof second);
+    memcpy(&third, at + 2, sizeof third);
+    return (block)((first | second | (third ^ 1)) == 0);
+}
+
 const uint8_t *vpvr_find_start_code(const uint8_t *from, const uint8_t *end)
 {
+    /* Start codes are rare and ones are not, so it pays to pass over whole blocks first. */
+    for (; end - from >= 2 * (ptrdiff_t)sizeof(block) + 2; from += 2 * sizeof(block)) {
+        const block found = codes_in_block(from) | codes_in_block(from + sizeof(block));
+        uint64_t halves[2];
+        memcpy(halves, &found, sizeof halves);
+        if (halves[0] | halves[1])
+            break;
+    }
     while (end - from >= 4) {
         const uint8_t *one = memchr(from + 2, 1, (size_t)(end - from) - 3);
         if (!one)
