@@ -54,7 +54,7 @@ struct vpvr_timeline {
     } vbi;
 };
 
-/* After each of these three, take all that vpvr_timeline_next() has. It leaves room for a few. */
+/* After each packet, take all that vpvr_timeline_next() has. That leaves room for the next. */
 void vpvr_timeline_mark(struct vpvr_timeline *timeline, const struct vpvr_mark *mark);
 void vpvr_timeline_sign(struct vpvr_timeline *timeline, const struct vpvr_sign *sign);
 void vpvr_timeline_end_code(struct vpvr_timeline *timeline);
