@@ -48,7 +48,12 @@ static void read_gop(struct vpvr_video_count *count, const uint8_t *at)
     const uint32_t code = vpvr_get_be32(at + 4);
     const uint32_t seconds =
         vpvr_bits(code, 26, 5) * 3600 + vpvr_bits(code, 20, 6) * 60 + vpvr_bits(code, 13, 6);
-    count->time_code = seconds * VPVR_TICKS + vpvr_bits(code, 7, 6) * count->frame;
+    const int64_t time_code = seconds * VPVR_TICKS + vpvr_bits(code, 7, 6) * count->frame;
+    if (time_code < count->time_code) {
+        count->sampled = 0;
+        count->sparse = false;
+    }
+    count->time_code = time_code;
     count->in_order &= count->next_b == count->anchor;
     count->gop_in_order = true;
     count->anchor = count->next_b = -1;
@@ -100,6 +105,10 @@ static void read_picture(struct vpvr_video_count *count, struct vpvr_timeline *t
         return;
     }
     count->fields = 0;
+    if (count->sampled < VPVR_SAMPLED_PICTURES) {
+        count->sampled++;
+        count->sparse |= !count->stamped && !count->packet_stamped;
+    }
     count->mark.type = type;
     count->mark.delay = check_order(count, type == VPVR_PICTURE_B, reference);
     if (count->stamped)
@@ -193,6 +202,7 @@ void vpvr_count_video(struct vpvr_video_count *count, struct vpvr_timeline *time
     count->reported = false;
     read_seam(count, timeline, packet);
     count->header_offset = offset;
+    count->packet_stamped = packet->pts != VPVR_NO_PTS;
     /* If a picture's headers began in the last packet, multiplexers differ on whose stamp it is. */
     if (packet->pts != VPVR_NO_PTS && !count->in_headers) {
         count->mark = (struct vpvr_mark){.track = VPVR_MARK_VIDEO,

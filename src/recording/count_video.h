@@ -8,11 +8,17 @@
 
 #define VPVR_COUNTED_HEADER 12 /* the most that is read of a header, with its start code */
 
+#define VPVR_SAMPLED_PICTURES 3
+
 /* Zero it to start. */
 struct vpvr_video_count {
     /* Whether to search every packet. If not, it reads only those with a stamp, and no slices. */
     bool thorough;
     int64_t position; /* how long the pictures so far last */
+
+    /* A recording's first pictures show whether any start in packets with no stamp. */
+    uint32_t sampled;
+    bool packet_stamped, sparse;
 
     uint8_t tail[VPVR_COUNTED_HEADER - 1]; /* of the last packet: a header may start there */
     size_t tail_size;
@@ -39,7 +45,8 @@ struct vpvr_video_count {
 /* Whether it has no use for a packet without a stamp. */
 static inline bool vpvr_video_count_is_idle(const struct vpvr_video_count *count)
 {
-    return !count->thorough && !count->stamped && !count->in_headers;
+    return !count->thorough && !count->stamped && !count->in_headers && !count->sparse &&
+           count->sampled == VPVR_SAMPLED_PICTURES;
 }
 
 /* `scr` is that of the packet's pack, or VPVR_NO_PTS. */

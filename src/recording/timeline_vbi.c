@@ -117,7 +117,7 @@ static uint64_t choose_by_order(const struct vpvr_timeline *timeline,
 static void catch_up(struct vpvr_timeline *timeline, uint64_t own, int64_t step)
 {
     const struct vpvr_vbi_clock *vbi = &timeline->vbi;
-    if (vbi->in_part && distance(own, vbi->stamp) <= 2 * step)
+    if (vbi->in_part && (own == vbi->written || distance(own, vbi->stamp) <= 2 * step))
         return;
     size_t index = 0;
     const struct vpvr_mark *next = vpvr_next_mark(timeline, VPVR_MARK_VIDEO, &index);
@@ -178,7 +178,9 @@ void vpvr_judge_vbi(struct vpvr_timeline *timeline)
     }
 
     const int64_t earliest = VPVR_MAX(vbi->time, timeline->part_start);
-    const int64_t placed = time_of(timeline, stamp, step), time = VPVR_MAX(placed, earliest);
+    const int64_t placed =
+        repeated ? vbi->time + difference(stamp, vbi->stamp) : time_of(timeline, stamp, step);
+    const int64_t time = VPVR_MAX(placed, earliest);
     if (vbi->in_part && mark->every_frame)
         report_gap(timeline, mark, &opinions, time - vbi->time);
     *vbi = (struct vpvr_vbi_clock){

@@ -174,6 +174,21 @@ def test_holes_have_their_places_and_lengths(container):
     assert warnings.count("s of VBI data are missing") == 3
 
 
+@pytest.mark.parametrize("fewer", ["no DTS", "only I pictures", "constant for VBI"])
+def test_recordings_with_fewer_stamps(fewer):
+    whole = numbered("ntsc")
+    stream = bytearray(whole)
+    for at, packet in packets(whole):
+        if packet[3] == VIDEO and fewer == "no DTS":
+            stream[at + 7] &= ~0x40
+        elif packet[3] == VIDEO and fewer == "only I pictures" and b"\0\0\1\xb3" not in packet:
+            stream[at + 7] &= ~0xc0
+        elif packet[3] == PRIVATE and fewer == "constant for VBI":
+            stream[at + 9:at + 14] = b"\x21\0\1\0\1"
+    assert frames(bytes(stream) * 2, "ntsc") == ([(n % 90, n) for n in range(180)], "")
+    assert info(bytes(stream) * 2).items() >= {"damage": [], "parts": 2, "seconds": 6.006}.items()
+
+
 def test_a_long_hole_is_no_join():
     whole = numbered("ntsc")
     starts = [match.start() for match in re.finditer(PACK, whole)]

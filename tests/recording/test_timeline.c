@@ -103,6 +103,7 @@ static struct sample *new_sample(const struct vpvr_buffer *stream, uint64_t fram
     while (sample->frames < pictures)
         add_vbi(sample, first_pts);
     sample->packs[sample->count].offset = sample->bytes.length;
+    require(sample->frames && sample->bytes.data);
     return sample;
 }
 
