@@ -57,4 +57,13 @@ foreach source : [
   )
 endforeach
 
+test('card-try_advance',
+  executable('card-try_advance', 'card/test_try_advance.c',
+    link_with: support,
+    link_args: '-Wl,--wrap=vpvr_worker_submit,--wrap=vpvr_worker_wait,--wrap=vpvr_worker_free',
+    dependencies: [commands, cmocka],
+  ),
+  timeout: 300,
+)
+
 subdir('dsp')

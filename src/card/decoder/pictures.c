@@ -6,7 +6,9 @@
 #include "base/error.h"
 #include "base/worker.h"
 
-#define JOBS 6
+/* The frames that one field can use. At twice 60 frames a second, PAL needs five. */
+#define NEAR_JOBS 6
+#define JOBS 48
 /* Decoding a frame can output the previous I or P picture, and at a sequence end itself too. */
 #define OUTPUTS_PER_JOB 3
 /* In reverse a longer GOP is shown in pieces of this length. */
@@ -39,6 +41,7 @@ struct vpvr_pictures {
     struct job jobs[JOBS];
     uint64_t submitted;
     uint64_t collected;
+    uint64_t usable; /* jobs below this number may be collected */
 
     struct vpvr_ready_picture ready[MAX_READY];
     size_t ready_count;
@@ -156,9 +159,10 @@ static size_t in_flight(const struct vpvr_pictures *pictures)
     return (size_t)(pictures->submitted - pictures->collected);
 }
 
-void vpvr_pictures_decode_ahead(struct vpvr_pictures *pictures)
+void vpvr_pictures_decode_ahead(struct vpvr_pictures *pictures, bool far)
 {
-    while (waiting(pictures) && in_flight(pictures) < JOBS) {
+    pictures->usable = pictures->collected + (far ? JOBS : NEAR_JOBS);
+    while (waiting(pictures) && pictures->submitted < pictures->usable) {
         pictures->jobs[pictures->submitted++ % JOBS].entry = next_entry(pictures);
         vpvr_worker_submit(pictures->worker);
     }
@@ -202,12 +206,16 @@ static void collect(struct vpvr_pictures *pictures)
 const struct vpvr_ready_picture *vpvr_pictures_peek(struct vpvr_pictures *pictures)
 {
     while (!pictures->released) {
-        vpvr_pictures_decode_ahead(pictures);
-        if (!in_flight(pictures))
+        if (!in_flight(pictures) || pictures->collected == pictures->usable)
             return NULL;
         collect(pictures);
     }
     return &pictures->ready[0];
+}
+
+bool vpvr_pictures_coming(const struct vpvr_pictures *pictures)
+{
+    return waiting(pictures) || in_flight(pictures);
 }
 
 struct vpvr_ready_picture vpvr_pictures_take(struct vpvr_pictures *pictures)

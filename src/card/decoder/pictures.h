@@ -39,12 +39,17 @@ void vpvr_pictures_add(struct vpvr_pictures *pictures, const struct vpvr_coded_f
 /* Drains the codec, which holds an I or P picture back until the next one arrives. */
 void vpvr_pictures_end_sequence(struct vpvr_pictures *pictures);
 
-/* Starts decoding queued frames on the worker thread. */
-void vpvr_pictures_decode_ahead(struct vpvr_pictures *pictures);
+/*
+ * Starts decoding a few queued frames on the worker thread, or with `far` a long GOP of them.
+ * Until the next call, vpvr_pictures_peek() uses only those, so it cannot wait once they are idle.
+ */
+void vpvr_pictures_decode_ahead(struct vpvr_pictures *pictures, bool far);
 bool vpvr_pictures_idle(const struct vpvr_pictures *pictures);
 
-/* Waits for the next picture to be decoded. NULL if that needs more coded frames. */
+/* Waits for the next picture to be decoded. NULL if that needs more frames than were started. */
 const struct vpvr_ready_picture *vpvr_pictures_peek(struct vpvr_pictures *pictures);
+/* Whether coded frames are left, from which a later vpvr_pictures_peek() may get a picture. */
+bool vpvr_pictures_coming(const struct vpvr_pictures *pictures);
 /* Removes the picture that vpvr_pictures_peek() gave. The caller frees it. */
 struct vpvr_ready_picture vpvr_pictures_take(struct vpvr_pictures *pictures);
 

@@ -51,8 +51,19 @@ void vpvr_decoder_halt(struct vpvr_card *card)
     card->decoder = NULL;
 }
 
+static void decode_ahead(const struct vpvr_decoder *decoder)
+{
+    const struct vpvr_presenter *presenter = &decoder->presenter;
+    /* These pass over many pictures to show one. */
+    const bool far = decoder->speed.reverse || presenter->frames_to_skip ||
+                     (presenter->step_count && decoder->speed.picture_mask != VPVR_ALL_PICTURES);
+    if (decoder->pictures)
+        vpvr_pictures_decode_ahead(decoder->pictures, far);
+}
+
 bool vpvr_decoder_ready(const struct vpvr_card *card)
 {
+    decode_ahead(card->decoder);
     return !card->decoder->pictures || vpvr_pictures_idle(card->decoder->pictures);
 }
 
@@ -65,14 +76,14 @@ static bool is_muted(const struct vpvr_speed *speed)
 static void play_mpeg_field(struct vpvr_card *card, uint32_t field, int16_t *audio, size_t count)
 {
     struct vpvr_decoder *decoder = card->decoder;
+    decode_ahead(decoder);
     const int64_t time = vpvr_presenter_next_field(card, field);
     vpvr_vbi_announce(card);
     if (time != VPVR_NO_TIME)
         vpvr_audio_play(card, decoder->presenter.frames ? time : VPVR_NO_TIME, audio, count);
     if (is_muted(&decoder->speed))
         memset(audio, 0, count * VPVR_PAIR_SIZE);
-    if (decoder->pictures)
-        vpvr_pictures_decode_ahead(decoder->pictures);
+    decode_ahead(decoder);
 }
 
 void vpvr_decoder_start_field(struct vpvr_card *card, uint32_t field, int16_t *audio, size_t count)

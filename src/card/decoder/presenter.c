@@ -218,7 +218,8 @@ static void play_field(struct vpvr_card *card, uint32_t field)
             (waiting || !next || (presenter->current.fields | next->decoded.fields) % 2 == 0))
             return;
         if (!next) {
-            handle_underrun(card);
+            if (!vpvr_pictures_coming(decoder->pictures))
+                handle_underrun(card);
             return;
         }
         if (!waiting && time < start_of(decoder, next))
