@@ -4,47 +4,30 @@
 #include "card/decoder/state.h"
 #include "chip/standard.h"
 #include "format/mpeg/audio_syntax.h"
+#include "format/mpeg/start_codes.h"
 
 #define PAIR_TIME (VPVR_PLAY_RATE / VPVR_SOUND_RATE)
 /* Once in sync, audio may drift this far from the video before it is cut or padded. */
 #define TOLERANCE (VPVR_PLAY_RATE / 50)
+/* Enough to see a join coming before the audio that overlaps it has played. */
+#define PAIRS_AHEAD (VPVR_SOUND_RATE / 25)
+#define ROUNDING_PAIRS (VPVR_SOUND_RATE / 500) /* of a PTS, with the resampler's delay */
 #define LOW_WATER (VPVR_PLAY_RATE / 5)
 #define MAX_PASSTHROUGH_PAIRS (4 * VPVR_MAX_FRAME_AUDIO)
 #define DEFAULT_BIT_RATE 224000
 #define COMPACT_AFTER 0x10000
 #define UNCHANGED UINT32_MAX
 
-struct time_mark {
-    size_t offset;
-    int64_t time;
-};
-
 void vpvr_audio_flush(struct vpvr_audio *audio)
 {
     struct vpvr_audio_queue *queue = &audio->queue;
+    audio->offset += queue->coded.length;
     vpvr_buffer_free(&queue->coded);
-    vpvr_buffer_free(&queue->marks);
     vpvr_buffer_free(&queue->frame);
     vpvr_buffer_free(&queue->pairs);
     vpvr_codec_free(queue->codec);
     vpvr_resampler_free(&queue->resampler);
     *queue = (struct vpvr_audio_queue){0};
-}
-
-void vpvr_audio_add(struct vpvr_audio *audio, const uint8_t *data, size_t size, int64_t time)
-{
-    struct vpvr_audio_queue *queue = &audio->queue;
-    if (queue->decoded > COMPACT_AFTER) {
-        struct time_mark *marks = (struct time_mark *)queue->marks.data;
-        for (size_t i = 0; i < queue->marks.length / sizeof *marks; i++)
-            marks[i].offset -= VPVR_MIN(marks[i].offset, queue->decoded);
-        vpvr_buffer_consume(&queue->coded, queue->decoded);
-        queue->decoded = 0;
-    }
-    const struct time_mark mark = {queue->coded.length, time};
-    if (time != VPVR_NO_TIME && size)
-        vpvr_buffer_append(&queue->marks, &mark, sizeof mark);
-    vpvr_buffer_append(&queue->coded, data, size);
 }
 
 static size_t ready_pairs(const struct vpvr_audio_queue *queue)
@@ -93,12 +76,12 @@ static bool may_follow_frame(const uint8_t *at)
 }
 
 /* To reject false sync words, a frame must be followed by a header, padding or the data's end. */
-static bool find_frame(struct vpvr_audio_queue *queue, bool at_end,
+static bool find_frame(const struct vpvr_buffer *coded, size_t *offset, bool at_end,
                        struct vpvr_audio_header *header)
 {
-    for (; queue->coded.length - queue->decoded >= VPVR_AUDIO_HEADER_SIZE; queue->decoded++) {
-        const uint8_t *at = queue->coded.data + queue->decoded;
-        const size_t left = queue->coded.length - queue->decoded;
+    for (; coded->length - *offset >= VPVR_AUDIO_HEADER_SIZE; ++*offset) {
+        const uint8_t *at = coded->data + *offset;
+        const size_t left = coded->length - *offset;
         if (!vpvr_read_audio_header(at, header))
             continue;
         if (left < header->size && !at_end)
@@ -108,30 +91,83 @@ static bool find_frame(struct vpvr_audio_queue *queue, bool at_end,
             return true;
     }
     if (at_end)
-        queue->decoded = queue->coded.length;
+        *offset = coded->length;
     return false;
 }
 
-static void apply_marks(struct vpvr_audio_queue *queue)
+static void count_frames(struct vpvr_audio *audio, struct vpvr_timeline *timeline)
 {
-    const struct time_mark *marks = (const struct time_mark *)queue->marks.data;
-    size_t count = 0;
-    for (; count < queue->marks.length / sizeof *marks && marks[count].offset <= queue->decoded;
-         count++) {
-        queue->time = marks[count].time - (int64_t)ready_pairs(queue) * PAIR_TIME;
-        queue->timed = true;
+    struct vpvr_audio_queue *queue = &audio->queue;
+    struct vpvr_audio_header header;
+    queue->counted = VPVR_MAX(queue->counted, queue->decoded);
+    for (; find_frame(&queue->coded, &queue->counted, false, &header);
+         queue->counted += header.size) {
+        struct vpvr_stamp stamp = {.pts = VPVR_NO_PTS};
+        while (queue->mark_count && queue->marks[0].key <= audio->offset + queue->counted) {
+            stamp = queue->marks[0];
+            queue->marks[0] = queue->marks[1];
+            queue->mark_count--;
+        }
+        stamp.duration = VPVR_PLAY_RATE * header.pairs / header.format.sample_rate;
+        vpvr_timeline_add_audio(timeline, stamp);
     }
-    vpvr_buffer_consume(&queue->marks, count * sizeof *marks);
 }
 
-static bool decode_frame(struct vpvr_card *card)
+void vpvr_audio_add(struct vpvr_card *card, const uint8_t *data, size_t size, uint64_t pts)
+{
+    struct vpvr_audio *audio = &card->decoder->audio;
+    struct vpvr_audio_queue *queue = &audio->queue;
+    struct vpvr_timeline *timeline = &card->decoder->input.stream.timeline;
+    if (queue->decoded > COMPACT_AFTER) {
+        vpvr_buffer_consume(&queue->coded, queue->decoded);
+        audio->offset += queue->decoded;
+        queue->counted -= VPVR_MIN(queue->counted, queue->decoded);
+        queue->decoded = 0;
+    }
+    if (pts != VPVR_NO_PTS && size) {
+        queue->mark_count = VPVR_MIN(queue->mark_count + 1, VPVR_COUNT(queue->marks));
+        queue->marks[queue->mark_count - 1] = (struct vpvr_stamp){
+            .key = audio->offset + queue->coded.length, .pts = pts, .origin = timeline->origin};
+    }
+    vpvr_buffer_append(&queue->coded, data, size);
+    count_frames(audio, timeline);
+}
+
+/* Applies the next frame's PTS, if it has one. False if the pairs before it must play out first. */
+static bool take_time(struct vpvr_decoder *decoder, bool needed)
+{
+    struct vpvr_audio_queue *queue = &decoder->audio.queue;
+    const int64_t time =
+        vpvr_timeline_audio_time(&decoder->input.stream.timeline,
+                                 decoder->audio.offset + queue->decoded, &queue->next_joins);
+    if (time != VPVR_NO_TIME) {
+        queue->next_time = time;
+        queue->next_timed = true;
+    }
+    if (!queue->next_timed)
+        return true;
+    const int64_t spare =
+        (int64_t)ready_pairs(queue) - (queue->next_time - queue->time) / PAIR_TIME;
+    if (!needed && spare < -ROUNDING_PAIRS)
+        return false;
+    /* Where joined files overlap, the end of the first goes: that is mostly its encoder's padding.
+     */
+    if (queue->next_joins && queue->timed && spare > 0)
+        queue->pairs.length -= VPVR_MIN((size_t)spare, ready_pairs(queue)) * VPVR_PAIR_SIZE;
+    queue->time = queue->next_time - (int64_t)ready_pairs(queue) * PAIR_TIME;
+    queue->timed = true;
+    queue->next_timed = queue->next_joins = false;
+    return true;
+}
+
+static bool decode_frame(struct vpvr_card *card, bool needed)
 {
     struct vpvr_decoder *decoder = card->decoder;
     struct vpvr_audio_queue *queue = &decoder->audio.queue;
     struct vpvr_audio_header header;
-    if (!find_frame(queue, decoder->input.stream.ended, &header))
+    if (!find_frame(&queue->coded, &queue->decoded, decoder->input.stream.ended, &header) ||
+        !take_time(decoder, needed))
         return false;
-    apply_marks(queue);
     if (!queue->codec)
         queue->codec = vpvr_audio_decoder_new();
     queue->frame.length = 0;
@@ -162,9 +198,16 @@ static bool decode_frame(struct vpvr_card *card)
 static size_t prepare_pairs(struct vpvr_card *card, size_t count)
 {
     const struct vpvr_audio_queue *queue = &card->decoder->audio.queue;
-    while (ready_pairs(queue) < count && decode_frame(card))
+    while (ready_pairs(queue) < count + PAIRS_AHEAD &&
+           decode_frame(card, ready_pairs(queue) < count))
         continue;
     return VPVR_MIN(ready_pairs(queue), count);
+}
+
+int64_t vpvr_audio_next_time(struct vpvr_card *card)
+{
+    const struct vpvr_audio_queue *queue = &card->decoder->audio.queue;
+    return prepare_pairs(card, 1) && queue->timed ? queue->time : VPVR_NO_TIME;
 }
 
 /* Drops audio that is late, and returns the pairs of silence before audio that is early. */

@@ -13,7 +13,6 @@ struct vpvr_picture_info {
     uint64_t pts; /* or VPVR_NO_PTS */
     uint64_t scr;
     uint64_t number; /* in coded order */
-    int64_t time;    /* or VPVR_NO_TIME */
     int64_t field_time;
     uint32_t size; /* coded bytes; set by vpvr_pictures_add() */
 };

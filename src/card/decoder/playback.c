@@ -80,7 +80,7 @@ static void play_mpeg_field(struct vpvr_card *card, uint32_t field, int16_t *aud
     const int64_t time = vpvr_presenter_next_field(card, field);
     vpvr_vbi_announce(card);
     if (time != VPVR_NO_TIME)
-        vpvr_audio_play(card, decoder->presenter.frames ? time : VPVR_NO_TIME, audio, count);
+        vpvr_audio_play(card, time, audio, count);
     if (is_muted(&decoder->speed))
         memset(audio, 0, count * VPVR_PAIR_SIZE);
     decode_ahead(decoder);
@@ -177,7 +177,8 @@ void vpvr_dec_start_playback(struct vpvr_card *card, struct vpvr_call *call)
         return;
     }
     stop_now(card);
-    decoder->presenter = (struct vpvr_presenter){.frames_to_skip = call->parameter[0]};
+    decoder->presenter =
+        (struct vpvr_presenter){.frames_to_skip = call->parameter[0], .skips = call->parameter[0]};
     if (decoder->source == VPVR_SOURCE_MPEG) {
         decoder->pictures = vpvr_pictures_new();
         if (!decoder->pictures) {

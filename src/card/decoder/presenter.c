@@ -8,6 +8,10 @@
 #define TICK (VPVR_PLAY_RATE / VPVR_PTS_RATE)
 /* With more audio than this queued and no picture to show, the audio plays on alone. */
 #define AUDIO_ONLY_THRESHOLD (VPVR_PLAY_RATE * 3 / 4)
+/* Or with more than this at the stream's end, where less is only the rest of an audio frame. */
+#define LAST_AUDIO_THRESHOLD (VPVR_PLAY_RATE / 12)
+/* MPEG audio starts with about this much silence, which multiplexers put before the picture. */
+#define AUDIO_CODEC_DELAY (VPVR_PLAY_RATE / 90)
 /* Bounds the work of one field, whatever the stream claims about its times. */
 #define MAX_PICTURES_PER_FIELD 64
 
@@ -93,26 +97,15 @@ static int64_t duration_of(const struct vpvr_decoder *decoder,
     return picture->decoded.type == VPVR_PICTURE_B ? 0 : own * (decoder->speed.b_frames + 1);
 }
 
-/* MPlayer's PTS values rise in coded order, so an I or P seems older than the B before it. */
-static bool stamped_in_coded_order(const struct vpvr_current_picture *current,
-                                   const struct vpvr_ready_picture *next)
-{
-    return current->in_coded_order ||
-           (current->is_b && next->decoded.type != VPVR_PICTURE_B &&
-            next->info.time != VPVR_NO_TIME && next->info.time < current->start);
-}
-
 /* A picture starts when the previous one ends, unless its PTS differs by a field or more. */
-static int64_t start_of(const struct vpvr_decoder *decoder,
-                        const struct vpvr_ready_picture *picture)
+static int64_t start_of(struct vpvr_decoder *decoder, const struct vpvr_ready_picture *picture)
 {
-    const struct vpvr_current_picture *current = &decoder->presenter.current;
-    const int64_t expected = current->end;
-    const int64_t time = picture->info.time;
-    if (time == VPVR_NO_TIME || decoder->speed.reverse)
+    const int64_t expected = decoder->presenter.current.end;
+    if (picture->info.pts == VPVR_NO_PTS || decoder->speed.reverse)
         return expected;
-    if (time < expected && picture->decoded.type != VPVR_PICTURE_B &&
-        stamped_in_coded_order(current, picture))
+    const int64_t time =
+        vpvr_timeline_picture_time(&decoder->input.stream.timeline, picture->info.number);
+    if (time == VPVR_NO_TIME)
         return expected;
     const bool near =
         time > expected - picture->info.field_time && time < expected + picture->info.field_time;
@@ -135,8 +128,6 @@ static bool advance_picture(struct vpvr_card *card)
         .scr = picture.info.scr,
         .size = picture.info.size,
         .fields = picture.decoded.fields,
-        .is_b = picture.decoded.type == VPVR_PICTURE_B,
-        .in_coded_order = !decoder->speed.reverse && stamped_in_coded_order(&before, &picture),
     };
     if (!presenter->frames || presenter->stalled || decoder->state == VPVR_PAUSED)
         presenter->clock = start;
@@ -189,13 +180,39 @@ static void handle_underrun(struct vpvr_card *card)
     struct vpvr_presenter *presenter = &decoder->presenter;
     const struct vpvr_stream_state *stream = &decoder->input.stream;
     const int64_t audio_left = vpvr_audio_left(&decoder->audio);
-    presenter->audio_only |=
-        audio_left > AUDIO_ONLY_THRESHOLD || (audio_left && stream->ended && !presenter->frames);
+    const int64_t needed = !stream->ended && !presenter->audio_only ? AUDIO_ONLY_THRESHOLD
+                           : stream->ended && (presenter->audio_only || !presenter->frames)
+                               ? 0
+                               : LAST_AUDIO_THRESHOLD;
+    presenter->audio_only = audio_left > needed;
     presenter->stalled = !presenter->audio_only;
-    if (presenter->audio_only)
+    if (presenter->audio_only && !presenter->begun) {
+        const int64_t time = vpvr_audio_next_time(card);
+        presenter->clock = time == VPVR_NO_TIME ? 0 : time;
         begin(card);
-    else if (stream->ended)
+    } else if (presenter->stalled && stream->ended) {
         vpvr_audio_flush(&decoder->audio);
+    }
+}
+
+/*
+ * If audio is due before the first picture, runs the clock from there. It starts whole frames
+ * before the picture, so that the two stay in step.
+ */
+static bool play_early_audio(struct vpvr_card *card, int64_t picture_start, int64_t frame_time)
+{
+    struct vpvr_presenter *presenter = &card->decoder->presenter;
+    /* A host that wants no prebuffering wants the picture soon, even after a seek. */
+    const int64_t least = card->decoder->prebuffering ? frame_time : AUDIO_ONLY_THRESHOLD;
+    const int64_t time = vpvr_audio_next_time(card);
+    if (time == VPVR_NO_TIME || picture_start - time < least)
+        return false;
+    const int64_t frames = (picture_start - time - AUDIO_CODEC_DELAY + frame_time - 1) / frame_time;
+    presenter->clock = picture_start - frames * frame_time;
+    presenter->audio_only = true;
+    presenter->stalled = false;
+    begin(card);
+    return true;
 }
 
 static void play_field(struct vpvr_card *card, uint32_t field)
@@ -208,9 +225,9 @@ static void play_field(struct vpvr_card *card, uint32_t field)
         presenter->clock += step;
 
     for (uint32_t count = 0; count < MAX_PICTURES_PER_FIELD && !at_stop_time(decoder); count++) {
-        const bool waiting = !presenter->frames || presenter->stalled;
+        const bool waiting = (!presenter->frames && !presenter->audio_only) || presenter->stalled;
         const int64_t time = presenter->clock + step / 2;
-        if (!waiting && time < presenter->current.end)
+        if (!waiting && presenter->frames && time < presenter->current.end)
             return;
         const struct vpvr_ready_picture *next = next_picture(decoder);
         /* The picture changes at the second field only in pull-down, with odd field counts. */
@@ -222,7 +239,11 @@ static void play_field(struct vpvr_card *card, uint32_t field)
                 handle_underrun(card);
             return;
         }
-        if (!waiting && time < start_of(decoder, next))
+        const int64_t start = start_of(decoder, next);
+        if (!waiting && time < start)
+            return;
+        if (waiting && !presenter->frames && !presenter->skips &&
+            play_early_audio(card, start, 2 * field_time))
             return;
         advance_picture(card);
     }

@@ -12,14 +12,15 @@
 /* All zeros before each playback. */
 struct vpvr_presenter {
     uint32_t frames_to_skip;
+    bool skips;                    /* it starts within a GOP, and leaves out earlier audio too */
     uint64_t stop_pts;             /* 0 for none */
     uint8_t steps[VPVR_MAX_STEPS]; /* not yet run */
     uint32_t step_count;
     bool held_black;
 
     bool begun;
-    bool stalled; /* the clock waits for a picture */
-    bool audio_only;
+    bool stalled;    /* the clock waits for a picture */
+    bool audio_only; /* the clock runs for the audio, with no picture to show yet */
     bool drop_next_b;
     int64_t clock; /* at the start of the current field */
 
@@ -29,8 +30,6 @@ struct vpvr_presenter {
         uint64_t pts, scr;
         uint32_t size;
         uint32_t fields;
-        bool is_b;
-        bool in_coded_order; /* the stream's PTS values have proved to be */
     } current;
     uint32_t frames;
 

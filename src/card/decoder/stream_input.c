@@ -8,12 +8,13 @@
 #define FAST_PREBUFFER (640 * KIB)
 #define FAST_STREAM 8000000
 #define TARGET_FULLNESS (256 * KIB)
-/* The buffer grows this far only when audio or video runs out, being multiplexed late. */
+/* The buffer grows this far only to judge a PTS, or for audio or video multiplexed late. */
 #define MAX_FULLNESS (2048 * KIB)
 #define MIN_PICTURES 6
 #define IDLE_FIELDS 15
 /* Programs pad Linux's last 64 KiB buffer. So much padding, then no data, means the end. */
 #define FILLER_AT_END 4096
+#define FIRST_SLICE 1
 
 /* For DEC_GET_DMA_STATUS. */
 #define STATUS_COMPLETE VPVR_BIT(1)
@@ -25,6 +26,7 @@ void vpvr_stream_input_flush(struct vpvr_card *card)
     struct vpvr_stream_input *input = &card->decoder->input;
     vpvr_buffer_free(&input->stream.partial);
     vpvr_splitter_free(&input->stream.splitter);
+    vpvr_timeline_free(&input->stream.timeline);
     input->stream = (struct vpvr_stream_state){0};
     input->request_open = false;
     vpvr_irq_clear(card, VPVR_IRQ_DATA_REQUEST);
@@ -53,6 +55,7 @@ static bool wants_stream(const struct vpvr_card *card)
     if (decoder->state == VPVR_AT_STOP_TIME)
         return true;
     return vpvr_decoder_fullness(decoder) < TARGET_FULLNESS ||
+           (!decoder->speed.reverse && vpvr_timeline_undecided(&stream->timeline)) ||
            (!decoder->presenter.begun && !vpvr_stream_input_prebuffered(card)) ||
            (stream->video_stream && vpvr_pictures_low(decoder->pictures, MIN_PICTURES)) ||
            (stream->audio_stream && !decoder->speed.reverse && vpvr_audio_low(&decoder->audio));
@@ -83,6 +86,41 @@ void vpvr_stream_input_request(struct vpvr_card *card)
         request_data(card, VPVR_DATA_YUV, 0, VPVR_TV_WIDTH * decoder->yuv_height * 3 / 2);
 }
 
+/* Pull-down flags make it more than two. */
+static int64_t fields_of(const struct vpvr_coded_frame *frame, const struct vpvr_sequence *sequence)
+{
+    const uint8_t *end = frame->data + frame->size;
+    for (const uint8_t *code = frame->data; (code = vpvr_find_start_code(code, end)); code += 3) {
+        if (code[3] == FIRST_SLICE || end - code < 8)
+            break;
+        if (code[3] != VPVR_CODE_EXTENSION || code[4] >> 4 != VPVR_PICTURE_CODING_EXTENSION)
+            continue;
+        const bool top_first = code[7] & 0x80, repeats = code[7] & 0x02;
+        return !repeats ? 2 : !sequence->progressive ? 3 : top_first ? 6 : 4;
+    }
+    return 2;
+}
+
+static void queue_picture(struct vpvr_card *card, const struct vpvr_coded_frame *frame)
+{
+    struct vpvr_decoder *decoder = card->decoder;
+    struct vpvr_stream_state *stream = &decoder->input.stream;
+    const struct vpvr_sequence *sequence = &stream->splitter.sequence;
+    const struct vpvr_picture_info info = {
+        .pts = frame->pts,
+        .scr = stream->picture_origin.scr,
+        .number = stream->pictures++,
+        .field_time =
+            VPVR_PLAY_RATE * sequence->rate_denominator / (2 * (int64_t)sequence->rate_numerator),
+    };
+    const struct vpvr_stamp stamp = {info.number, info.pts, stream->picture_origin,
+                                     .duration = info.field_time * fields_of(frame, sequence)};
+    if (!decoder->speed.reverse)
+        vpvr_timeline_add_picture(&stream->timeline, stamp, frame->type == VPVR_PICTURE_B);
+    vpvr_pictures_add(decoder->pictures, frame, &info);
+    vpvr_vbi_take_user_data(card, frame, info.number);
+}
+
 static void queue_frames(struct vpvr_card *card, bool at_end)
 {
     struct vpvr_decoder *decoder = card->decoder;
@@ -94,21 +132,12 @@ static void queue_frames(struct vpvr_card *card, bool at_end)
             vpvr_log(&card->log, "the decoder plays pictures up to 720x576, not %ux%u",
                      sequence->width, sequence->height);
         } else if (frame.type && sequence->width) {
-            const struct vpvr_picture_info info = {
-                .pts = frame.pts,
-                .scr = stream->picture_scr,
-                .number = stream->pictures++,
-                .time = vpvr_timeline_place(&stream->timeline, VPVR_TRACK_VIDEO, frame.pts),
-                .field_time = VPVR_PLAY_RATE * sequence->rate_denominator /
-                              (2 * (int64_t)sequence->rate_numerator),
-            };
-            vpvr_pictures_add(decoder->pictures, &frame, &info);
-            vpvr_vbi_take_user_data(card, &frame, info.number);
+            queue_picture(card, &frame);
         }
         if (frame.ends_sequence)
             vpvr_pictures_end_sequence(decoder->pictures);
         stream->ended = frame.ends_sequence;
-        stream->picture_scr = stream->scr;
+        stream->picture_origin = stream->video_origin;
     }
     stream->ended |= at_end;
 }
@@ -126,24 +155,27 @@ static void handle_item(struct vpvr_card *card, const struct vpvr_item *item)
     stream->filler += item->length;
     if (item->kind == VPVR_ITEM_PACK)
         stream->pack_scr = item->scr;
-    if (item->kind == VPVR_ITEM_END)
+    if (item->kind == VPVR_ITEM_END) {
         queue_frames(card, true);
+        vpvr_timeline_end_program(&stream->timeline);
+    }
     if (item->kind != VPVR_ITEM_PACKET)
         return;
     if (item->stream != VPVR_CODE_PADDING)
         stream->filler = 0;
     if (vpvr_is_video_stream(item->stream) && select_stream(&stream->video_stream, item->stream)) {
         stream->ended = false;
-        stream->scr = stream->pack_scr;
+        vpvr_timeline_add_packet(&stream->timeline, stream->pack_scr);
+        stream->video_origin = stream->timeline.origin;
         /* A frame is whole only when the next one starts, which may be many packs later. */
         if (!stream->splitter.frame.type)
-            stream->picture_scr = stream->scr;
+            stream->picture_origin = stream->video_origin;
         vpvr_splitter_put(&stream->splitter, item->payload, item->size, item->pts);
         queue_frames(card, false);
     } else if (vpvr_is_audio_stream(item->stream) && !card->decoder->speed.reverse &&
                select_stream(&stream->audio_stream, item->stream)) {
-        vpvr_audio_add(&card->decoder->audio, item->payload, item->size,
-                       vpvr_timeline_place(&stream->timeline, VPVR_TRACK_AUDIO, item->pts));
+        vpvr_timeline_add_packet(&stream->timeline, stream->pack_scr);
+        vpvr_audio_add(card, item->payload, item->size, item->pts);
     } else if (item->stream == VPVR_CODE_PRIVATE_1) {
         /* VBI data belongs to the picture being parsed, or after an end code to the last one. */
         vpvr_vbi_take_packet(card, item->payload, item->size,

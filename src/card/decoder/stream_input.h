@@ -24,10 +24,10 @@ struct vpvr_stream_input {
         struct vpvr_timeline timeline;
         uint8_t video_stream; /* the first of each kind is played */
         uint8_t audio_stream;
-        uint64_t pictures; /* so far */
-        uint64_t pack_scr;
-        uint64_t scr;         /* of the last pack with video; a VBI pack's SCR is meaningless */
-        uint64_t picture_scr; /* of the pack in which the picture being gathered began */
+        uint64_t pictures;                 /* so far */
+        uint64_t pack_scr;                 /* meaningless in a VBI pack */
+        struct vpvr_origin video_origin;   /* of the last pack with video */
+        struct vpvr_origin picture_origin; /* of the picture being gathered */
         uint32_t idle_fields;
         size_t filler; /* bytes since the last picture or audio */
         bool ended;    /* an end code came after the last picture */
