@@ -213,6 +213,8 @@ static int run_card(struct play_command *job)
                                         &job->stream, &error);
     const bool refused = job->playback && !configure(job, &error);
     const bool played = job->playback && !refused && play(job, &error);
+    if (played)
+        cli_stream_warn(&job->stream);
     vpvr_overlay_close(job->overlay);
     vpvr_playback_free(job->playback);
     const int status = cli_host_close(&job->host, played, &error);

@@ -7,8 +7,8 @@
 #include <unistd.h>
 
 #include "base/error.h"
-#include "chip/standard.h"
 #include "cli/common/interrupt.h"
+#include "cli/play_video.h"
 
 #define FIRST_PROBE_SIZE (VPVR_PROBE_SIZE / 32)
 #define POLL_MS 50
@@ -31,12 +31,13 @@ static bool fill(struct cli_stream *stream, uint8_t *data, size_t capacity, size
                  struct vpvr_error *error)
 {
     while (*size < capacity && !stream->ended) {
-        const ssize_t count =
-            wait_for_bytes(stream) ? read(stream->descriptor, data + *size, capacity - *size) : 0;
+        const bool ready = wait_for_bytes(stream);
+        const ssize_t count = ready ? read(stream->descriptor, data + *size, capacity - *size) : 0;
         if (count < 0 && errno != EINTR && errno != EAGAIN)
             return vpvr_fail(error, "cannot read %s: %s", stream->name, strerror(errno));
         *size += VPVR_MAX(count, 0);
         stream->ended = count == 0;
+        stream->at_real_end = stream->ended && ready;
     }
     return true;
 }
@@ -58,10 +59,21 @@ static bool probe_start(struct cli_stream *stream, struct vpvr_error *error)
     return true;
 }
 
+static struct cli_video_check check_first_video(const struct vpvr_buffer *start)
+{
+    struct cli_video_check check = {0};
+    struct vpvr_item item;
+    for (size_t at = 0; at < start->length; at += item.length) {
+        item = vpvr_demux(start->data + at, start->length - at, true);
+        cli_video_check_add(&check, &item);
+    }
+    cli_video_check_end(&check);
+    return check;
+}
+
 static bool check_playable(const struct cli_stream *stream, struct vpvr_error *error)
 {
     const struct vpvr_probe *probe = &stream->probe;
-    const struct vpvr_sequence *video = &probe->sequence;
     if (!stream->start.length)
         return vpvr_fail(error, "%s is empty", stream->name);
     if (!probe->has_packs)
@@ -69,17 +81,15 @@ static bool check_playable(const struct cli_stream *stream, struct vpvr_error *e
                          "%s is not an MPEG program stream, which is all that the chip plays; "
                          "make one with 'vpvr record FILE -o FILE.mpg'",
                          stream->name);
+    const struct cli_video_check video = check_first_video(&stream->start);
+    if (video.problem.text[0] && !video.playable)
+        return vpvr_fail(error, "%s has %s; convert it with 'vpvr record FILE -o FILE.mpg'",
+                         stream->name, video.problem.text);
     if (!probe->has_video && !probe->has_mpeg_audio)
         return vpvr_fail(error, "%s has no MPEG video or MPEG audio%s", stream->name,
                          probe->has_private_stream
                              ? ", only a private stream such as AC-3, which the chip cannot play"
                              : "");
-    if (video->width > VPVR_TV_WIDTH || video->height > VPVR_TV_MAX_HEIGHT)
-        return vpvr_fail(error,
-                         "%s is %ux%u, and the chip plays nothing larger than %dx%d; "
-                         "scale it down with 'vpvr record FILE -o FILE.mpg'",
-                         stream->name, video->width, video->height, VPVR_TV_WIDTH,
-                         VPVR_TV_MAX_HEIGHT);
     return true;
 }
 
@@ -96,6 +106,8 @@ bool cli_stream_open(struct cli_stream *stream, const char *path, struct vpvr_er
     if (isatty(stream->descriptor))
         vpvr_error_set(error, "%s is a terminal, not a file or a pipe", stream->name);
     else if (probe_start(stream, error) && check_playable(stream, error))
+        stream->scan = cli_scan_start(stream->name, error);
+    if (stream->scan)
         return true;
     cli_stream_close(stream);
     return false;
@@ -105,6 +117,12 @@ void cli_stream_close(struct cli_stream *stream)
 {
     close(stream->descriptor);
     vpvr_buffer_free(&stream->start);
+    cli_scan_free(stream->scan);
+}
+
+void cli_stream_warn(struct cli_stream *stream)
+{
+    cli_scan_report(stream->scan, stream->at_real_end && stream->replayed == stream->start.length);
 }
 
 bool cli_stream_read(void *opaque, uint8_t *data, size_t capacity, size_t *size,
@@ -114,7 +132,10 @@ bool cli_stream_read(void *opaque, uint8_t *data, size_t capacity, size_t *size,
     *size = VPVR_MIN(capacity, stream->start.length - stream->replayed);
     memcpy(data, stream->start.data + stream->replayed, *size);
     stream->replayed += *size;
-    return fill(stream, data, capacity, size, error);
+    if (!fill(stream, data, capacity, size, error))
+        return false;
+    cli_scan_add(stream->scan, data, *size);
+    return true;
 }
 
 double cli_stream_aspect(const struct cli_stream *stream)

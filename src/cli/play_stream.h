@@ -6,6 +6,7 @@
 #include <vpvr/playback.h>
 
 #include "base/buffer.h"
+#include "cli/play_scan.h"
 #include "format/mpeg/probe.h"
 
 struct cli_stream {
@@ -18,8 +19,10 @@ struct cli_stream {
 
     int descriptor;
     bool ended;
+    bool at_real_end; /* and not ended by the user */
     struct vpvr_buffer start;
     size_t replayed; /* bytes of `start` */
+    struct cli_scan *scan;
 };
 
 /* Fails, with nothing to close, unless the chip can play it. "-" is standard input. */
@@ -28,6 +31,9 @@ void cli_stream_close(struct cli_stream *stream);
 
 /* Takes a cli_stream. Ctrl-C ends a wait for a pipe, and the stream with it. */
 vpvr_stream_reader cli_stream_read;
+
+/* Warns of damage and of what the chip could not play, in as much as was read. */
+void cli_stream_warn(struct cli_stream *stream);
 
 /* Width over height of the screen that the stream was made for. */
 double cli_stream_aspect(const struct cli_stream *stream);

@@ -162,8 +162,8 @@ def as_mplayer_sends(clip):
 @pytest.mark.parametrize("gops", [(), ("-flags", "+cgop", "-sc_threshold", 10**9)], ids=["open", "closed"])
 def test_stamps_in_coded_order_do_not_slow_the_pictures(gops):
     clip = make("a.mpg", *gops, audio=TONE)
-    # The first picture's stamp is a frame earlier than the B pictures' imply.
-    assert numbers(play(as_mplayer_sends(clip)), planes(clip)) == [0, *range(24)]
+    vpvr("play", as_mplayer_sends(clip), "-o", "tv.y4m")
+    assert numbers(planes("tv.y4m"), planes(clip)) == list(range(24))
 
 
 def test_audio_frames_padded_with_zeros_play(clip):
@@ -270,6 +270,24 @@ def test_unplayable_files_are_refused(clip):
     ]:
         assert cause in refusal("play", *arguments, "-o", "tv.y4m")
     assert sorted(os.listdir()) == before and pathlib.Path("tv.y4m").read_text() == "older"
+
+
+@pytest.mark.parametrize("options,name", [
+    ("-pix_fmt yuv422p", "4:2:2"), ("-c:v libx264 -q:v -1", "H.264"), ("-c:v mpeg4", "MPEG-4"),
+    ("-c:v libx265 -x265-params log-level=none", "HEVC"), ("-s 736x64", "736x64"),
+    ("-s 64x592 -c:v mpeg1video", "64x592")])
+def test_video_that_the_chip_cannot_play_is_named(options, name):
+    good = make("good.mpg", size="64x64", rate=25, frames=4, audio=TONE).read_bytes()
+    for audio, standard in [(TONE, NTSC), (None, PAL)]:
+        bad = make("bad.mpg", *options.split(), size="64x64", rate=standard[1], audio=audio)
+        assert name in refusal("play", bad, "-o", "tv.wav")
+    said = vpvr("play", "-", "-o", "tv.wav", input=good + bad.read_bytes() + good).stderr.decode()
+    assert any("warning: part of" in line and name in line for line in said.splitlines())
+
+
+def test_video_of_an_unknown_kind_gives_a_warning():
+    make("a.mpg", "-c:v", "ffv1", "-muxrate", "10M", "-bufsize", "1M", size="32x32", frames=4, audio=TONE)
+    assert b"is not shown" in vpvr("play", "a.mpg", "-o", "tv.wav").stderr
 
 
 @pytest.mark.parametrize("options,allowed", [

@@ -3,6 +3,7 @@ library_sources += files(
   'alpha_picture.c',
   'audio_sync.c',
   'clip.c',
+  'codec_name.c',
   'file.c',
   'fit_picture.c',
   'frame_source.c',
