@@ -30,6 +30,8 @@ int cli_hm12(int argc, char **argv)
     const struct cli_option options[] = {
         {"output", "FILE", "where the frames go; - is standard output", &job.output, 'o'},
         {"size", "WxH", "the pictures' size; needed to encode .yuv, .i420 or .nv12", &size, 0},
+        {"no-resync", NULL, "decode every frame as it lies, and look for no lost buffers",
+         &job.no_resync, 0},
         {0},
     };
     const struct cli_syntax syntax = {
@@ -45,6 +47,8 @@ int cli_hm12(int argc, char **argv)
     };
     const struct cli_operands operands = cli_parse(&syntax, argc, argv);
     const bool encode = cli_choice("hm12", operands.values[0], "decode|encode") == 1;
+    if (encode && job.no_resync)
+        cli_wrong_usage("--no-resync is for decode");
     job.input = operands.values[1];
     if (!job.output)
         cli_wrong_usage("hm12 needs an output: -o FILE, or -o - for standard output");

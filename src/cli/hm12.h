@@ -8,6 +8,7 @@
 struct cli_hm12_job {
     const char *input;
     const char *output;
+    const char *no_resync;
     struct vpvr_frame_size size; /* zeros without --size */
 };
 

@@ -161,8 +161,9 @@ static bool convert_all(struct decoder *decoder, struct vpvr_error *error)
     while (!cli_interrupted() || input->size >= size) {
         /* After an interrupt, the frames that were read ahead are still converted. */
         input->at_end |= cli_interrupted();
-        struct vpvr_hm12_loss loss;
-        if (!vpvr_hm12_find_loss(&sync, input, &loss, error))
+        struct vpvr_hm12_loss loss = {0};
+        if (decoder->job->no_resync ? !vpvr_input_stream_fill(input, size, error)
+                                    : !vpvr_hm12_find_loss(&sync, input, &loss, error))
             return false;
         if (!loss.frames && input->size < size)
             return !input->size || convert_remainder(decoder, size, error);

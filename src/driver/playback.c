@@ -81,7 +81,7 @@ static bool feed(struct vpvr_playback *playback, struct vpvr_error *error)
     if (playback->ending_sent == ENDING_SIZE)
         return true;
     if (!driver->bus.dma_memory)
-        return vpvr_fail(error, "playback needs a bus with memory for DMA");
+        return vpvr_fail_as(error, UNSUPPORTED, "playback needs a bus with memory for DMA");
     uint8_t *block = driver->bus.dma_memory + VPVR_HOST_TX;
     size_t size = 0;
     if (!fill_block(playback, block, &size, error))
@@ -119,7 +119,7 @@ bool vpvr_playback_next_frame(struct vpvr_playback *playback, enum vpvr_playback
         const uint32_t raised = vpvr_driver_wait_irq(
             driver, VPVR_IRQ_DATA_REQUEST | VPVR_IRQ_VSYNC | IRQ_STARTED, FRAME_TIMEOUT);
         if (!raised)
-            return vpvr_fail(error, "the display has stopped: no vsync came for a second");
+            return vpvr_fail_as(error, CARD, "the display has stopped: no vsync came for a second");
         playback->started |= (raised & IRQ_STARTED) != 0;
         const bool frame_starts =
             raised & VPVR_IRQ_VSYNC &&
@@ -142,9 +142,9 @@ bool vpvr_playback_set_window(struct vpvr_playback *playback, const struct vpvr_
     const int32_t height = vpvr_tv_height(playback->standard);
     if (!vpvr_rectangle_within(window, VPVR_TV_WIDTH, height) || window->width < 2 ||
         window->height < 2)
-        return vpvr_fail(error, "the window %dx%d+%d+%d must be at least 2x2 and lie within %dx%d",
-                         window->width, window->height, window->x, window->y, VPVR_TV_WIDTH,
-                         height);
+        return vpvr_fail_as(
+            error, ARGUMENT, "the window %dx%d+%d+%d must be at least 2x2 and lie within %dx%d",
+            window->width, window->height, window->x, window->y, VPVR_TV_WIDTH, height);
     return VPVR_SEND(playback->driver, error, OSD_SET_FRAMEBUFFER_WINDOW, window->width,
                      window->height, window->x, window->y);
 }
@@ -158,8 +158,9 @@ bool vpvr_playback_set_speed(struct vpvr_playback *playback, double speed, struc
     else if (divisor >= 1 && divisor <= UINT8_MAX && fabs(speed * divisor - 1) <= 0.011)
         code = divisor == 1 ? 0 : (uint32_t)divisor;
     else
-        return vpvr_fail(error, "the speed must be 1, 1.5, 2 or 1/n (0.5, 0.333, 0.25...), not %g",
-                         speed);
+        return vpvr_fail_as(error, ARGUMENT,
+                            "the speed must be 1, 1.5, 2 or 1/n (0.5, 0.333, 0.25...), not %g",
+                            speed);
     return VPVR_SEND(playback->driver, error, DEC_SET_PLAYBACK_SPEED, code, false,
                      VPVR_ALL_PICTURES);
 }

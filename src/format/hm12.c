@@ -37,12 +37,13 @@ static bool check(const struct vpvr_picture *picture, size_t length, struct vpvr
 {
     const size_t size = vpvr_hm12_frame_size(picture->width, picture->height);
     if (picture->chroma != VPVR_CHROMA_420)
-        return vpvr_fail(error, "HM12 holds only 4:2:0 pictures");
+        return vpvr_fail_as(error, ARGUMENT, "HM12 holds only 4:2:0 pictures");
     if (!size)
-        return vpvr_fail(error, "HM12 cannot hold a picture of %dx%d", picture->width,
-                         picture->height);
-    return length >= size || vpvr_fail(error, "an HM12 frame of %d lines takes %zu bytes, not %zu",
-                                       picture->height, size, length);
+        return vpvr_fail_as(error, ARGUMENT, "HM12 cannot hold a picture of %dx%d", picture->width,
+                            picture->height);
+    return length >= size ||
+           vpvr_fail_as(error, ARGUMENT, "an HM12 frame of %d lines takes %zu bytes, not %zu",
+                        picture->height, size, length);
 }
 
 bool vpvr_hm12_decode(const struct vpvr_picture *to, const void *frame, size_t length,

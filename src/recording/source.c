@@ -255,8 +255,8 @@ bool vpvr_source_next(struct vpvr_source *source, struct vpvr_timeline *timeline
     if (item->kind != VPVR_ITEM_NONE)
         return true;
     if (!source->has_packets && !source->stride)
-        return vpvr_fail(
-            error, "%s is %s", stream->name,
+        return vpvr_fail_as(
+            error, DATA, "%s is %s", stream->name,
             !stream->offset ? "empty" : "not an MPEG program stream, transport stream or PES file");
     report_junk(source, timeline);
     return true;

@@ -141,3 +141,12 @@ def test_whole_captures_are_never_accused(height):
               for _ in range(rng.integers(1, 7))]
     got, _, said = decode(capture(frames), height)
     assert not said and np.array_equal(got, frames)
+
+
+def test_no_resync_takes_the_frames_as_they_lie():
+    whole = vpvr("record", "--stream-type", "hm12", "--duration", 0.2, "-o", "-").stdout
+    cut = whole[:20 * BUFFER] + whole[21 * BUFFER:] + bytes(BUFFER)
+    decode = "hm12", "decode", "-", "--size", "720x480", "-o", "-"
+    assert b"is lost" in vpvr(*decode, input=cut).stderr
+    y4m = vpvr(*decode, "--no-resync", input=cut).stdout
+    assert vpvr("hm12", "encode", "-", "-o", "-", input=y4m).stdout == cut

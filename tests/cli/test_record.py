@@ -151,3 +151,9 @@ def test_vcd_is_constrained_and_info_counts_its_last_frame(standard, frames):
         kind, forward, backward = header >> 27 & 7, header >> 7 & 7, header >> 3 & 7
         assert (kind < 2 or forward <= 4) and (kind < 3 or backward <= 4)
     assert json.loads(vpvr("info", "--json", "a.mpg").stdout)["seconds"] == pytest.approx(seconds, abs=0.002)
+
+
+@pytest.mark.parametrize("size, rate", [("16x16", "27M"), ("64x64", "16M"), ("64x64", "11M"), ("96x64", "27M")])
+def test_a_constant_rate_far_above_the_pictures_need(size, rate):
+    vpvr("record", "-o", "a.mpg", "--duration", 2, "--size", size, "--cbr", "--bitrate", rate)
+    assert len(picture_types("a.mpg")) == 60

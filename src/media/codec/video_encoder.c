@@ -17,6 +17,8 @@
 /* Longer than the card's longest GOP, so that FFmpeg adds no I picture of its own. */
 #define NO_GOP_LIMIT 600
 #define NO_SCENE_CUTS 1000000000
+#define ROOM_FOR_A_BLOCK 2500 /* bytes */
+#define SPARE_ROOM 8000
 /* MPEG-1's levels end at 255. With a finer one, a block that goes from black to white is clipped.
  */
 #define MPEG1_FINEST_QUANTISER 4
@@ -104,7 +106,13 @@ static void set_rate(AVCodecContext *codec, const struct vpvr_video_format *form
     codec->bit_rate = format->bit_rate;
     codec->bit_rate_tolerance = (int)format->bit_rate;
     codec->rc_max_rate = format->peak_rate;
-    codec->rc_min_rate = format->constant_rate ? format->bit_rate : 0;
+    /* FFmpeg loses a picture, or aborts, if its stuffing outgrows a buffer that its size sets. */
+    const uint64_t blocks = (uint64_t)((format->width + 15) / 16) * ((format->height + 15) / 16);
+    const uint64_t frame_bytes =
+        (uint64_t)format->bit_rate / 8 * vpvr_frame_ticks(format->standard) / VPVR_PTS_RATE;
+    const bool stuffs =
+        format->constant_rate && frame_bytes <= blocks * ROOM_FOR_A_BLOCK + SPARE_ROOM;
+    codec->rc_min_rate = stuffs ? format->bit_rate : 0;
     codec->rc_buffer_size = (int)vpvr_vbv_bits(format);
     codec->rc_initial_buffer_occupancy =
         vpvr_clamp((int32_t)vbv_fullness, codec->rc_buffer_size / 4, codec->rc_buffer_size / 4 * 3);

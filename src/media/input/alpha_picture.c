@@ -89,13 +89,14 @@ static bool read_first(struct vpvr_alpha_picture *picture, struct vpvr_reader *r
                        struct vpvr_error *error)
 {
     if (!vpvr_reader_read(reader, VPVR_TRACK_VIDEO, frame, &(struct vpvr_timing){0}))
-        return vpvr_fail(error, "%s has no picture that can be decoded", vpvr_reader_name(reader));
+        return vpvr_fail_as(error, DATA, "%s has no picture that can be decoded",
+                            vpvr_reader_name(reader));
     const double factor =
         fmin((double)max_width / frame->width, (double)max_height / frame->height);
     if (!convert(picture, frame->width, frame->height, frame) ||
         (factor < 1 && !shrink(picture, factor)))
-        return vpvr_fail(error, "cannot convert the %dx%d picture of %s", frame->width,
-                         frame->height, vpvr_reader_name(reader));
+        return vpvr_fail_as(error, DATA, "cannot convert the %dx%d picture of %s", frame->width,
+                            frame->height, vpvr_reader_name(reader));
     return true;
 }
 

@@ -120,8 +120,8 @@ struct vpvr_clip *vpvr_clip_new(struct vpvr_reader *reader, struct vpvr_error *e
     clip->next = vpvr_frame_new();
     clip->fitted = vpvr_frame_new();
     if (!begin_pass(clip)) {
-        vpvr_error_set(error, "%s has no %s that can be decoded", vpvr_reader_name(reader),
-                       has_video(clip) ? "frame" : "audio");
+        vpvr_fail_as(error, DATA, "%s has no %s that can be decoded", vpvr_reader_name(reader),
+                     has_video(clip) ? "frame" : "audio");
         vpvr_clip_free(clip);
         return NULL;
     }

@@ -131,16 +131,16 @@ bool vpvr_input_file_open(struct vpvr_input_file *file, const char *path, struct
                                 : open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
     struct stat status;
     if (file->descriptor < 0 || fstat(file->descriptor, &status) != 0)
-        return vpvr_fail(error, "cannot open %s: %s", name, strerror(errno));
+        return vpvr_fail_errno(error, errno, "cannot open %s: %s", name, strerror(errno));
     if (S_ISDIR(status.st_mode))
-        return vpvr_fail(error, "%s is a directory, not a file", name);
+        return vpvr_fail_as(error, ARGUMENT, "%s is a directory, not a file", name);
     if (isatty(file->descriptor))
-        return vpvr_fail(error, "%s is a terminal, not a file or a pipe", name);
+        return vpvr_fail_as(error, ARGUMENT, "%s is a terminal, not a file or a pipe", name);
 
     file->seekable = S_ISREG(status.st_mode) && lseek(file->descriptor, 0, SEEK_CUR) == 0;
     file->is_pipe = is_stdin || !file->seekable;
     if (file->is_pipe && (file->wake = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) < 0)
-        return vpvr_fail(error, "cannot wait for %s: %s", name, strerror(errno));
+        return vpvr_fail_errno(error, errno, "cannot wait for %s: %s", name, strerror(errno));
     if (S_ISFIFO(status.st_mode))
         fcntl(file->descriptor, F_SETPIPE_SZ, PIPE_SIZE); /* a refusal costs only speed */
     if (!file->seekable)

@@ -76,10 +76,10 @@ static bool read_raw(struct vpvr_frame_source *source)
     if (!vpvr_input_stream_fill(stream, size, &source->raw_problem) || !stream->size)
         return false;
     if (stream->size < size)
-        return vpvr_fail(&source->raw_problem,
-                         "%s: left out the last frame, at offset %" PRIu64
-                         ", which has %zu of %zu bytes; is the size %dx%d right?",
-                         stream->name, stream->offset, stream->size, size, width, height);
+        return vpvr_fail_as(&source->raw_problem, DATA,
+                            "%s: left out the last frame, at offset %" PRIu64
+                            ", which has %zu of %zu bytes; is the size %dx%d right?",
+                            stream->name, stream->offset, stream->size, size, width, height);
 
     AVFrame *frame = source->frame;
     vpvr_frame_reset(frame, format, width, height);
@@ -110,8 +110,8 @@ bool vpvr_frame_source_get(struct vpvr_frame_source *source, struct vpvr_frame_s
     if (vpvr_frame_scan(frame) == VPVR_SCAN_BOTTOM_FIRST)
         vpvr_frame_set_scan(frame, VPVR_SCAN_TOP_FIRST);
     if (!vpvr_fit_picture(&source->fitter, source->fitted, frame, size.width, size.height))
-        return vpvr_fail(error, "cannot convert a picture of %dx%d to %dx%d", frame->width,
-                         frame->height, size.width, size.height);
+        return vpvr_fail_as(error, DATA, "cannot convert a picture of %dx%d to %dx%d", frame->width,
+                            frame->height, size.width, size.height);
     *picture = vpvr_frame_picture(source->fitted);
     return true;
 }

@@ -48,9 +48,9 @@ struct vpvr_reader {
 static void add_problem(struct vpvr_reader *reader, const char *what)
 {
     if (reader->problems[0].text[0])
-        vpvr_error_set(&reader->problems[1], "%s; %s", reader->problems[0].text, what);
+        vpvr_fail_as(&reader->problems[1], DATA, "%s; %s", reader->problems[0].text, what);
     else
-        vpvr_error_set(&reader->problems[0], "%s: %s", reader->name, what);
+        vpvr_fail_as(&reader->problems[0], DATA, "%s: %s", reader->name, what);
 }
 
 void vpvr_reader_warn(struct vpvr_reader *reader, const char *what)
@@ -119,18 +119,18 @@ static bool open_tracks(struct vpvr_reader *reader, struct vpvr_error *error)
     if (reader->want_audio)
         audio = find_stream(format, AVMEDIA_TYPE_AUDIO, video ? video->index : -1);
     if (!video && !audio)
-        return vpvr_fail(error, "%s has no video%s", reader->name,
-                         reader->want_audio ? " or audio" : "");
+        return vpvr_fail_as(error, DATA, "%s has no video%s", reader->name,
+                            reader->want_audio ? " or audio" : "");
     for (unsigned i = 0; i < format->nb_streams; i++)
         format->streams[i]->discard = AVDISCARD_ALL;
 
     if (video && !open_track(&reader->tracks[VPVR_TRACK_VIDEO], video))
-        return vpvr_fail(error, "cannot decode the video of %s (codec: %s)", reader->name,
-                         avcodec_get_name(video->codecpar->codec_id));
+        return vpvr_fail_as(error, DATA, "cannot decode the video of %s (codec: %s)", reader->name,
+                            avcodec_get_name(video->codecpar->codec_id));
     if (audio && !open_track(&reader->tracks[VPVR_TRACK_AUDIO], audio)) {
         if (!video)
-            return vpvr_fail(error, "cannot decode the audio of %s (codec: %s)", reader->name,
-                             avcodec_get_name(audio->codecpar->codec_id));
+            return vpvr_fail_as(error, DATA, "cannot decode the audio of %s (codec: %s)",
+                                reader->name, avcodec_get_name(audio->codecpar->codec_id));
         vpvr_reader_warn(reader, "its audio cannot be decoded, and is left out");
     }
     return true;
@@ -153,12 +153,14 @@ static bool open_format(struct vpvr_reader *reader, struct vpvr_error *error)
     if (is_media)
         avformat_find_stream_info(reader->format, NULL); /* if it fails, decoding may still work */
     if (reader->file.failure)
-        return vpvr_fail(error, "cannot read %s: %s", reader->name, strerror(reader->file.failure));
+        return vpvr_fail_errno(error, reader->file.failure, "cannot read %s: %s", reader->name,
+                               strerror(reader->file.failure));
     if (!reader->file.has_data)
-        return vpvr_fail(error, "%s is empty", reader->name);
+        return vpvr_fail_as(error, DATA, "%s is empty", reader->name);
     if (!is_media)
-        return vpvr_fail(error, "%s is not a video, audio or picture file that FFmpeg can read",
-                         reader->name);
+        return vpvr_fail_as(error, DATA,
+                            "%s is not a video, audio or picture file that FFmpeg can read",
+                            reader->name);
     if (!vpvr_reader_program_stream(reader) || !reader->want_audio)
         vpvr_input_file_end_spool(&reader->file);
     reader->ended = reader->audio_dropped = false;

@@ -69,10 +69,10 @@ static bool choose_backend(struct vpvr_writer *writer, const char *path, struct 
         if (writer->backend->handles(writer->extension))
             return !writer->backend->check || writer->backend->check(&writer->target, error);
     }
-    return vpvr_fail(error,
-                     "cannot tell what kind of file %s should be; end its name in .y4m, .mkv, "
-                     ".mp4, .png or the like",
-                     path);
+    return vpvr_fail_as(error, ARGUMENT,
+                        "cannot tell what kind of file %s should be; end its name in .y4m, .mkv, "
+                        ".mp4, .png or the like",
+                        path);
 }
 
 static void write_slot(void *context, uint64_t job)
@@ -211,7 +211,7 @@ bool vpvr_writer_put(struct vpvr_writer *writer, const struct vpvr_tv_frame *fra
                      struct vpvr_error *error)
 {
     if (writer->failed)
-        return vpvr_fail(error, "%s", writer->failure.text);
+        return vpvr_fail_like(error, &writer->failure, "%s", writer->failure.text);
     if (!writer->queued) {
         set_format(writer, frame);
         if (writer->backend->last_frame_only) {
@@ -233,7 +233,8 @@ bool vpvr_writer_put(struct vpvr_writer *writer, const struct vpvr_tv_frame *fra
 static bool finish(struct vpvr_writer *writer)
 {
     if (!writer->ticks_in)
-        return vpvr_fail(&writer->failure, "there is no frame to write to %s", writer->path);
+        return vpvr_fail_as(&writer->failure, DATA, "there is no frame to write to %s",
+                            writer->path);
     if (writer->backend->last_frame_only)
         queue(writer, &writer->slots[0].item);
     else if (!writer->queued)
@@ -271,7 +272,7 @@ static void salvage(struct vpvr_writer *writer, struct vpvr_error *error)
 bool vpvr_writer_close(struct vpvr_writer *writer, struct vpvr_error *error)
 {
     if (!finish(writer)) {
-        vpvr_error_set(error, "%s", writer->failure.text);
+        vpvr_fail_like(error, &writer->failure, "%s", writer->failure.text);
         salvage(writer, error);
         return false;
     }
