@@ -18,7 +18,7 @@
 #define SUBSAMPLES 4 /* each way, of a scaled pixel */
 /* A Video CD's audio packs end in zeros. */
 #define HARMLESS_JUNK 32
-/* The codec fades in over its first samples. */
+/* The codec rings in the silence before the first samples and after the last. */
 #define SETTLING_PAIRS 2304
 #define VBI_NUMBERS 0x4000
 
@@ -155,12 +155,12 @@ static void measure_tone(struct vpvr_mpeg_stats *stats, const struct vpvr_buffer
     const int16_t *left = (const int16_t *)pairs->data;
     const size_t count = pairs->length / VPVR_PAIR_SIZE;
     uint64_t rises = 0;
-    for (size_t i = SETTLING_PAIRS; i < count; i++) {
+    for (size_t i = SETTLING_PAIRS; i + SETTLING_PAIRS < count; i++) {
         stats->audio_peak = VPVR_MAX(stats->audio_peak, (uint32_t)abs(left[2 * i]));
         rises += left[2 * i - 2] < 0 && left[2 * i] >= 0;
     }
-    if (count > 2 * SETTLING_PAIRS)
-        stats->tone_hz = (uint32_t)(rises * stats->sample_rate / (count - SETTLING_PAIRS));
+    if (count > 3 * SETTLING_PAIRS)
+        stats->tone_hz = (uint32_t)(rises * stats->sample_rate / (count - 2 * SETTLING_PAIRS));
     else
         stats->audio_frames = 0;
 }

@@ -22,9 +22,9 @@ static void expect(bool succeeded, enum vpvr_error_kind kind, int cause)
 int main(int argc, char **argv)
 {
     (void)argc;
-    expect(vpvr_recording_open("absent", &error), VPVR_ERROR_SYSTEM, ENOENT);
+    expect(vpvr_recording_open("absent", NULL, NULL, &error), VPVR_ERROR_SYSTEM, ENOENT);
     expect(vpvr_input_open("absent", &error), VPVR_ERROR_SYSTEM, ENOENT);
-    expect(vpvr_recording_open(argv[0], &error), VPVR_ERROR_DATA, 0);
+    expect(vpvr_recording_open(argv[0], NULL, NULL, &error), VPVR_ERROR_DATA, 0);
 
     const struct vpvr_card_settings settings = {.size = sizeof settings,
                                                 .board = VPVR_BOARD_PVR150};
