@@ -28,14 +28,6 @@ const struct vpvr_check *vpvr_find_check(const char *name)
     return NULL;
 }
 
-bool vpvr_checks_share_boot(const struct vpvr_check *first, const struct vpvr_check *last)
-{
-    for (const struct vpvr_check *check = last; check > first; check--)
-        if (check->needs & NEW_BOOT)
-            return false;
-    return !((first->needs ^ last->needs) & VPVR_NEEDS_OF_BOOT);
-}
-
 const char *vpvr_check_lacks(const struct vpvr_check *check, enum vpvr_board board)
 {
     if (check->needs & TV_OUT && board != VPVR_BOARD_PVR350)

@@ -22,7 +22,7 @@ enum {
     VPVR_NEEDS_RADIO = 1 << 6,
     VPVR_NEEDS_REMOTE = 1 << 7,
     VPVR_NEEDS_DUAL = 1 << 8, /* a PVR-500 */
-    /* It shares no boot with those before it, so that they can run side by side. */
+    /* In a long run it shares no boot with those before it, so that they can run side by side. */
     VPVR_NEEDS_NEW_BOOT = 1 << 9,
 };
 
@@ -37,8 +37,6 @@ extern const struct vpvr_check vpvr_checks[];
 
 /* NULL if there is none of that name. */
 const struct vpvr_check *vpvr_find_check(const char *name);
-/* `last` must not come before `first`. */
-bool vpvr_checks_share_boot(const struct vpvr_check *first, const struct vpvr_check *last);
 /* What the check needs and the board lacks, in words, or NULL. */
 const char *vpvr_check_lacks(const struct vpvr_check *check, enum vpvr_board board);
 

@@ -18,6 +18,9 @@
 #include "base/output_file.h"
 #include "check/session.h"
 
+/* So many take little longer than the boots that would spread them. */
+#define FEW_CHECKS 16
+
 extern const uint8_t vpvr_check_agent[];
 extern const uint32_t vpvr_check_agent_size;
 
@@ -108,13 +111,22 @@ static bool boot(struct job *job, struct vpvr_error *error)
     return tested;
 }
 
+static bool share_boot(const struct vpvr_suite *suite, const struct vpvr_check *first,
+                       const struct vpvr_check *last)
+{
+    for (const struct vpvr_check *check = last; suite->count > FEW_CHECKS && check > first; check--)
+        if (check->needs & VPVR_NEEDS_NEW_BOOT)
+            return false;
+    return !((first->needs ^ last->needs) & VPVR_NEEDS_OF_BOOT);
+}
+
 static bool take_batch(struct job *job)
 {
     struct run *run = job->run;
     const struct vpvr_suite *suite = run->suite;
     const size_t first = run->started;
     while (run->started < suite->count &&
-           vpvr_checks_share_boot(suite->checks[first], suite->checks[run->started]))
+           share_boot(suite, suite->checks[first], suite->checks[run->started]))
         run->started++;
     job->batch = (struct vpvr_batch){suite, first, run->started, .abandon = run->abandon,
                                      .finished = on_finished};

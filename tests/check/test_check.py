@@ -30,7 +30,7 @@ def test_driver_passes():
 
 
 def test_jobs_change_neither_verdicts_nor_order():
-    runs = [vpvr("check", *KERNEL_AND_QEMU, "--only", "mpeg,vbi-leftover,play-vsync,lost-irq", "--jobs", jobs,
+    runs = [vpvr("check", *KERNEL_AND_QEMU, "--only", "mpeg,vbi-leftover,play-vsync,bounce-capture", "--jobs", jobs,
                  timeout=900).stdout for jobs in (1, 3)]
     assert runs[0] == runs[1] and runs[0].count(b"ok ") == 4
 
