@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* A booted card, and a driver that does anything: accesses, calls, DMA lists and clock steps. */
 #include <sanitizer/allocator_interface.h>
+#include <sys/mman.h>
 #include <vpvr/capture.h>
 #include <vpvr/slot.h>
 
@@ -212,7 +213,8 @@ static void set_i2c_lines(struct run *run, bool clock, bool data)
 
 static void send_i2c_message(struct run *run)
 {
-    static const uint8_t addresses[] = {0x18, 0x1b, 0x21, 0x40, 0x43, 0x44, 0x50, 0x61, 0x70, 0x71};
+    static const uint8_t addresses[] = {0x18, 0x1b, 0x21, 0x40, 0x43, 0x44,
+                                        0x50, 0x60, 0x61, 0x70, 0x71};
     const uint32_t target = take(&run->supply, 1);
     const bool reading = target & 1;
     set_i2c_lines(run, true, true);
@@ -302,13 +304,17 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static uint8_t *memory;
     if (!memory) {
-        memory = vpvr_alloc(VPVR_MEMORY_SIZE);
+        memory = mmap(NULL, VPVR_MEMORY_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS,
+                      -1, 0);
+        EXPECT(memory != MAP_FAILED);
         test_signal = vpvr_input_open(NULL, NULL);
         record_good_stream();
     }
     struct run run = {.supply = {data, size}};
     run.card = fresh_card(&run.supply);
-    vpvr_card_use_memory(run.card, memset(memory, 0, VPVR_MEMORY_SIZE));
+    /* This zeroes the few pages that the last input touched, where memset() would touch all. */
+    madvise(memory, VPVR_MEMORY_SIZE, MADV_DONTNEED);
+    vpvr_card_use_memory(run.card, memory);
     const struct vpvr_signal *signal = vpvr_input_signal(test_signal);
     signal->rewind(signal->opaque);
     vpvr_card_set_signal(run.card, signal);

@@ -44,12 +44,17 @@ def tv(guest):
     return frames, frame_numbers(frames)
 
 
+def without_repeats(frames):
+    """A picture repeats while the decoder waits for a slow guest."""
+    return [frame for i, frame in enumerate(frames) if not i or not np.array_equal(frame, frames[i - 1])]
+
+
 def test_written_stream_appears_whole(guest, tv):
     guest.output("short")
     frames, numbers = tv
     original = planes(guest.directory / "short.mpg")
-    first = numbers.index(300)
-    assert np.array_equal(frames[first:first + len(original)], original)
+    wanted = without_repeats(original)
+    assert np.array_equal(without_repeats(frames[numbers.index(300):])[:len(wanted)], wanted)
 
 
 def test_pause_resume_and_stop(guest, tv):
