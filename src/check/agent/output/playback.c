@@ -283,7 +283,8 @@ void check_standard_sync(void)
 {
     static const char warning[] = "failed to sync to decoder";
     const int node = agent_open(NODE_MPEG_OUT, O_WRONLY);
-    for (uint32_t changes = 0; agent_kernel_said(warning) == changes; changes += 2) {
+    const uint32_t before = agent_kernel_said(warning); /* the first open sets the standard too */
+    for (uint32_t changes = 0; agent_kernel_said(warning) == before + changes; changes += 2) {
         agent_expect(changes < SYNC_TRIES, "each of %u changes of standard %s", changes, warning);
         agent_set_standard(node, agent_other_standard());
         agent_set_standard(node, agent_standard());
