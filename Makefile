@@ -5,6 +5,8 @@ BUILD ?= build
 PREFIX ?= /usr/local
 export PYTHON ?= /usr/bin/python3
 PYTEST = VPVR_BUILD=$(BUILD) $(PYTHON) -m pytest -q --tb=short
+# It runs guests side by side itself.
+WHOLE_SUITE = tests/check/test_whole_suite.py
 
 .PHONY: all demo for-tests test test-sanitized test-long fuzz lint bench docs format install deb clean
 
@@ -26,7 +28,8 @@ for-tests:
 test: for-tests
 	meson test -C $(BUILD) --print-errorlogs
 	scripts/test-neon $(BUILD)
-	$(PYTEST) -n 2 --dist loadfile tests --ignore tests/long
+	$(PYTEST) -n 2 --dist loadfile tests --ignore tests/long --ignore $(WHOLE_SUITE)
+	$(PYTEST) $(WHOLE_SUITE)
 
 test-sanitized: for-tests
 	@scripts/install-packages sanitized

@@ -51,6 +51,7 @@ def steps(board, standard):
     if board == "pvr350":
         chosen["replayed"] = f"""
             timeout 60 head -c {30 * 36 * SLICED_LINE} /dev/vbi8 & reader=$!
+            until ls -l /proc/[0-9]*/fd 2>/dev/null | grep -q vbi8; do sleep 0.1; done
             exec 3>/dev/video16; cat embedded.out >&3; wait $reader"""
         chosen["alsa"] = "modprobe ivtv-alsa; arecord -D hw:0 -f dat -t raw -d 1"
     return chosen
