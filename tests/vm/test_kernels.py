@@ -161,6 +161,13 @@ def test_choice_among_installed_kernels(cache):
     assert prepare("--kernel", "root").release == os.uname().release
 
 
+@pytest.mark.parametrize("older, newer", [("1.10.0-rc7", "1.10.0"), ("1.10.0-rc2", "1.10.0-rc10"),
+                                          ("1.9.0", "1.10.0-rc1"), ("1.10.0-rc1", "1.10.0-1-amd64")])
+def test_the_newer_release_wins(cache, older, newer):
+    write("root", {**installed(older), **installed(newer)})
+    assert prepare("--kernel", "root").release == newer
+
+
 def test_updates_and_extra_come_first(cache):
     write("root", installed(R))
     for place, wins in ("weak-updates", False), ("extra/a/b", True), ("updates/dkms/a/b", True):

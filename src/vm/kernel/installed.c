@@ -81,9 +81,10 @@ static int compare_releases(const char *one, const char *other)
 {
     const size_t length = strspn(one, "0123456789.");
     if (length == strspn(other, "0123456789.") && strncmp(one, other, length) == 0) {
-        const int order = vpvr_after(other + length, "-rc") - vpvr_after(one + length, "-rc");
-        if (order != 0)
-            return order;
+        const bool one_is_rc = vpvr_after(one + length, "-rc");
+        const bool other_is_rc = vpvr_after(other + length, "-rc");
+        if (one_is_rc != other_is_rc)
+            return one_is_rc ? -1 : 1;
     }
     return strverscmp(one, other);
 }
