@@ -42,7 +42,7 @@ test-long: for-tests
 fuzz:
 	@scripts/install-packages build fuzz
 	@$(MAKE) --no-print-directory all
-	scripts/fuzz $(BUILD) $(DURATION) $(TARGETS)
+	scripts/fuzz $(BUILD) '$(DURATION)' $(TARGETS)
 
 lint:
 	@scripts/install-packages build test bench fuzz lint

@@ -1,20 +1,19 @@
 /* SPDX-License-Identifier: MIT */
 /* A booted card, and a driver that does anything: accesses, calls, DMA lists and clock steps. */
 #include <sanitizer/allocator_interface.h>
-#include <sys/mman.h>
+#include <stdatomic.h>
 #include <vpvr/capture.h>
 #include <vpvr/slot.h>
 
 #include "base/buffer.h"
 #include "base/bytes.h"
 #include "base/picture.h"
-#include "driver/driver.h"
-#include "fuzz.h"
+#include "booted.h"
 
 /* These keep an input short. */
 #define CARD_TIME (800 * VPVR_MS)
 #define MAX_STEPS 200
-#define MAX_SNAPSHOTS 6
+#define MAX_SNAPSHOTS 2
 /* All that the card may take beyond its memory; see docs/card.md. */
 #define MAX_HEAP (192u << 20)
 #define STREAM_FRAMES 20
@@ -29,11 +28,11 @@ struct run {
     size_t played; /* of the good stream */
 };
 
-static struct vpvr_input *test_signal;
 static struct vpvr_buffer good_stream;
 
 static void record_good_stream(void)
 {
+    struct vpvr_input *test_signal = vpvr_input_open(NULL, NULL);
     const struct vpvr_card_settings settings = {sizeof settings, .standard = VPVR_STANDARD_PAL};
     struct vpvr_card *card = vpvr_card_new(&settings, NULL);
     vpvr_card_set_signal(card, vpvr_input_signal(test_signal));
@@ -57,6 +56,7 @@ static void record_good_stream(void)
     vpvr_driver_close(driver);
     vpvr_slot_free(slot);
     vpvr_card_free(card);
+    vpvr_input_close(test_signal);
 }
 
 static uint32_t take_register(struct run *run)
@@ -106,8 +106,7 @@ static void post(struct run *run, uint32_t code, const uint32_t parameters[VPVR_
     if (!box)
         return;
     vpvr_driver_write(run->driver, box + VPVR_MAILBOX_COMMAND, code);
-    for (uint32_t i = 0; i < VPVR_CALL_WORDS; i++)
-        vpvr_driver_write(run->driver, box + VPVR_MAILBOX_DATA + 4 * i, parameters[i]);
+    vpvr_card_write(run->card, box + VPVR_MAILBOX_DATA, parameters, 4 * VPVR_CALL_WORDS);
     vpvr_driver_write(run->driver, box, VPVR_MAILBOX_IN_USE | VPVR_MAILBOX_READY);
 }
 
@@ -134,6 +133,8 @@ static void start_dma(struct run *run)
         vpvr_put_le32(element + 4 * to_host, run->bus->dma_address + take_word(&run->supply));
         vpvr_put_le32(element + 8, take_word(&run->supply) | (take(&run->supply, 1) << 31));
     }
+    /* A list without an end is slow, so it is rare. */
+    vpvr_put_le32(element + 8, way < 0xfc ? VPVR_BIT(31) : 0);
     const uint32_t list = run->bus->dma_address;
     if (!(way & 2)) {
         VPVR_SET_REG(run->driver, DMA_READ_LIST, list);
@@ -153,9 +154,8 @@ static void step_clock(struct run *run)
     vpvr_card_advance(run->card, VPVR_MIN(vpvr_card_now(run->card) + step, run->end));
 }
 
-static void start_small_capture(struct run *run)
+static void start_capture(struct run *run)
 {
-    POST(run, ENC_SET_FRAME_SIZE, 32, 48);
     POST(run, ENC_SET_STREAM_TYPE, take(&run->supply, 1) % 16);
     POST(run, ENC_START_CAPTURE, 0);
 }
@@ -290,7 +290,7 @@ static void (*const steps[])(struct run *run) = {
     start_dma,
     step_clock,
     step_clock,
-    start_small_capture,
+    start_capture,
     fetch_block,
     start_playback,
     play_any_bytes,
@@ -300,39 +300,45 @@ static void (*const steps[])(struct run *run) = {
     act_as_host,
 };
 
+/* The sanitizer's own count of the heap gets slower with every thread that has ever run. */
+static _Atomic int64_t heap;
+
+static void count_malloc(const volatile void *block, size_t size)
+{
+    (void)block;
+    heap += (int64_t)size;
+}
+
+static void count_free(const volatile void *block)
+{
+    heap -= (int64_t)__sanitizer_get_allocated_size(block);
+}
+
+/* See meson.build. */
+void ignore_comparison(void);
+__attribute__((no_sanitize("coverage"))) void ignore_comparison(void)
+{
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    static uint8_t *memory;
-    if (!memory) {
-        memory = mmap(NULL, VPVR_MEMORY_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS,
-                      -1, 0);
-        EXPECT(memory != MAP_FAILED);
-        test_signal = vpvr_input_open(NULL, NULL);
+    if (!good_stream.length) {
         record_good_stream();
+        __sanitizer_install_malloc_and_free_hooks(count_malloc, count_free);
     }
-    struct run run = {.supply = {data, size}};
-    run.card = fresh_card(&run.supply);
-    /* This zeroes the few pages that the last input touched, where memset() would touch all. */
-    madvise(memory, VPVR_MEMORY_SIZE, MADV_DONTNEED);
-    vpvr_card_use_memory(run.card, memory);
-    const struct vpvr_signal *signal = vpvr_input_signal(test_signal);
-    signal->rewind(signal->opaque);
-    vpvr_card_set_signal(run.card, signal);
-    struct vpvr_slot *slot = vpvr_slot_new(run.card);
-    run.bus = vpvr_slot_bus(slot);
-    run.driver = vpvr_driver_open(run.bus, NULL, NULL);
-    EXPECT(run.driver);
+    struct vpvr_driver driver;
+    struct run run = {.supply = {data, size}, .bus = &driver.bus, .driver = &driver};
+    run.card = booted_card(&run.supply, &driver);
+    POST(&run, ENC_SET_FRAME_SIZE, 32, 48);
     run.end = vpvr_card_now(run.card) + CARD_TIME;
 
-    const size_t heap = __sanitizer_get_current_allocated_bytes();
+    const int64_t heap_before = heap;
     for (uint32_t i = 0; i < MAX_STEPS && run.supply.size; i++)
         steps[take(&run.supply, 1) % VPVR_COUNT(steps)](&run);
-    EXPECT(__sanitizer_get_current_allocated_bytes() < heap + MAX_HEAP);
+    EXPECT(heap < heap_before + MAX_HEAP);
 
     vpvr_card_set_trace(run.card, 0, NULL, NULL);
     vpvr_card_set_tv(run.card, NULL);
-    vpvr_driver_close(run.driver);
-    vpvr_slot_free(slot);
     vpvr_card_reset(run.card);
     return 0;
 }
