@@ -8,6 +8,9 @@
 struct vpvr_card_memory {
     int descriptor;
     uint8_t *bytes; /* VPVR_MEMORY_SIZE of them */
+    /* A second file, which starts with a copy of I2C_GET_CLOCK and I2C_GET_DATA. */
+    int i2c_descriptor;
+    uint8_t *i2c_levels;
 };
 
 /*
@@ -16,7 +19,7 @@ struct vpvr_card_memory {
  */
 struct vpvr_card_memory *vpvr_card_memory_share(struct vpvr_card *card);
 
-/* Whether the descriptor refers to this memfd. `memory` may be NULL. */
+/* Whether the descriptor refers to one of these files. `memory` may be NULL. */
 bool vpvr_is_card_memory(const struct vpvr_card_memory *memory, int descriptor);
 
 /* Only after the card has been freed. */

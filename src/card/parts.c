@@ -16,6 +16,14 @@ static void free_parts(struct vpvr_card *card)
     vpvr_pcb_free(card->pcb);
 }
 
+static void copy_i2c_levels(const struct vpvr_card *card)
+{
+    if (!card->i2c_levels)
+        return;
+    vpvr_put_le32(card->i2c_levels, vpvr_pcb_level(card->pcb, VPVR_I2C_CLOCK));
+    vpvr_put_le32(card->i2c_levels + 4, vpvr_pcb_level(card->pcb, VPVR_I2C_DATA));
+}
+
 static void reset(struct vpvr_card *card)
 {
     struct vpvr_pcb *pcb = vpvr_pcb_new(card->board, card->standard, &card->log);
@@ -27,6 +35,7 @@ static void reset(struct vpvr_card *card)
     card->pcb = pcb;
     card->osd = vpvr_is_cx23415(card) ? vpvr_osd_new() : NULL;
     card->display = vpvr_is_cx23415(card) ? vpvr_display_new(card) : NULL;
+    copy_i2c_levels(card);
 }
 
 static uint32_t read_register(struct vpvr_card *card, uint32_t offset)
@@ -51,6 +60,7 @@ static void register_written(struct vpvr_card *card, uint32_t offset)
         vpvr_display_written(card, offset);
         vpvr_osd_written(card, offset);
     }
+    copy_i2c_levels(card);
 }
 
 #define COMMAND(name, code, handler, parameters, results, basis, effect) \

@@ -31,6 +31,7 @@ struct vpvr_card {
 
     uint8_t *memory; /* may be mapped into the guest, so it can change at any moment */
     uint8_t *own_memory;
+    uint8_t *i2c_levels; /* optional: a copy of I2C_GET_CLOCK and I2C_GET_DATA, for the guest */
     uint32_t registers[VPVR_REGISTERS_SIZE / 4];
     uint8_t config[VPVR_CONFIG_SIZE];
     bool irq_level;

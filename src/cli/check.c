@@ -31,11 +31,12 @@ struct check_command {
     struct cli_progress progress;
 };
 
+/* A guest spends half its time waiting for the card, which runs in real time. */
 static uint32_t usual_jobs(void)
 {
     cpu_set_t allowed;
     const int count = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
-    return (uint32_t)VPVR_MIN(count, VPVR_MAX_CHECK_JOBS);
+    return (uint32_t)VPVR_MIN(2 * count, VPVR_MAX_CHECK_JOBS);
 }
 
 static void parse(struct check_command *job, int argc, char **argv)
@@ -49,7 +50,7 @@ static void parse(struct check_command *job, int argc, char **argv)
         {"junit", "FILE", "also write the results as JUnit XML", &job->given.junit, 0},
         {"timeout", "SECONDS", "after which a check has hung (default: 90, more if slow)",
          &job->given.timeout, 0},
-        {"jobs", "N", "guests at once (default: one for each processor)", &job->given.jobs, 0},
+        {"jobs", "N", "guests at once (default: two for each processor)", &job->given.jobs, 0},
         {"seed", "N", "of the check stress (default: 1)", &job->given.seed, 0},
         {"coverage", "DIRECTORY", "save the line counts of a driver built with gcov",
          &job->suite.coverage, 0},

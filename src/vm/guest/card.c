@@ -4,6 +4,8 @@
  * stacks three layers: the card's BAR0, an ivshmem device's view of the same memory, and the
  * proxy's trap windows. Should BAR0 ever come out on top again, the card is merely slower.
  * vfio-user has no trap windows, so there the view is of a part that needs none.
+ *
+ * A fourth layer, of eight bytes, lets the driver poll the I2C lines without asking the card.
  */
 #include <fcntl.h>
 #include <linux/pci_regs.h>
@@ -36,23 +38,30 @@ static bool decode_memory(int config, bool on)
     return pwrite(config, &command, sizeof command, PCI_COMMAND) == sizeof command;
 }
 
-static bool stack_layers(int card, int memory)
+static bool place_view(enum vpvr_slot slot, uint32_t address)
 {
-    uint32_t base;
-    if (pread(card, &base, sizeof base, PCI_BASE_ADDRESS_0) != sizeof base)
+    const int view = open_config(slot);
+    if (view < 0)
         return false;
-    base &= (uint32_t)PCI_BASE_ADDRESS_MEM_MASK;
+    const bool placed = decode_memory(view, false) && put(view, PCI_BASE_ADDRESS_2, address) &&
+                        put(view, PCI_BASE_ADDRESS_3, 0) && decode_memory(view, true);
+    close(view);
+    return placed;
+}
+
+static void stack_layers(int card, uint32_t unit)
+{
+    uint32_t base = 0;
+    if (pread(card, &base, sizeof base, PCI_BASE_ADDRESS_0) != sizeof base ||
+        !(base &= (uint32_t)PCI_BASE_ADDRESS_MEM_MASK) || !decode_memory(card, true))
+        return;
     char **trap = vpvr_guest_read_list(VPVR_GUEST_TRAPS);
-    const uint32_t view = base + (*trap ? 0 : VPVR_GUEST_OSD_VIEW);
-    bool stacked = base && decode_memory(card, true) && decode_memory(memory, false) &&
-                   put(memory, PCI_BASE_ADDRESS_2, view) && put(memory, PCI_BASE_ADDRESS_3, 0) &&
-                   decode_memory(memory, true);
-    off_t window = PCI_BASE_ADDRESS_1;
-    for (; stacked && *trap; trap++) {
-        stacked = put(card, window, base + (uint32_t)strtoul(*trap, NULL, 10));
-        window += sizeof base;
-    }
-    return stacked;
+    const bool has_view =
+        place_view(VPVR_SLOT_CARD_MEMORY + unit, base + (*trap ? 0 : VPVR_GUEST_OSD_VIEW));
+    for (off_t window = PCI_BASE_ADDRESS_1; has_view && *trap; trap++, window += sizeof base)
+        if (!put(card, window, base + (uint32_t)strtoul(*trap, NULL, 10)))
+            vpvr_guest_die("cannot place the card's trap windows");
+    place_view(VPVR_SLOT_I2C_LEVELS + unit, base + VPVR_GUEST_I2C_VIEW);
 }
 
 static bool has_file(enum vpvr_slot slot, const char *name)
@@ -75,16 +84,11 @@ static enum vpvr_slot slot_of(uint32_t unit)
 void vpvr_guest_map_card_memory(void)
 {
     for (uint32_t unit = 0; unit < count_units(); unit++) {
-        const int memory = open_config(VPVR_SLOT_CARD_MEMORY + unit);
-        if (memory < 0)
-            continue;
         const int card = open_config(slot_of(unit));
         if (card < 0)
             vpvr_guest_die("cannot find the card on the PCI bus");
-        if (!stack_layers(card, memory))
-            decode_memory(memory, false);
+        stack_layers(card, unit);
         close(card);
-        close(memory);
     }
 }
 

@@ -18,6 +18,10 @@
 #define VPVR_GUEST_OSD_VIEW 0x1400000u
 #define VPVR_GUEST_OSD_VIEW_SIZE 0x400000u
 
+/* Another ivshmem device shows the two registers that give the levels of the I2C lines. */
+#define VPVR_GUEST_I2C_VIEW 0x2007008u
+#define VPVR_GUEST_I2C_VIEW_SIZE 8u
+
 enum vpvr_guest_setting {
     VPVR_SETTING_DIRECTORY,
     VPVR_SETTING_UMASK,  /* in decimal */
@@ -37,6 +41,7 @@ enum vpvr_slot {
     VPVR_SLOT_CARD = 5,
     VPVR_SLOT_CARD_MEMORY = 6, /* and the next, for a second unit */
     VPVR_SLOT_FIRST_UNIT = 8,  /* a PVR-500 has this and the next in the place of the card's */
+    VPVR_SLOT_I2C_LEVELS = 10, /* and the next */
 };
 
 /*

@@ -7,7 +7,7 @@
 #include "vm/guest/protocol.h"
 #include "vm/vm.h"
 
-#define VPVR_QEMU_DESCRIPTORS 20
+#define VPVR_QEMU_DESCRIPTORS 22
 
 struct vpvr_qemu_line {
     struct vpvr_string_list arguments;

@@ -10,10 +10,13 @@
 #include "attach/vfio_user/listener.h"
 #include "base/error.h"
 #include "base/files.h"
+#include "card/state.h"
 #include "chip/memory_map.h"
 #include "vm/qemu/version.h"
 
 #define FIRST_WITH_VFIO_USER VPVR_QEMU_VERSION(10, 1)
+/* QEMU 10 refuses a memory backend of less than a page, and 8 and 9 have not been tried. */
+#define FIRST_WITHOUT_SMALL_VIEWS VPVR_QEMU_VERSION(8, 0)
 /* QEMU's own limit for a reply, five seconds, is too short for a busy host. */
 #define REPLY_LIMIT_MS 600000
 
@@ -21,6 +24,9 @@ _Static_assert(VPVR_GUEST_OSD_VIEW <= VPVR_DECODER_MEMORY + VPVR_OSD_BASE &&
                    VPVR_DECODER_MEMORY + VPVR_OSD_BASE + VPVR_OSD_SIZE <=
                        VPVR_GUEST_OSD_VIEW + VPVR_GUEST_OSD_VIEW_SIZE,
                "the view holds the framebuffer");
+_Static_assert(VPVR_GUEST_I2C_VIEW == VPVR_REGISTERS + VPVR_REG_I2C_GET_CLOCK &&
+                   VPVR_REG_I2C_GET_DATA == VPVR_REG_I2C_GET_CLOCK + 4,
+               "the view holds the levels");
 
 /* On microvm, the four PCI interrupt lines arrive at these pins of the I/O APIC. */
 #define FIRST_PCI_PIN 16
@@ -41,19 +47,17 @@ static uint32_t slot_of(const struct vpvr_vm_job *job, uint32_t unit)
     return job->units[1].card ? VPVR_SLOT_FIRST_UNIT + unit : VPVR_SLOT_CARD;
 }
 
-/* Offers card memory to the guest as RAM; guest/card.c does the rest. */
-static void add_view(const struct vpvr_vm_job *job, uint32_t unit, struct vpvr_qemu_line *line,
-                     uint32_t offset, uint32_t size)
+/* Offers a part of a file to the guest as RAM; guest/card.c does the rest. */
+static void add_view(struct vpvr_qemu_line *line, uint32_t slot, int file, uint32_t offset,
+                     uint32_t size)
 {
     char start[32] = ""; /* QEMU 7.2 lacks this property */
     if (offset)
         snprintf(start, sizeof start, ",offset=%u", offset);
-    vpvr_qemu_option(
-        line, "-object",
-        "memory-backend-file,id=card-memory%u,share=on,size=%u%s,mem-path=/proc/self/fd/%d", unit,
-        size, start, vpvr_qemu_lend(line, job->units[unit].memory->descriptor));
-    vpvr_qemu_option(line, "-device", "ivshmem-plain,memdev=card-memory%u,addr=%x", unit,
-                     VPVR_SLOT_CARD_MEMORY + unit);
+    vpvr_qemu_option(line, "-object",
+                     "memory-backend-file,id=view%u,share=on,size=%u%s,mem-path=/proc/self/fd/%d",
+                     slot, size, start, vpvr_qemu_lend(line, file));
+    vpvr_qemu_option(line, "-device", "ivshmem-plain,memdev=view%u,addr=%x", slot, slot);
 }
 
 static void open_proxy(struct vpvr_route *route, const struct vpvr_vm_job *job, uint32_t unit,
@@ -80,7 +84,7 @@ static void open_proxy(struct vpvr_route *route, const struct vpvr_vm_job *job, 
         uint32_t size = VPVR_MEMORY_SIZE;
         while (!list_traps(route, card, size))
             size /= 2;
-        add_view(job, unit, line, 0, size);
+        add_view(line, VPVR_SLOT_CARD_MEMORY + unit, settings.memory->descriptor, 0, size);
         settings.trap_windows = (uint32_t)route->traps.count;
     }
     route->units[unit].proxy = vpvr_proxy_new(card, &settings);
@@ -106,7 +110,8 @@ static void open_vfio_user(struct vpvr_unit_route *route, const struct vpvr_vm_j
 
     /* Without KVM, QEMU drops its mappings at the first interrupt. The OSD would feel it most. */
     if (settings.memory && !vpvr_card_traps(settings.card, VPVR_GUEST_OSD_VIEW))
-        add_view(job, unit, line, VPVR_GUEST_OSD_VIEW, VPVR_GUEST_OSD_VIEW_SIZE);
+        add_view(line, VPVR_SLOT_CARD_MEMORY + unit, settings.memory->descriptor,
+                 VPVR_GUEST_OSD_VIEW, VPVR_GUEST_OSD_VIEW_SIZE);
     route->server = vpvr_vfio_server_new(&settings, route->listener);
 }
 
@@ -125,12 +130,18 @@ void vpvr_route_open(struct vpvr_route *route, const struct vpvr_vm_job *job,
 {
     /* On q35 without KVM, the proxy device crashes QEMU 10.0. */
     vpvr_qemu_option(line, "-machine", "microvm,pcie=on,rtc=on");
-    const bool vfio_user = vpvr_qemu_version(job->machine->qemu) >= FIRST_WITH_VFIO_USER;
+    const uint32_t version = vpvr_qemu_version(job->machine->qemu);
     for (uint32_t unit = 0; unit < VPVR_MAX_UNITS && job->units[unit].card; unit++) {
-        if (vfio_user)
+        if (version >= FIRST_WITH_VFIO_USER)
             open_vfio_user(&route->units[unit], job, unit, line);
         else
             open_proxy(route, job, unit, line);
+        /* The card does not see reads of this view, so it could not trace them. */
+        const struct vpvr_vm_unit *own = &job->units[unit];
+        if (version < FIRST_WITHOUT_SMALL_VIEWS && own->memory &&
+            !(own->card->trace.kinds & VPVR_TRACE_I2C_LINE))
+            add_view(line, VPVR_SLOT_I2C_LEVELS + unit, own->memory->i2c_descriptor, 0,
+                     VPVR_GUEST_I2C_VIEW_SIZE);
     }
 }
 
