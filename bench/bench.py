@@ -5,80 +5,22 @@ Measures each row beside its peer, in turns, and prints a Markdown table. The st
 misses its target.
 """
 
-import dataclasses
 import os
 import pathlib
-import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
-FRAMES = 800
-FRAME_RATE = 30000 / 1001
-ROUNDS = 5
+from check_rows import check, only
+from measure import FFMPEG, FRAME_RATE, FRAMES, Command, Row, Usage, make_clip, race, run
+from record_rows import record
+
 GUEST_ROUNDS = 2
 RECORDING_BYTES = 400_000_000
 IDLE_SECONDS = 5
-FFMPEG = ["ffmpeg", "-nostdin", "-y", "-v", "error"]
-
-Command = Sequence[str]
-
-
-@dataclasses.dataclass
-class Row:
-    work: str
-    ours: str
-    peer: str
-    figure: float
-    limit: float
-
-
-@dataclasses.dataclass
-class Usage:
-    seconds: float
-    kibibytes: int
-
-
-def run(command: Command) -> Usage:
-    start = time.perf_counter()
-    process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = status
-    if status:
-        sys.exit(f"bench: this failed: {' '.join(command)}")
-    return Usage(time.perf_counter() - start, usage.ru_maxrss)
-
-
-def race(work: str, ours: Command, peer: Command, limit: float, rounds: int = ROUNDS) -> Row:
-    """The best time of each."""
-    best = [float("inf")] * 2
-    for _ in range(rounds):
-        for side, command in enumerate((ours, peer)):
-            best[side] = min(best[side], run(command).seconds)
-    return Row(work, f"{best[0]:.2f} s", f"{best[1]:.2f} s", best[0] / best[1], limit)
-
-
-def luma_psnr(recording: str) -> float:
-    in_step = "[0]settb=1,setpts=N[a];[1]settb=1,setpts=N[b];[a][b]psnr"
-    command = ["ffmpeg", "-nostdin", "-i", recording, "-i", "clip.y4m", "-lavfi", in_step, "-an",
-               "-f", "null", "-"]
-    log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    return float(re.findall(r"PSNR y:([\d.]+)", log)[0])
-
-
-def record(vpvr: str) -> Iterator[Row]:
-    ours = [vpvr, "record", "clip.y4m", "-o", "ours.mpg", "--bitrate", "6M", "--peak-bitrate", "8M",
-            "--gop", "15", "--b-frames", "2", "--closed-gop"]
-    peer = [*FFMPEG, "-i", "clip.y4m", "-f", "lavfi", "-i", "anullsrc=r=48000:cl=stereo", "-shortest",
-            "-threads", "2", "-c:v", "mpeg2video", "-flags", "+ilme+ildct+cgop", "-sc_threshold",
-            "1000000000", "-b:v", "6M", "-maxrate", "8M", "-bufsize", "1835008", "-g", "15", "-bf", "2",
-            "-c:a", "mp2", "-b:a", "224k", "-f", "vob", "peer.mpg"]
-    yield race("`vpvr record`, against FFmpeg", ours, peer, 0.9)
-    mine, theirs = luma_psnr("ours.mpg"), luma_psnr("peer.mpg")
-    yield Row("Its luma PSNR: dB below FFmpeg's", f"{mine:.1f} dB", f"{theirs:.1f} dB", theirs - mine, 0.3)
 
 
 def play(vpvr: str) -> Iterator[Row]:
@@ -154,7 +96,8 @@ def growth(vpvr: str) -> Iterator[Row]:
 
 
 def main(build: str, clip: str, *chosen: str) -> int:
-    benches: list[Callable[[str], Iterator[Row]]] = [record, play, kernels, vbi, guest, idle, growth]
+    benches: list[Callable[[str], Iterator[Row]]] = [record, play, kernels, vbi, guest, idle, growth,
+                                                     only, check]
     names = [bench.__name__ for bench in benches]
     if not os.path.isfile(clip) or not set(chosen) <= set(names):
         sys.exit(f"Usage: make bench CLIP=natural-video.mp4 [ROWS='{' '.join(names)}']")
@@ -163,8 +106,7 @@ def main(build: str, clip: str, *chosen: str) -> int:
     missed = False
     try:
         os.chdir(directory)
-        run([*FFMPEG, "-stream_loop", "-1", "-i", f"file:{clip}", "-an", "-frames:v", str(FRAMES),
-             "-vf", "scale=720:480,format=yuv420p,setpts=N*1001/30000/TB", "-r", "30000/1001", "clip.y4m"])
+        make_clip(clip, "clip.y4m")
         print("| Work | vpvr | Peer | Figure | At most | |\n|---|---|---|---|---|---|")
         for bench in benches:
             for row in bench(vpvr) if not chosen or bench.__name__ in chosen else ():

@@ -86,18 +86,25 @@ static void set_picture(AVCodecContext *codec, const struct vpvr_video_format *f
     codec->time_base = av_inv_q(codec->framerate);
     codec->gop_size = format->gop_size == 1 ? 1 : NO_GOP_LIMIT;
     codec->max_b_frames = (int)VPVR_MIN(format->b_frames, VPVR_MAX_B_FRAMES);
-    codec->flags = AV_CODEC_FLAG_BITEXACT | (format->closed_gop ? AV_CODEC_FLAG_CLOSED_GOP : 0);
+    /* Not AV_CODEC_FLAG_BITEXACT, which gives up the vector code of the motion search. */
+    codec->flags = format->closed_gop ? AV_CODEC_FLAG_CLOSED_GOP : 0;
     av_opt_set_int(codec->priv_data, "sc_threshold", NO_SCENE_CUTS, 0);
-    /* Refining both vectors of a B picture together takes a sixth of the time, for 0.05 dB. */
-    codec->bidir_refine = 0;
+    /* Refining a B picture's two vectors together gains 0.1 dB; field motion leaves no time. */
+    codec->bidir_refine = format->field_motion ? 0 : 2;
     /* With this limit FFmpeg sets constrained_parameters_flag, if the size allows it too. */
     if (has_constrained_rate(format))
         codec->me_range = CONSTRAINED_VECTORS;
     if (format->mpeg1)
         return;
     codec->flags |= AV_CODEC_FLAG_INTERLACED_DCT;
-    codec->flags |= format->field_motion ? AV_CODEC_FLAG_INTERLACED_ME : 0;
     av_opt_set_int(codec->priv_data, "intra_vlc", 1, 0);
+    if (format->field_motion) {
+        codec->flags |= AV_CODEC_FLAG_INTERLACED_ME;
+        av_opt_set_int(codec->priv_data, "alternate_scan", 1, 0);
+    } else {
+        /* Both fields show one moment, so no block is worth trying by field. */
+        codec->ildct_cmp = FF_CMP_ZERO;
+    }
 }
 
 static void set_rate(AVCodecContext *codec, const struct vpvr_video_format *format,
