@@ -132,6 +132,9 @@ static void read_header(struct vpvr_video_count *count, struct vpvr_timeline *ti
                         const uint8_t *at)
 {
     const uint8_t code = at[3];
+    /* A start code that a hole cut short, and the next one's first byte, look like a picture's. */
+    if (vpvr_get_be32(at + 2) == 0x01000001)
+        return;
     if (code == VPVR_CODE_SEQUENCE || code == VPVR_CODE_GOP || code == VPVR_CODE_PICTURE) {
         end_picture(count);
         count->in_headers = true;

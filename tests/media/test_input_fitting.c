@@ -137,7 +137,8 @@ static void hdr_is_told_of(void **state)
     (void)state;
     static const char *const curves[] = {"smpte2084", "arib-std-b67", "bt2020-10"};
     for (size_t i = 0; i < VPVR_COUNT(curves); i++) {
-        shell(FFMPEG VIDEO("d=0.04") "-color_trc %s -c:v ffv1 hdr.mkv", curves[i]);
+        shell(FFMPEG VIDEO("d=0.04") "-vf setparams=color_trc=%s -color_trc %s -c:v ffv1 hdr.mkv",
+              curves[i], curves[i]);
         struct clip clip = clip_read_all("hdr.mkv", PAL);
         const char *problem = vpvr_input_problem(clip.input);
         assert_int_equal(problem && strstr(problem, "HDR"), i < 2);
