@@ -8,7 +8,7 @@ PYTEST = VPVR_BUILD=$(BUILD) $(PYTHON) -m pytest -q --tb=short
 # It runs guests side by side itself.
 WHOLE_SUITE = tests/check/test_whole_suite.py
 
-.PHONY: all demo for-tests test test-sanitized test-long fuzz lint bench docs format install deb clean
+.PHONY: all demo for-tests test test-kernels test-sanitized test-long fuzz lint bench docs format install deb clean
 
 all:
 	@scripts/install-packages --ask build
@@ -28,7 +28,9 @@ for-tests:
 test: for-tests
 	meson test -C $(BUILD) --print-errorlogs
 	scripts/test-neon $(BUILD)
-	$(PYTEST) -n 2 --dist loadfile tests --ignore tests/long --ignore $(WHOLE_SUITE)
+	$(PYTEST) -n 3 --dist loadfile tests --ignore tests/long --ignore $(WHOLE_SUITE)
+
+test-kernels: for-tests
 	$(PYTEST) $(WHOLE_SUITE)
 
 test-sanitized: for-tests

@@ -37,6 +37,7 @@ foreach source : [
   'card/test_strictness.c',
   'card/test_vbi.c',
   'card/test_video_coding.c',
+  'check/test_analyze_mpeg.c',
   'check/test_baseline.c',
   'check/test_guest_files.c',
   'check/test_reports.c',

@@ -335,12 +335,15 @@ void vpvr_judge_sound(struct vpvr_timeline *timeline, size_t index)
 {
     const struct context c = context_of(timeline, index);
     const int64_t error = mend(&c);
+    uint64_t intact_until = c.mark->offset;
     if (error) {
         /* A hole or a join between its neighbours explains it better. */
         struct vpvr_sign sign = vpvr_bad_stamp(c.mark, error);
         if (!fits(&c, c.last, c.next[0])) {
             sign.from = c.last ? c.last->offset : sign.from;
             sign.to = c.next[0] ? c.next[0]->offset : sign.to;
+            if (fits(&c, c.last, c.mark))
+                intact_until = sign.from;
         }
         vpvr_damage_add(&timeline->damage, &sign);
     }
@@ -353,4 +356,5 @@ void vpvr_judge_sound(struct vpvr_timeline *timeline, size_t index)
                              c.mark->offset);
     }
     keep(&c);
+    timeline->tracks[VPVR_MARK_AUDIO].last.offset = intact_until;
 }

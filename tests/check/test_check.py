@@ -59,12 +59,26 @@ def check(*arguments, status=0, **options):
     return vpvr("check", *KERNEL_AND_QEMU, *arguments, status=status, **options).stdout.decode()
 
 
-def changed_ivtv(old, new):
+def changed_ivtv(old, new, function=None):
     """The kernel's own ivtv.ko with some bytes replaced, and so without its signature."""
     module = prepare(*OPTIONS[:4] if "--kernel" in OPTIONS else []).files["ivtv.ko"]
-    assert old in module and len(old) == len(new)
-    write(".", {"it's changed.ko": module.replace(old, new).removesuffix(b"~Module signature appended~\n")})
+    start, end = 0, len(module)
+    if function:
+        write(".", {"ivtv.ko": module})
+        tables = subprocess.check_output(["readelf", "-WSs", "ivtv.ko"], text=True)
+        address, size, section = re.search(rf": (\w+) +(\d+) FUNC .* (\d+) {function}$", tables, re.M).groups()
+        start = int(re.search(rf"\[ *{section}\] \S+ +\S+ +\S+ (\w+)", tables)[1], 16) + int(address, 16)
+        end = start + int(size)
+    assert old in module[start:end] and len(old) == len(new)
+    module = module[:start] + module[start:end].replace(old, new) + module[end:]
+    write(".", {"it's changed.ko": module.removesuffix(b"~Module signature appended~\n")})
     return "--module", "it's changed.ko"
+
+
+def test_driver_that_never_syncs_to_the_decoder():
+    """In the place of the line counter, it reads a register that always holds a large number."""
+    module = changed_ivtv((0x28c0).to_bytes(4, "little"), (0x50).to_bytes(4, "little"), "ivtv_s_std_dec")
+    assert "changes of standard failed to sync to decoder" in check(*module, "--only", "standard-sync", status=1)
 
 
 def test_broken_module_is_new_and_its_command_shows_it_again():

@@ -51,7 +51,7 @@ def test_settings(tmp_path, options, whole, video, audio):
     assert pictures.items() >= video.items() and audio_stream.items() >= audio.items()
 
     reference, packets = probe(path, select="v")[0], probe(path, "packets", "v")
-    seconds = len(packets) / Fraction(reference["r_frame_rate"])
+    seconds = len(packets) / Fraction(25 if "pal" in options else "30000/1001")
     assert f"{reference['width']}x{reference['height']}" in found["text"]
     assert pictures["scan"] == {"tt": "top-first", "bb": "bottom-first"}.get(
         reference.get("field_order"), "progressive")

@@ -10,7 +10,7 @@ from tools import VPVR, ffmpeg, pitch, planes, probe, psnr, refusal, sound, vpvr
 
 NTSC, PAL = ("720x480", "30000/1001"), ("720x576", "25")
 TONE = "sine=1000:r=48000:d=0.6"
-INTERLACED = ("-flags", "+ilme+ildct", "-top")
+INTERLACED = ("-flags", "+ilme+ildct", "-vf")
 
 
 def make(path, *options, size=NTSC[0], rate=NTSC[1], frames=24, audio=None, filters="null"):
@@ -64,10 +64,10 @@ def save_rgba(path, pixels):
 @pytest.mark.parametrize("standard,options", [
     (NTSC, ()),
     (PAL, ("-bf", 0)),
-    (NTSC, (*INTERLACED, 1)),
-    (NTSC, (*INTERLACED, 0)),
-    (PAL, (*INTERLACED, 1)),
-    (PAL, (*INTERLACED, 0)),
+    (NTSC, (*INTERLACED, "setfield=tff")),
+    (NTSC, (*INTERLACED, "setfield=bff")),
+    (PAL, (*INTERLACED, "setfield=tff")),
+    (PAL, (*INTERLACED, "setfield=bff")),
     (NTSC, ("-c:v", "mpeg1video", "-f", "mpeg")),
     (PAL, ("-c:v", "mpeg1video", "-f", "mpeg")),
 ], ids=["ntsc", "pal-no-b", "ntsc-top", "ntsc-bottom", "pal-top", "pal-bottom", "ntsc-mpeg1",

@@ -190,6 +190,11 @@ def test_initramfs_is_whole_pages_and_so_spares_the_acpi_tables(word):
     assert int(pathlib.Path("qemu.size").read_text()) % 4096 == 0
 
 
+def test_reads_of_the_i2c_lines_are_traced():
+    vpvr("vm", *OPTIONS, "--trace", "trace", "--trace-kinds", "i2c-line", "--", "true")
+    assert "read I2C_GET_DATA 0x00000000" in pathlib.Path("trace").read_text()
+
+
 def test_processors():
     script = "/lib64/ld-linux-x86-64.so.2 --help; cat /proc/cpuinfo"
     text = vpvr("vm", *QUICK, "--cpus", 2, "--", "sh", "-c", script).stdout.decode()

@@ -24,10 +24,10 @@
 #define FUNCTIONS(X) \
     X(ClearQueuedAudio) X(CreateRenderer) X(CreateTexture) X(CreateWindow) X(Delay) \
     X(DestroyRenderer) X(DestroyWindow) X(GetCurrentVideoDriver) X(GetError) \
-    X(GetQueuedAudioSize) X(GetWindowFlags) X(InitSubSystem) X(LockTexture) X(OpenAudioDevice) \
+    X(GetQueuedAudioSize) X(GetWindowFlags) X(InitSubSystem) X(OpenAudioDevice) \
     X(PauseAudioDevice) X(PollEvent) X(QueueAudio) X(Quit) X(RenderClear) X(RenderCopy) \
     X(RenderPresent) X(RenderSetLogicalSize) X(SetHint) X(SetWindowFullscreen) \
-    X(SetWindowTitle) X(UnlockTexture)
+    X(SetWindowTitle) X(UpdateTexture)
 /* clang-format on */
 
 struct sdl {
@@ -40,6 +40,7 @@ struct vpvr_sdl_window {
     SDL_Window *handle;
     SDL_Renderer *renderer;
     SDL_Texture *texture;
+    uint8_t packed[VPVR_TV_MAX_HEIGHT][2 * VPVR_TV_WIDTH];
     SDL_AudioDeviceID audio; /* 0 if there is none */
     uint64_t frame_time;
     uint64_t due; /* the wall time of the next frame */
@@ -169,18 +170,17 @@ void vpvr_sdl_window_set_title(struct vpvr_sdl_window *window, const char *title
     window->sdl.SetWindowTitle(window->handle, title);
 }
 
-/* Packs the picture as YUY2, since SDL has no planar 4:2:2. */
-static void upload(const struct vpvr_sdl_window *window, const struct vpvr_picture *picture)
+/*
+ * Packs the picture as YUY2, since SDL has no planar 4:2:2. Not into a locked texture: SDL 3, which
+ * stands behind some distributions' SDL2, loses that when it draws in software.
+ */
+static void upload(struct vpvr_sdl_window *window, const struct vpvr_picture *picture)
 {
-    void *pixels;
-    int stride;
-    if (window->sdl.LockTexture(window->texture, NULL, &pixels, &stride) != 0)
-        return;
     for (int32_t row = 0; row < picture->height; row++) {
         const uint8_t *y = vpvr_picture_row(picture, 0, row);
         const uint8_t *cb = vpvr_picture_row(picture, 1, row);
         const uint8_t *cr = vpvr_picture_row(picture, 2, row);
-        uint8_t *out = (uint8_t *)pixels + (ptrdiff_t)row * stride;
+        uint8_t *out = window->packed[row];
         for (int32_t x = 0; x < picture->width / 2; x++) {
             *out++ = *y++;
             *out++ = *cb++;
@@ -188,7 +188,7 @@ static void upload(const struct vpvr_sdl_window *window, const struct vpvr_pictu
             *out++ = *cr++;
         }
     }
-    window->sdl.UnlockTexture(window->texture);
+    window->sdl.UpdateTexture(window->texture, NULL, window->packed, sizeof *window->packed);
 }
 
 static void redraw(const struct vpvr_sdl_window *window)
