@@ -3,14 +3,20 @@
 #include "format/mpeg/start_codes.h"
 #include "format/vbi/itv0.h"
 
-/* The table is an offset, a length and a ring of slots, since Linux copies a slot late. */
+/*
+ * The table is an offset, a length and a ring of slots, since Linux copies a slot late: on a busy
+ * host, by more than half a second.
+ */
 #define TABLE_HEADER 16
-#define SLOTS 16
+#define SLOTS 48
 #define SLOT_SIZE 2304         /* what Linux copies, whatever the length */
 #define MAX_WAITING (2u << 20) /* bytes */
 /* Data is left out when it is this many pictures late, as in fast play. */
 #define MAX_LATENESS 16
 #define START_CODE_SIZE 4
+
+_Static_assert(VPVR_VBI_TABLE + TABLE_HEADER + SLOTS * SLOT_SIZE <= 8u << 20,
+               "the table fits the decoder's 8 MiB");
 
 /* In the queue, before each payload. */
 struct entry {
