@@ -89,8 +89,8 @@ static void set_picture(AVCodecContext *codec, const struct vpvr_video_format *f
     /* Not AV_CODEC_FLAG_BITEXACT, which gives up the vector code of the motion search. */
     codec->flags = format->closed_gop ? AV_CODEC_FLAG_CLOSED_GOP : 0;
     av_opt_set_int(codec->priv_data, "sc_threshold", NO_SCENE_CUTS, 0);
-    /* Refining a B picture's two vectors together gains 0.1 dB; field motion leaves no time. */
-    codec->bidir_refine = !format->field_motion;
+    /* Refining both vectors of a B picture together takes a sixth of the time, for 0.1 dB. */
+    codec->bidir_refine = 0;
     /* With this limit FFmpeg sets constrained_parameters_flag, if the size allows it too. */
     if (has_constrained_rate(format))
         codec->me_range = CONSTRAINED_VECTORS;
