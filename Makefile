@@ -5,6 +5,8 @@ BUILD ?= build
 PREFIX ?= /usr/local
 export PYTHON ?= /usr/bin/python3
 PYTEST = VPVR_BUILD=$(BUILD) $(PYTHON) -m pytest -q --tb=short
+# The slowest first, so that the workers end together.
+TEST_DIRECTORIES = $(addprefix tests/,check vm install cli script)
 # It runs guests side by side itself.
 WHOLE_SUITE = tests/check/test_whole_suite.py
 
@@ -28,7 +30,7 @@ for-tests:
 test: for-tests
 	meson test -C $(BUILD) --print-errorlogs
 	scripts/test-neon $(BUILD)
-	$(PYTEST) -n 3 --dist loadfile tests --ignore tests/long --ignore $(WHOLE_SUITE)
+	$(PYTEST) -n 3 --dist loadfile --ignore $(WHOLE_SUITE) $(TEST_DIRECTORIES)
 
 test-kernels: for-tests
 	$(PYTEST) $(WHOLE_SUITE)
